@@ -1,11 +1,15 @@
-import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError } from './input-error.js';
+import { createWhole, writeWhole } from './whole-file.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EEXIST: 'it exists already; --force overwrites it',
   EACCES: 'permission is denied',
   EISDIR: 'it is a folder',
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EROFS: 'the disk is read-only',
 };
 
 export function fileProblem(error: unknown): string {
@@ -35,10 +39,11 @@ export function readUserFile(path: string, maxBytes: number): Buffer {
   return Buffer.concat(chunks);
 }
 
-/** Writes a file that the user named. */
+/** Writes a file that the user named, whole or not at all. */
 export function writeUserFile(path: string, content: string, options: { flag?: 'w' | 'wx'; mode?: number } = {}): void {
   try {
-    writeFileSync(path, content, options);
+    if (options.flag === 'wx') createWhole(path, content, options.mode);
+    else writeWhole(path, content, options.mode);
   } catch (error) {
     throw new InputError(`Cannot write ${path}: ${fileProblem(error)}.`);
   }

@@ -1,31 +1,46 @@
 // One CSV for many runs. A run's rows first go to a file of their own beside it, so that they outlast a CSV that Excel
 // holds. Whichever station next gets the lock moves all such rows in.
-import { closeSync, fstatSync, fsyncSync, openSync, readdirSync, readFileSync, readSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
-import { moveFile, removeFile } from '../../support/held-file.js';
+import { removeFile } from '../../support/held-file.js';
 import { InputError } from '../../support/input-error.js';
 import { readIfThere } from '../../support/state-file.js';
-import { messageOf } from '../../support/text.js';
+import { fileProblem } from '../../support/user-files.js';
+import { appendWhole, writeWhole } from '../../support/whole-file.js';
+import { closeLastRow, CSV_ROW, takeBack } from './csv-end.js';
 import { withFileLock } from './file-lock.js';
 import { CSV_COLUMNS, CSV_HEADER, csvRows } from './formats.js';
 
 const WAITING_ROWS = /^\.\d+-[\da-f-]{36}\.pending$/;
 const FIRST_RELEASE_COLUMNS = CSV_COLUMNS.slice(0, CSV_COLUMNS.indexOf('reason') + 1);
-/** A line end within quotes belongs to its cell. */
-const CSV_ROW = /(?:"[^"]*"|[^"\r\n]+)+/g;
 
-function readAt(fd: number, position: number, length: number): string {
-  const bytes = Buffer.alloc(length);
-  return bytes.toString('utf8', 0, readSync(fd, bytes, 0, length, position));
+/** Undefined for a file that is not there. It is opened for writing, so that one that cannot be added to refuses. */
+function readStart(path: string): Buffer | undefined {
+  let fd: number;
+  try {
+    fd = openSync(path, 'r+');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+  try {
+    const bytes = Buffer.alloc(4096);
+    return bytes.subarray(0, readSync(fd, bytes));
+  } finally {
+    closeSync(fd);
+  }
 }
 
-/** Throws for a file that is no report. */
-function columnsOf(fd: number, path: string): 'current' | 'first-release' {
-  const start = readAt(fd, 0, 4096);
-  const [firstLine = ''] = start.split(/[\r\n]/);
+/** `none` for a file that is missing, empty, or ends within its header. Throws for a file that is no report. */
+function columnsOf(path: string): 'none' | 'current' | 'first-release' {
+  const start = readStart(path);
+  if (!start) return 'none';
+  const wholeHeader = Buffer.from(CSV_HEADER);
+  if (start.length < wholeHeader.length && start.equals(wholeHeader.subarray(0, start.length))) return 'none';
+  const [firstLine = ''] = start.toString().split(/[\r\n]/);
   const header = firstLine.replace(/^\ufeff|"/g, '');
-  if (start === '' || header === CSV_COLUMNS.join(',')) return 'current';
+  if (header === CSV_COLUMNS.join(',')) return 'current';
   if (header === FIRST_RELEASE_COLUMNS.join(',')) return 'first-release';
   throw new InputError(
     `Cannot add to ${path}: it has other columns than a report, or is not separated by commas. Move it away, or name another file.`,
@@ -34,17 +49,10 @@ function columnsOf(fd: number, path: string): 'current' | 'first-release' {
 
 /** Refuses a file that rows could never be added to. One that is not there yet, or is held for now, is fine. */
 export function checkAppendable(path: string): void {
-  let fd: number;
   try {
-    fd = openSync(path, 'r+');
+    columnsOf(path);
   } catch (error) {
-    if (['ENOENT', 'EBUSY'].includes((error as NodeJS.ErrnoException).code ?? '')) return;
-    throw error;
-  }
-  try {
-    columnsOf(fd, path);
-  } finally {
-    closeSync(fd);
+    if ((error as NodeJS.ErrnoException).code !== 'EBUSY') throw error;
   }
 }
 
@@ -66,57 +74,48 @@ function addLaterColumns(path: string): void {
     addition = ','.repeat(later.length);
     return whole;
   });
-  writeFileSync(`${path}.part`, widened, { encoding: 'latin1', flush: true });
-  moveFile(`${path}.part`, path);
+  writeWhole(path, Buffer.from(widened, 'latin1'));
 }
 
-/** Makes the file if it is not there. */
-function openToAppend(path: string): number {
-  const fd = openSync(path, 'a+');
-  let isCurrent = false;
-  try {
-    isCurrent = columnsOf(fd, path) === 'current';
-  } finally {
-    if (!isCurrent) closeSync(fd);
+function waitingRows(path: string): { file: string; rows: string }[] {
+  return waitingFiles(path).flatMap((file) => {
+    // It may have gone: a share's listing can be seconds old.
+    const text = readIfThere(file);
+    // Rows from a release with other columns stay where they are.
+    return text?.startsWith(CSV_HEADER) ? { file, rows: text.slice(CSV_HEADER.length) } : [];
+  });
+}
+
+/** Gives a notice if the file had to be mended. */
+function moveWaitingRowsIn(path: string): string | undefined {
+  const columns = columnsOf(path);
+  if (columns === 'none') writeWhole(path, CSV_HEADER);
+  const waiting = waitingRows(path);
+  for (const { rows } of waiting) takeBack(path, rows);
+  const notice = closeLastRow(path);
+  if (columns === 'first-release') addLaterColumns(path);
+  for (const { file, rows } of waiting) {
+    appendWhole(path, rows);
+    removeFile(file);
   }
-  if (isCurrent) return fd;
-  addLaterColumns(path);
-  return openSync(path, 'a+');
+  return notice;
 }
 
-function moveWaitingRowsIn(path: string): void {
-  const fd = openToAppend(path);
-  try {
-    const { size } = fstatSync(fd);
-    if (size === 0) writeFileSync(fd, CSV_HEADER);
-    else if (readAt(fd, size - 1, 1) !== '\n') writeFileSync(fd, '\r\n');
-    for (const file of waitingFiles(path)) {
-      // It may have gone: a share's listing can be seconds old.
-      const text = readIfThere(file);
-      // Rows from a release with other columns stay where they are.
-      if (!text?.startsWith(CSV_HEADER)) continue;
-      writeFileSync(fd, text.slice(CSV_HEADER.length));
-      fsyncSync(fd);
-      removeFile(file);
-    }
-  } finally {
-    closeSync(fd);
-  }
-}
-
-/** Gives a notice if the rows have to wait. */
+/** Gives a notice if the rows have to wait, or the file had to be mended. */
 export async function appendReport(path: string, record: TestRecord): Promise<string | undefined> {
   const waiting = `${path}.${record.time.replace(/\D/g, '')}-${record.id}.pending`;
-  writeFileSync(`${waiting}.part`, CSV_HEADER + csvRows(record));
-  moveFile(`${waiting}.part`, waiting);
+  writeWhole(waiting, CSV_HEADER + csvRows(record));
   const notice = (cause: string): string => `${cause} The rows wait in ${waiting}, and the next run adds them.`;
   try {
-    const isDone = await withFileLock(`${path}.lock`, () => moveWaitingRowsIn(path));
-    return isDone ? undefined : notice(`Another station holds ${path}.lock.`);
+    let mended: string | undefined;
+    const isDone = await withFileLock(`${path}.lock`, () => {
+      mended = moveWaitingRowsIn(path);
+    });
+    return isDone ? mended : notice(`Another station holds ${path}.lock.`);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EBUSY') return notice(`${path} is open in another program.`);
     throw new InputError(
-      notice(error instanceof InputError ? error.message : `Cannot add to ${path}: ${messageOf(error)}.`),
+      notice(error instanceof InputError ? error.message : `Cannot add to ${path}: ${fileProblem(error)}.`),
     );
   }
 }

@@ -16,6 +16,8 @@ function create(path: string): boolean {
     return true;
   } catch (error) {
     if (TAKEN.has((error as NodeJS.ErrnoException).code ?? '')) return false;
+    // A full disk makes the file and refuses its token, which would hold up the other stations.
+    if ((error as NodeJS.ErrnoException).syscall === 'write') removeFile(path);
     throw error;
   }
 }

@@ -1,9 +1,10 @@
 // A report's file name, chosen so that one unit's report never replaces another's.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
 import { cutToBytes } from '../../support/text.js';
+import { createWhole, writeWhole } from '../../support/whole-file.js';
 import type { ReportFormat } from './formats.js';
 import { serialOf } from '../../inventory/check/result.js';
 
@@ -36,15 +37,18 @@ export function preparePath(pattern: string, record: TestRecord, suffix = ''): s
 function writeIfOwn(path: string, record: TestRecord, format: ReportFormat): boolean {
   const content = format.write(record);
   try {
-    writeFileSync(path, content, { flag: 'wx' });
+    createWhole(path, content);
     return true;
   } catch (error) {
     if (!['EEXIST', 'EBUSY'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
   }
   const serial = serialOf(record);
   try {
-    if (serial === undefined || !format.isOfUnit(readFileSync(path, 'utf8'), serial)) return false;
-    writeFileSync(path, content);
+    const old = readFileSync(path, 'utf8');
+    const isOwn = serial !== undefined && format.isOfUnit(old, serial);
+    // An empty file is no unit's report.
+    if (!isOwn && old !== '') return false;
+    writeWhole(path, content);
     return true;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'EBUSY') return false;
@@ -56,7 +60,7 @@ function writeIfOwn(path: string, record: TestRecord, format: ReportFormat): boo
 export function writeReportFile(pattern: string, record: TestRecord, format: ReportFormat): string | undefined {
   const wanted = preparePath(pattern, record);
   if (!pattern.includes('{serial}')) {
-    writeFileSync(wanted, format.write(record));
+    writeWhole(wanted, format.write(record));
     return undefined;
   }
   if (writeIfOwn(wanted, record, format)) return undefined;

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
 import { withFileLock } from '../../station/reports/file-lock.js';
+import { CSV_HEADER, csvRows } from '../../station/reports/formats.js';
 import { reportWriter } from '../../station/reports/reports.js';
 import { reader, snapshot } from '../rigs/fixtures.js';
 import { rollcall } from '../rigs/process.js';
@@ -119,4 +120,33 @@ it('adds to a report of the first release, which gets the later columns', async 
     { serialNumber: 'C' },
   ]);
   expect(readdirSync(dir)).toEqual(['all.csv']);
+});
+
+it('adds each row once, wherever the last write was cut short', async () => {
+  const cutShort = record('A', { requirements: [row('fail', { reason: '坏, "了"\r\n!' }), row('pass')] });
+  const whole = Buffer.from(CSV_HEADER + csvRows(cutShort));
+  const dir = scratch();
+  for (let length = 0; length <= whole.length; length++) {
+    writeFileSync(`${dir}/all.csv`, whole.subarray(0, length));
+    writeFileSync(`${dir}/all.csv.1-${cutShort.id}.pending`, whole);
+    expect(await reportWriter({ report: [`${dir}/all.csv`], append: true })(record('B'))).toEqual([]);
+    const rows = rowsOf(`${dir}/all.csv`).map(({ serialNumber, reason }) => `${serialNumber} ${reason}`);
+    expect(rows).toEqual(['A 坏, "了"\r\n!', 'A Why.', 'B Why.']);
+  }
+});
+
+it.each(['X,tab', 'X,"小王,\r\nand'])('sets the half row %j aside, and says so', async (half) => {
+  const file = `${scratch()}/all.csv`;
+  writeFileSync(file, CSV_HEADER + csvRows(record('A')) + half);
+  const notices = await reportWriter({ report: [file], append: true })(record('B'));
+  expect(notices).toEqual([`${file} ended in half a row, which is now in ${file}.damaged.`]);
+  expect(rowsOf(file).map(({ serialNumber }) => serialNumber)).toEqual(['A', 'B']);
+  expect(readFileSync(`${file}.damaged`, 'utf8')).toBe(`${half}\r\n`);
+});
+
+it("does not take an empty file for another unit's report", async () => {
+  const dir = scratch();
+  writeFileSync(`${dir}/A.json`, '');
+  expect(await reportWriter({ report: [`${dir}/{serial}.json`] })(record('A'))).toEqual([]);
+  expect(textsIn(dir).map((text) => JSON.parse(text).host.serialNumber)).toEqual(['A']);
 });
