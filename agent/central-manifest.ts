@@ -7,6 +7,10 @@ import type { ManifestText } from '../protocol/server-messages.js';
 import type { Log } from '../support/log.js';
 import { StateFile } from '../support/state-file.js';
 
+export function isManifestText(value: Partial<ManifestText> | null): boolean {
+  return typeof value?.file === 'string' && typeof value.content === 'string';
+}
+
 export async function readCentralManifest({ content, original, file }: ManifestText): Promise<Manifest> {
   const manifest = await parseManifest(original ?? content, file, { stored: true });
   refuseCommands(manifest, file);
@@ -27,7 +31,7 @@ export class CentralManifest {
   }
 
   load(): Promise<void> {
-    return this.set(this.#file.read());
+    return this.set(this.#file.readCache(isManifestText, (notice) => this.log.warn(notice)));
   }
 
   set(text: ManifestText | undefined): Promise<void> {

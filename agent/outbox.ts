@@ -19,6 +19,8 @@ export interface Base {
   readonly state: HostState;
   /** Changes that were folded into it for lack of room, and that the server has not been told of. */
   readonly dropped: number;
+  /** The spool was found damaged, and the server has not been told. */
+  readonly damaged?: true;
 }
 
 export interface Change extends Moment {
@@ -37,6 +39,8 @@ export class Outbox {
   #bytes = 0;
   /** The number of the first state that this run saw for itself. Earlier ones come from the disk. */
   #firstSeen: number | undefined;
+  /** Damage took the base too, so the first one that is made tells of it. */
+  readonly #lostBase: boolean;
 
   constructor(
     private readonly spool?: Spool,
@@ -44,7 +48,8 @@ export class Outbox {
     private readonly limits = SPOOL_LIMITS,
     private readonly now = thisMoment,
   ) {
-    const { base, changes = [] } = spool?.read() ?? {};
+    const { base, changes = [], isDamaged = false } = spool?.read() ?? {};
+    this.#lostBase = isDamaged && !base;
     this.#base = base;
     this.#latest = base?.state;
     for (const change of changes) this.#keep(change, applyDelta(this.#latest!, change.delta));
@@ -98,7 +103,8 @@ export class Outbox {
       this.#bytes = 0;
       this.#latest = state;
       this.#firstSeen = 0;
-      this.#base = { stream: random(), seq: 0, mark: random(), state, dropped: 0 };
+      const damaged = (this.#lostBase && !before) || undefined;
+      this.#base = { stream: random(), seq: 0, mark: random(), state, dropped: 0, damaged };
       return this.spool?.rewrite(this.#base, []);
     }
     // An agent that has just started does not know what a failed probe saw in its last run.
@@ -131,8 +137,10 @@ export class Outbox {
   acknowledge(seq: number): void {
     if (!this.#base || seq < this.#base.seq) return;
     this.#fold(seq);
-    this.#base = { ...this.#base, dropped: 0 };
-    if (this.#pending.length === 0) this.spool?.tidy(this.#base);
+    const { damaged, ...base } = this.#base;
+    this.#base = { ...base, dropped: 0 };
+    if (damaged) this.spool?.rewrite(this.#base, this.#pending);
+    else if (this.#pending.length === 0) this.spool?.tidy(this.#base);
   }
 
   /** Where sending starts for a server at this position: after it, or else with a snapshot of the base. */
@@ -140,8 +148,13 @@ export class Outbox {
     const base = this.#base!;
     if (stream !== base.stream || seq < base.seq) return base.seq - 1;
     if (mark && mark === (seq === base.seq ? base.mark : this.#pending[seq - base.seq - 1]?.delta.mark)) {
-      this.acknowledge(seq);
-      return seq;
+      if (!base.damaged) {
+        this.acknowledge(seq);
+        return seq;
+      }
+      // Only a snapshot can tell of the damage.
+      this.#fold(seq);
+      return seq - 1;
     }
     // The server has changes that this disk has lost. A state from before those would undo them, and report as absent
     // a device that is there.

@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs';
 import { messageOf } from '../support/text.js';
 import { ProblemLog, type Log } from '../support/log.js';
 import type { Base, Change } from './outbox.js';
-import { checkFormat, FORMAT, readIfThere, writePrivate } from '../support/state-file.js';
+import { FORMAT, readIfThere, refuseLaterFormat, writePrivate } from '../support/state-file.js';
 
 /** Acknowledged changes are cleared out once they take this much room. */
 const TIDY_BYTES = 256 * 1024;
@@ -16,6 +16,15 @@ function parse<T>(text: string): T | undefined {
   } catch {
     return undefined;
   }
+}
+
+function isBase({ seq, state }: Partial<Base>): boolean {
+  return Number.isSafeInteger(seq) && Array.isArray(state?.devices) && state.host?.id !== undefined;
+}
+
+function isChangeNumbered(seq: number, change: Partial<Change> | undefined): boolean {
+  const delta = change?.delta;
+  return delta?.seq === seq && Array.isArray(delta.upsert) && Array.isArray(delta.remove);
 }
 
 export class Spool {
@@ -31,20 +40,25 @@ export class Spool {
     this.#problems = new ProblemLog(log);
   }
 
-  read(): { base: Base; changes: Change[] } | undefined {
+  /** Gives what comes before any damage. */
+  read(): { base?: Base; changes: Change[]; isDamaged: boolean } {
+    const text = readIfThere(this.path);
+    if (text === undefined) return { changes: [], isDamaged: false };
     // What follows the last newline is a write that was cut short. That change was never sent, and the next scan finds it again.
-    const [first, ...rest] = readIfThere(this.path)?.split('\n').slice(0, -1) ?? [];
-    const { format, ...base } = parse<Base & { format: unknown }>(first ?? '') ?? { format: undefined };
-    if (format !== undefined) checkFormat(this.path, format);
-    if (!('state' in base))
-      return first === undefined
-        ? undefined
-        : void this.log.warn(`${this.path} is damaged; the changes in it are lost.`);
+    const [first = '', ...rest] = text.split('\n').slice(0, -1);
+    const { format, ...base } = { ...parse<object>(first) } as Base & { format?: unknown };
+    refuseLaterFormat(this.path, format);
+    if (format !== FORMAT || !isBase(base)) {
+      this.log.warn(`${this.path} is damaged; the changes in it are lost, which leaves a gap in the host's timeline.`);
+      return { changes: [], isDamaged: true };
+    }
     const changes = rest.map((text) => parse<Change>(text));
-    const sound = changes.findIndex((change, index) => change?.delta?.seq !== base.seq + index + 1);
-    if (sound < 0) return { base, changes: changes as Change[] };
-    this.log.warn(`${this.path} is damaged from line ${sound + 2} on; the changes from there are lost.`);
-    return { base, changes: changes.slice(0, sound) as Change[] };
+    const sound = changes.findIndex((change, index) => !isChangeNumbered(base.seq + index + 1, change));
+    if (sound < 0) return { base, changes: changes as Change[], isDamaged: false };
+    this.log.warn(
+      `${this.path} is damaged from line ${sound + 2} on; the changes from there are lost, which leaves a gap in the host's timeline.`,
+    );
+    return { base: { ...base, damaged: true }, changes: changes.slice(0, sound) as Change[], isDamaged: true };
   }
 
   #write(work: () => void): void {

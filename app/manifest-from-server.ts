@@ -1,6 +1,6 @@
 // The central manifest for a check, which is kept for when the server is away.
 import { join } from 'node:path';
-import { readCentralManifest } from '../agent/central-manifest.js';
+import { isManifestText, readCentralManifest } from '../agent/central-manifest.js';
 import { Enrolment } from '../agent/enrolment.js';
 import { callWithTokens } from '../agent/server-request.js';
 import type { Host } from '../inventory/device.js';
@@ -10,6 +10,7 @@ import type { ManifestText } from '../protocol/server-messages.js';
 import { InputError } from '../support/input-error.js';
 import { StateFile } from '../support/state-file.js';
 import { messageOf } from '../support/text.js';
+import { fileProblem } from '../support/user-files.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
 
 const ANSWER_MS = 5000;
@@ -17,6 +18,29 @@ const ANSWER_MS = 5000;
 interface KeptManifest extends ManifestText {
   readonly server: string;
   readonly model: string;
+}
+
+interface Cache {
+  readonly manifests: readonly KeptManifest[];
+}
+
+function isCache({ manifests }: Partial<Cache>): boolean {
+  return Array.isArray(manifests) && manifests.every(isManifestText);
+}
+
+/** A disk that is full or read-only stops no check. */
+function keep(store: StateFile<Cache>, cache: Cache, onNotice: (notice: string) => void): void {
+  try {
+    store.write(cache);
+  } catch (error) {
+    onNotice(`Cannot keep the manifest in ${store.path}: ${fileProblem(error)}.`);
+    try {
+      // An older manifest must not take this one's place when the server is away.
+      store.remove();
+    } catch {
+      // A check that falls back on it says so.
+    }
+  }
 }
 
 async function ask(options: EnrolmentOptions, host: Host): Promise<ManifestText | null> {
@@ -42,8 +66,8 @@ export async function manifestFromServer(
 ): Promise<{ manifest: Manifest; name: string }> {
   const server = serverAddress(options).url.href;
   const model = host.model ?? '';
-  const store = new StateFile<{ manifests: KeptManifest[] }>(join(options.dataDir, 'check-manifests.json'));
-  const all = store.read()?.manifests ?? [];
+  const store = new StateFile<Cache>(join(options.dataDir, 'check-manifests.json'));
+  const all = store.readCache(isCache, onNotice)?.manifests ?? [];
   const kept = all.find((one) => one.server === server && one.model === model);
 
   const text = await ask(options, host).catch((error: unknown) => {
@@ -55,7 +79,8 @@ export async function manifestFromServer(
   });
   // Stored before it is read, so that an older one cannot go on passing units in place of one that is refused.
   const current = text ? [{ server, model, file: text.file, content: text.content }] : [];
-  store.write({ manifests: [...all.filter((one) => one !== kept), ...current] });
+  const isChanged = text?.file !== kept?.file || text?.content !== kept?.content;
+  if (isChanged) keep(store, { manifests: [...all.filter((one) => one !== kept), ...current] }, onNotice);
   if (!text) throw new InputError(`${server} has no manifest for the model "${model}". Add one there, or give a file.`);
   return { manifest: await readCentralManifest(text), name: text.file };
 }

@@ -38,6 +38,8 @@ const snapshot = schemaOf<HostState>()(
     dropOuts: dropOutsSchema.optional(),
     /** How many changes before this the agent had no room to keep. */
     dropped: count.optional(),
+    /** The agent found its spool damaged, so an unknown number of changes are lost. */
+    damaged: z.boolean().optional(),
   }),
 );
 

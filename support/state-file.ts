@@ -26,11 +26,11 @@ export function readIfThere(path: string): string | undefined {
   }
 }
 
-export function checkFormat(path: string, format: unknown): void {
-  if (format === FORMAT) return;
+class DamagedFile extends InputError {}
+
+export function refuseLaterFormat(path: string, format: unknown): void {
   if (typeof format === 'number' && format > FORMAT)
     throw new InputError(`${path} was written by a later release (format ${format}). Upgrade Rollcall.`);
-  throw new InputError(`${path} is damaged. Restore it, or move it away to start afresh.`);
 }
 
 /** A small JSON file in the data folder, with a format version. */
@@ -50,8 +50,28 @@ export class StateFile<T extends object> {
       // Reported below, without the parser's message, which would quote a secret.
     }
     const { format, ...value } = content;
-    checkFormat(this.path, format);
+    refuseLaterFormat(this.path, format);
+    if (format !== FORMAT)
+      throw new DamagedFile(`${this.path} is damaged. Restore it, or move it away to start afresh.`);
     return value as T;
+  }
+
+  /** For a file whose content can be fetched again. One that is damaged is set aside, and reads as not there. */
+  readCache(isSound: (value: Partial<T>) => boolean, onNotice: (notice: string) => void): T | undefined {
+    try {
+      const value = this.read();
+      if (value === undefined || isSound(value)) return value;
+    } catch (error) {
+      if (!(error instanceof DamagedFile)) throw error;
+    }
+    this.#written = undefined;
+    try {
+      moveFile(this.path, `${this.path}.damaged`);
+      onNotice(`${this.path} is damaged. It is set aside as ${this.path}.damaged, and fetched again.`);
+    } catch {
+      onNotice(`${this.path} is damaged, and is not used.`);
+    }
+    return undefined;
   }
 
   write(value: T): void {

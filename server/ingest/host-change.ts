@@ -144,6 +144,8 @@ export class HostChange {
     const at = eventTime(now, message.ageMs ?? 0, row.last_event_at);
     if (message.type === 'snapshot' && message.dropped)
       this.note('gap', `The agent had no room for ${plural(message.dropped, 'change')}.`, at);
+    if (message.type === 'snapshot' && message.damaged)
+      this.note('gap', "The agent's spool was damaged, so changes may be missing.", at);
     const absences = JSON.parse(row.absences) as Absences;
     for (const change of changes) {
       const { type, device } = change;

@@ -53,8 +53,19 @@ it('says so when the spool is damaged, and keeps what comes before', () => {
   const [file, log] = [`${scratch()}/spool.jsonl`, memoryLog()];
   filled(new Spool(file, log));
   writeFileSync(file, readFileSync(file, 'utf8').replace('"seq":2', '\0\0\0'));
-  expect(unsent(new Outbox(new Spool(file, log)))).toMatchObject([{ seq: 0 }, { seq: 1 }]);
-  expect(log.lines).toEqual([expect.stringMatching(/damaged from line 3/)]);
+  expect(unsent(new Outbox(new Spool(file, log)))).toMatchObject([{ seq: 0, damaged: true }, { seq: 1 }]);
+  expect(log.lines).toEqual([expect.stringMatching(/damaged from line 3.*gap/)]);
+});
+
+it('tells of damage once, even to a server that has all that is left', () => {
+  const file = `${scratch()}/spool.jsonl`;
+  const open = () => new Outbox(new Spool(file, memoryLog()));
+  const [{ stream }, { seq, mark }] = unsent(filled(new Spool(file, memoryLog())));
+  writeFileSync(file, readFileSync(file, 'utf8').replace('"seq":2', '\0\0\0'));
+  const outbox = open();
+  expect(unsent(outbox, { stream, seq, mark })).toMatchObject([{ type: 'snapshot', seq, damaged: true }]);
+  outbox.acknowledge(seq);
+  expect(unsent(open(), { stream, seq, mark })).toEqual([]);
 });
 
 it('drops the oldest changes when full, and tells the log and the server', () => {

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 // What the server takes from agents of other releases, and of any size.
 import { expect, it } from 'vitest';
 import { Outbox } from '../../agent/outbox.js';
@@ -47,6 +48,22 @@ it("bounds a host's devices in bytes, and does not let a refused host look fine"
   expect(await typesOf(server, 'a')).toEqual(before);
   expect(await mended.say({ ...delta, upsert: [] })).toMatchObject({ type: 'ack' });
   expect(await server.get('hosts/a')).toMatchObject({ state: 'pass', flags: [], deviceCount: 53 });
+});
+
+it.each(['', '\0\0\0\n', '{"format":1,"seq":0,"state":null}\n'])('shows a gap for the spool %j', async (text) => {
+  const server = await startCentral();
+  const scripted = await join(server, 'a');
+  await scripted.leave();
+  const log = memoryLog();
+  const file = `${scratch()}/spool.jsonl`;
+  writeFileSync(file, text);
+  const credentials = { get: async () => scripted.credential };
+  const spool = new Spool(file, log);
+  const output = new ServerOutput({ server: { url: new URL(server.url) }, credentials, log, spool });
+  defer(() => output.stop());
+  output.update(snapshot([reader], { id: 'a' }));
+  await expect.poll(() => typesOf(server, 'a')).toContain('gap');
+  expect(log.lines[0]).toMatch(/spool\.jsonl is damaged.*gap/);
 });
 
 it('lets an agent report devices past the limit as unknown, and get past such a change in an old spool', async () => {

@@ -60,6 +60,27 @@ it("takes its model's manifest from the server and keeps it, and with --must-fil
   expect(await check(tablet('T12'))).toMatchObject({ status: 3, stderr: expect.stringMatching(/None is kept/) });
 });
 
+it.each(['', '{"format":1,"manif', '{"format":1,"manifests":[null]}'])(
+  'sets the damaged cache %j aside, and fetches the manifest again',
+  async (text) => {
+    const server = await startCentral();
+    await server.send('POST', 'manifests', { name: 'Tablet', content: 'require: [fingerprint]' });
+    const token = await server.token('enroll');
+    const dataDir = scratch();
+    const caches = [`${dataDir}/check-manifests.json`, `${dataDir}/manifest.json`];
+    for (const cache of caches) writeFileSync(cache, text);
+    const root = tablet();
+    const flags = ['--server', server.url, '--enroll-token', token, '--data-dir', dataDir];
+    const { status, stderr } = await rollcall(['check', '--sysroot', root.dir, ...flags]);
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/check-manifests\.json is damaged. It is set aside/)]);
+    await startAgent(server, root, { token, dataDir }).waitFor(/check: pass/);
+    for (const cache of caches) {
+      expect(readFileSync(`${cache}.damaged`, 'utf8')).toBe(text);
+      expect(readFileSync(cache, 'utf8')).toContain('require: [fingerprint]');
+    }
+  },
+);
+
 it('has written its reports before it waits for the server', async () => {
   const root = tablet();
   const report = `${root.dir}/r.json`;
