@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Snapshot } from '../inventory/device.js';
 import { decodeText } from '../support/document/decode.js';
 import { InputError } from '../support/input-error.js';
+import { refuseHugeJson } from '../support/json-size.js';
 import { messageOf } from '../support/text.js';
 import { devicesSchema, hostSchema, kindSchema, probesSchema } from '../protocol/inventory.js';
 import { readUserFile } from '../support/user-files.js';
@@ -19,6 +20,7 @@ const snapshotSchema = z.object({
 /** A saved `scan --json`, in whichever encoding the shell gave it. */
 export function readSnapshot(file: string): Snapshot {
   const text = decodeText(readUserFile(file, MAX_BYTES), file);
+  refuseHugeJson(text, file);
   try {
     const snapshot = snapshotSchema.parse(JSON.parse(text));
     return { ...snapshot, devices: snapshot.devices.filter(({ unknown }) => !unknown) };

@@ -3,6 +3,7 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Snapshot } from '../inventory/device.js';
 import { decodeText } from '../support/document/decode.js';
 import { InputError } from '../support/input-error.js';
+import { refuseHugeJson } from '../support/json-size.js';
 import { messageOf } from '../support/text.js';
 import type { HostFacts } from './host-facts.js';
 import { INTERPRETERS } from './interpreters.js';
@@ -49,6 +50,7 @@ export async function replayRecording(
   interpret: (recording: Recording) => Promise<Snapshot>,
 ): Promise<Snapshot> {
   const text = decodeText(content, file);
+  refuseHugeJson(text, file);
   try {
     const recording = JSON.parse(text) as Recording & { format?: unknown };
     if (typeof recording.format === 'number' && recording.format > FORMAT)
