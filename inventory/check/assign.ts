@@ -11,7 +11,7 @@ export interface Assignment {
   /** For each slot, its devices. */
   readonly taken: readonly (readonly number[])[];
   /** Devices that fit a slot, and for which every slot that they fit is full. */
-  readonly surplus: readonly number[];
+  readonly surplus: ReadonlySet<number>;
 }
 
 /**
@@ -44,6 +44,6 @@ export function assign(slots: readonly Slot[]): Assignment {
   const taken = slots.map(({ candidates }, index) => candidates.filter((device) => owners.get(device) === index));
   return {
     taken,
-    surplus: [...new Set(slots.flatMap(({ candidates }) => candidates.filter((device) => !owners.has(device))))],
+    surplus: new Set(slots.flatMap(({ candidates }) => candidates.filter((device) => !owners.has(device)))),
   };
 }

@@ -4,7 +4,7 @@ import { type Device, isEmptyJack, isVirtual } from '../device.js';
 import { isPlumbing } from '../kinds.js';
 import { describeMatcher } from '../manifest/describe.js';
 import type { Matcher, Requirement } from '../manifest/model.js';
-import { type Condition, conditionsWith, considers, fit, kindOf } from './fit.js';
+import { candidates, type Condition, conditionsWith, considers, fit, kindOf } from './fit.js';
 import type { Cause } from './result.js';
 
 export interface Explanation {
@@ -102,8 +102,22 @@ const wrongPart: NearMiss = (device, matcher, unmet) => {
   return { cause: 'wrong-part', reason };
 };
 
-/** In the order in which they best explain a failure. */
-const NEAR_MISSES = [notWorking, wrongDriver, wrongBaud, wrongSize, wrongPlace, wrongPart];
+/** What a device that is the right part meets, whatever its driver, rate, size, place or role. */
+function partOf({ kind, bus, vendorId, productId, hardwareId, namePattern }: Matcher): Matcher {
+  return { kind, bus, vendorId, productId, hardwareId, namePattern };
+}
+
+/** What a device that is the right part still shows when it does not work. */
+function idsOf({ bus, vendorId, productId, hardwareId }: Matcher): Matcher {
+  return { bus, vendorId, productId, hardwareId };
+}
+
+/** What another part in its place meets: one of these. */
+function placesOf(matcher: Matcher): Matcher[] {
+  const kind = kindOf(matcher);
+  const { bus, location } = matcher;
+  return [...(kind ? [{ kind, bus }] : []), ...(location === undefined ? [] : [{ location }])];
+}
 
 /** `spare` are the devices that count for no row, and `shared` those that fit this row but count for another. */
 export function explainShortage(
@@ -116,8 +130,19 @@ export function explainShortage(
   const suspects = spare.filter(
     (device) => (!isPlumbing(device.kind) || anyOf.some(({ kind }) => kind === device.kind)) && !isEmptyJack(device),
   );
-  for (const nearMiss of NEAR_MISSES) {
-    for (const device of suspects) {
+  const broken = suspects.filter(({ status }) => status !== 'ok');
+  const rightParts = candidates(anyOf.map(partOf), suspects);
+  // In the order in which they best explain a failure, each with the devices that it can apply to.
+  const nearMisses: [NearMiss, Device[]][] = [
+    [notWorking, candidates(anyOf.map(idsOf), broken)],
+    [wrongDriver, rightParts],
+    [wrongBaud, rightParts],
+    [wrongSize, rightParts],
+    [wrongPlace, rightParts],
+    [wrongPart, candidates(anyOf.flatMap(placesOf), suspects)],
+  ];
+  for (const [nearMiss, devices] of nearMisses) {
+    for (const device of devices) {
       for (const matcher of anyOf) {
         const unmet = conditionsWith(false, matcher, device);
         if (!considers(matcher, device) || (isVirtual(device) && unmet.some((one) => WHICH_PART.includes(one))))
@@ -128,11 +153,11 @@ export function explainShortage(
     }
   }
   const taken = shared.length > 0 ? ` ${labels(shared)} already counts for another requirement.` : '';
-  const standIns = suspects.filter((device) =>
+  const standIns = rightParts.filter((device) =>
     anyOf.some((matcher) => !considers(matcher, device) && conditionsWith(false, matcher, device).length === 0),
   );
   const ignored = standIns.length > 0 ? ` Virtual and Bluetooth devices do not count: ${labels(standIns)}.` : '';
-  const otherRoles = suspects.filter((device) =>
+  const otherRoles = rightParts.filter((device) =>
     anyOf.some((matcher) => isOnly('role', conditionsWith(false, matcher, device))),
   );
   const unlike = otherRoles.length > 0 ? ` Devices of another role do not count: ${labels(otherRoles)}.` : '';

@@ -60,6 +60,25 @@ export function conditionsWith(result: Answer, matcher: Matcher, device: Device)
   return (Object.keys(matcher) as Condition[]).filter((condition) => answer(matcher, condition, device) === result);
 }
 
+function without(devices: readonly Device[], others: readonly Device[]): readonly Device[] {
+  const unwanted = new Set(others);
+  return unwanted.size === 0 ? devices : devices.filter((device) => !unwanted.has(device));
+}
+
+/** The devices that some alternative does not rule out, in their order. */
+export function candidates(anyOf: readonly Matcher[], devices: readonly Device[]): Device[] {
+  let ruledOut = devices;
+  for (const matcher of anyOf) {
+    let left = ruledOut;
+    for (const [condition, test] of Object.entries(TESTS)) {
+      const wanted = matcher[condition as Condition];
+      if (wanted !== undefined) left = left.filter((device) => test(wanted as never, device) !== false);
+    }
+    ruledOut = without(ruledOut, left);
+  }
+  return [...without(devices, ruledOut)];
+}
+
 const NAMES_A_PART: readonly Condition[] = ['bus', 'vendorId', 'productId', 'hardwareId', 'namePattern', 'driver'];
 
 /** A virtual device counts only where a row or one of the user's rules asks for it. */
@@ -69,13 +88,15 @@ export function considers(matcher: Matcher, device: Device): boolean {
 }
 
 export function fit(anyOf: readonly Matcher[], device: Device): 'yes' | 'maybe' | 'no' {
-  const open = anyOf.filter(
-    (matcher) =>
-      considers(matcher, device) &&
-      (Object.keys(matcher) as Condition[]).every((condition) => answer(matcher, condition, device) !== false),
-  );
-  if (open.length === 0) return 'no';
-  return open.some((matcher) => conditionsWith(undefined, matcher, device).length === 0) ? 'yes' : 'maybe';
+  let best: 'maybe' | 'no' = 'no';
+  for (const matcher of anyOf) {
+    const conditions = Object.keys(matcher) as Condition[];
+    const isRuledOut = conditions.some((condition) => answer(matcher, condition, device) === false);
+    if (isRuledOut || !considers(matcher, device)) continue;
+    if (conditionsWith(undefined, matcher, device).length === 0) return 'yes';
+    best = 'maybe';
+  }
+  return best;
 }
 
 /** Undefined when a device of any kind could fit. */

@@ -1,27 +1,29 @@
 // The verdict on each row of one list of requirements.
 import { type Device, isEmptyJack, type Snapshot } from '../device.js';
 import { describeCount } from '../manifest/describe.js';
-import type { Requirement } from '../manifest/model.js';
+import type { Matcher, Requirement } from '../manifest/model.js';
 import { assign } from './assign.js';
 import { blindSpot } from './blind-spot.js';
 import { explainBroken, explainDoubt, explainFaulty, explainShortage, labels } from './explain.js';
-import { fit, kindOf } from './fit.js';
+import { candidates, fit, kindOf } from './fit.js';
 import { cutToLimit, type RequirementResult } from './result.js';
 
 export type Facts = Omit<Snapshot, 'schema'>;
 type Outcome = Pick<RequirementResult, 'verdict' | 'found' | 'reason' | 'cause'>;
 
 /** Without its driver, a device may show its ids and nothing else, not even its kind. */
-function isBareModel({ anyOf }: Requirement, device: Device): boolean {
-  const models = anyOf
+function bareModels({ anyOf }: Requirement): Matcher[] {
+  return anyOf
     .filter(({ productId }) => productId !== undefined)
     .map(({ kind, classGuid, direction, role, minSize, maxSize, namePattern, baud, ...rest }) => rest);
-  return device.kind === 'other' && device.status !== 'ok' && fit(models, device) === 'yes';
 }
 
 function judgeForbidden(row: Requirement, facts: Facts): Outcome {
-  const connected = facts.devices.filter((device) => !isEmptyJack(device));
-  const found = connected.filter((device) => fit(row.anyOf, device) === 'yes' || isBareModel(row, device));
+  const models = bareModels(row);
+  const isBareModel = (device: Device): boolean =>
+    device.kind === 'other' && device.status !== 'ok' && fit(models, device) === 'yes';
+  const connected = candidates([...row.anyOf, ...models], facts.devices).filter((device) => !isEmptyJack(device));
+  const found = connected.filter((device) => fit(row.anyOf, device) === 'yes' || isBareModel(device));
   const isAboutFaults = row.anyOf.every(({ status }) => status);
   if (found.length > 0 && isAboutFaults) return { verdict: 'fail', found: found.length, ...explainFaulty(found) };
   if (found.length > 0)
@@ -61,9 +63,11 @@ interface Assignments {
 }
 
 function findFits(row: Requirement, working: readonly Device[], facts: Facts): RowFits {
+  const listed = new Set(candidates(row.anyOf, working));
   const sure: number[] = [];
   const doubtful: number[] = [];
   for (const [index, device] of working.entries()) {
+    if (!listed.has(device)) continue;
     const answer = fit(row.anyOf, device);
     if (answer === 'yes') sure.push(index);
     if (answer === 'maybe') doubtful.push(index);
@@ -109,16 +113,17 @@ function explainPass(row: Requirement, taken: readonly Device[], spare: readonly
 function judgeRow({ row, sure, doubtful, blind, doubt }: RowFits, rowIndex: number, assignments: Assignments): Outcome {
   const { working, certain, hopeful, spare, anyDoubt } = assignments;
   const devicesAt = (indexes: readonly number[]): Device[] => indexes.map((index) => working[index]!);
-  const staysSurplus = (index: number): boolean => hopeful.surplus.includes(index);
+  const staysSurplus = (index: number): boolean => hopeful.surplus.has(index);
   const taken = devicesAt(certain.taken[rowIndex]!);
-  const surplus = devicesAt(sure.filter((index) => certain.surplus.includes(index)));
+  const surplus = devicesAt(sure.filter((index) => certain.surplus.has(index)));
   const found = taken.length + surplus.length;
   const unknown: Outcome = { verdict: 'unknown', found, reason: doubt ?? anyDoubt ?? '' };
 
   if (taken.length < row.min) {
     const mayHaveEnough = blind || hopeful.taken[rowIndex]!.length >= row.min;
     if (anyDoubt && mayHaveEnough) return unknown;
-    const takenByOthers = devicesAt(sure).filter((device) => !taken.includes(device));
+    const own = new Set(certain.taken[rowIndex]);
+    const takenByOthers = devicesAt(sure.filter((index) => !own.has(index)));
     return { verdict: 'fail', found, ...explainShortage(row, found, spare, takenByOthers) };
   }
   if (surplus.length > 0) {
