@@ -67,9 +67,10 @@ const program = new Command('rollcall').description(description).version(version
 // Declaring every command's options takes a tenth of a scan's time.
 const named = COMMANDS.find(({ name }) => beginsWith(process.argv.slice(2), name));
 for (const spec of named ? [named] : COMMANDS) addCommand(program, spec);
-// All output has been written by then, and Node's own way out takes milliseconds to free the heap. A command that was left
-// waiting for nothing has set no status, which must not read as a pass.
-process.once('beforeExit', () => process.exit(process.exitCode ?? EXIT.unknown));
+// A command that was left waiting for nothing has set no status, which must not read as a pass.
+process.once('beforeExit', () => {
+  process.exitCode ??= EXIT.unknown;
+});
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = report(error);
 });

@@ -9,6 +9,7 @@ import type { ZoneConnection } from '../dnssd/connect.js';
 import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
 import type { ProxyOptions } from '../support/proxy-settings.js';
+import { messageOf } from '../support/text.js';
 import { Cluster } from './cluster.js';
 import type { Fleet } from './fleet.js';
 import { healthProblem } from './health.js';
@@ -24,6 +25,7 @@ import { Writer } from './ingest/writer.js';
 import { announce, forgetEarlierServers } from './jobs/presence.js';
 import { type JobOptions, startJobs } from './jobs/schedule.js';
 import { ROUTES } from './routes/index.js';
+import { checkpointAll } from './store/checkpoint.js';
 import type { Store } from './store/open.js';
 
 export interface ServerOptions extends AccessOptions, Partial<JobOptions> {
@@ -59,7 +61,11 @@ const BACKLOG = 16_384;
 const STOP_MS = 10_000;
 const EVERY_ADDRESS = ['0.0.0.0', '::'];
 
-async function createApp(fleet: Fleet, access: Access, { tls, publicUrl }: ServerOptions): Promise<FastifyInstance> {
+async function createApp(
+  fleet: Fleet,
+  access: Access,
+  { store, tls, publicUrl }: ServerOptions,
+): Promise<FastifyInstance> {
   // No route has a JSON Schema, so Fastify's compilers for those need not be loaded.
   const unused = () => (): never => {
     throw new Error('Routes are checked with zod.');
@@ -85,7 +91,7 @@ async function createApp(fleet: Fleet, access: Access, { tls, publicUrl }: Serve
       .send({ error: status >= 500 ? 'The server failed; its log says why.' : error.message });
   });
   app.get('/healthz', async (_, reply) => {
-    const error = await healthProblem(fleet);
+    const error = await healthProblem(fleet, store);
     const status = error ? 'no database' : 'ok';
     return reply.code(error ? 503 : 200).send({ status, error, time: new Date().toISOString() });
   });
@@ -151,6 +157,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       await writer.drained();
       await cluster.stop();
       clearTimeout(deadline);
+      // SQLite does this as the process ends, but not if a service host ends it, and says nothing if it fails.
+      if (store.engine === 'sqlite')
+        await checkpointAll(store.db).catch((error: unknown) =>
+          log.warn(`The store's latest changes are only in its -wal file, so keep that with it: ${messageOf(error)}`),
+        );
       dns?.close();
     },
   };

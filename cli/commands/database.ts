@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../support/input-error.js';
-import { backUp } from '../../server/store/backup.js';
+import { backUp, withTemporaryName } from '../../server/store/backup.js';
 import { copyStore } from '../../server/store/copy.js';
 import { engineOf } from '../../server/store/open.js';
 import { lockStore, storeLocation, type StoreOptions, withStore } from '../../app/central.js';
 import { withCleanUp } from '../../app/clean-up.js';
 import type { Run } from '../commands.js';
 import { EXIT } from '../exit.js';
-import { print, printJson } from '../output.js';
+import { print, printJson, warn } from '../output.js';
 import { table } from '../../support/terminal-table.js';
 
 function sqliteFile(settings: StoreOptions): string {
@@ -20,7 +20,7 @@ function sqliteFile(settings: StoreOptions): string {
 }
 
 export const backup: Run<'database backup'> = async (settings, file) => {
-  await withStore(sqliteFile(settings), (store) => backUp(store, resolve(file)));
+  await backUp(sqliteFile(settings), resolve(file));
   print(settings.json ? JSON.stringify({ file: resolve(file) }) : `Saved ${file}.`);
   return EXIT.ok;
 };
@@ -30,7 +30,12 @@ export const move: Run<'database move'> = async (settings, url) => {
   const file = sqliteFile(settings);
   const counts = await withCleanUp(async (defer) => {
     await lockStore(file, defer);
-    return withStore(file, (source) => withStore(url, (target) => copyStore(source, target)));
+    // Opening a store upgrades it, so it is a copy that is opened.
+    const moveThrough = async (copy: string): Promise<Record<string, number>> => {
+      await backUp(file, copy);
+      return withStore(copy, (source) => withStore(url, (target) => copyStore(source, target)));
+    };
+    return withTemporaryName(file, moveThrough, (folder) => warn(`Delete ${folder}, which holds a copy of the store.`));
   });
   if (settings.json) printJson(counts);
   else

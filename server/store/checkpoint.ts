@@ -13,3 +13,9 @@ export async function checkpointIfDue(db: Db): Promise<void> {
   await turn();
   await sql`pragma wal_checkpoint(passive)`.execute(db);
 }
+
+/** Copies the whole log into the database and empties it, after waiting for other processes' transactions. */
+export async function checkpointAll(db: Db): Promise<void> {
+  const { rows } = await sql<{ busy: number }>`pragma wal_checkpoint(truncate)`.execute(db);
+  if (rows[0]!.busy) throw new Error('another process is using it');
+}

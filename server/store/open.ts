@@ -5,12 +5,14 @@ import { type Engine, migrate } from './migrations.js';
 import type { Postgres } from './postgres.js';
 import { tlsAdvice } from './postgres-tls.js';
 import type { Tables } from './schema.js';
+import { WriteFailures } from './write-failures.js';
 
 export type Db = Kysely<Tables>;
 
 export interface Store {
   readonly db: Db;
   readonly engine: Engine;
+  readonly writeFailures: WriteFailures;
   /** The connections behind `db`, where that is PostgreSQL. */
   readonly postgres?: Postgres;
 }
@@ -24,12 +26,13 @@ export function engineOf(location: string): Engine {
 
 async function openSqlite(file: string): Promise<Store> {
   const { sqliteDialect } = await import('./sqlite.js');
+  const writeFailures = new WriteFailures();
   let db: Db | undefined;
   try {
-    db = new Kysely<Tables>({ dialect: sqliteDialect(file) });
+    db = new Kysely<Tables>({ dialect: sqliteDialect(file), log: writeFailures.observe });
     await migrate(db, 'sqlite');
     await backfillUnits(db);
-    return { db, engine: 'sqlite' };
+    return { db, engine: 'sqlite', writeFailures };
   } catch (cause) {
     await db?.destroy();
     throw new Error(`Cannot open ${file}: ${messageOf(cause)}`, { cause });
@@ -51,7 +54,9 @@ async function openPostgres(url: string): Promise<Store> {
   } finally {
     await unhurried.destroy();
   }
-  return { db: new Kysely<Tables>({ dialect: postgres.dialect(STATEMENT_MS) }), engine: 'postgres', postgres };
+  const writeFailures = new WriteFailures();
+  const db = new Kysely<Tables>({ dialect: postgres.dialect(STATEMENT_MS), log: writeFailures.observe });
+  return { db, engine: 'postgres', writeFailures, postgres };
 }
 
 /** Opens a SQLite file or a PostgreSQL URL, and brings its schema up to date. */

@@ -1,8 +1,7 @@
-import { closeSync, mkdirSync, openSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { type Dialect, SqliteAdapter, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
 import { CHECKPOINT_PAGES } from './checkpoint.js';
+import { createIfMissing, refuseEmptyFile, refuseLostTables } from './sqlite-file.js';
 
 const MAX_STATEMENTS = 200;
 
@@ -40,6 +39,7 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
     };
   };
   return {
+    // The binding cannot finalize a statement, so SQLite really closes only once Node has freed them, as late as its exit.
     close: () => database.close(),
     prepare(sql) {
       // After some errors, such as a full disk, SQLite has rolled back already, and its complaint would hide the error.
@@ -63,13 +63,19 @@ class TransactionalAdapter extends SqliteAdapter {
 }
 
 export function sqliteDialect(file: string): Dialect {
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-  closeSync(openSync(file, 'a', 0o600));
+  createIfMissing(file);
+  refuseEmptyFile(file);
   const database = new DatabaseSync(file, { timeout: 10_000 });
-  // FULL: an acknowledged change must outlive a power cut.
-  database.exec('pragma journal_mode = wal; pragma synchronous = full');
-  // A cache of 16 MB holds a whole transaction. A commit copies the log only if nobody has called for a checkpoint.
-  database.exec(`pragma cache_size = -16000; pragma wal_autocheckpoint = ${2 * CHECKPOINT_PAGES}`);
+  try {
+    refuseLostTables(database, file);
+    // FULL: an acknowledged change must outlive a power cut.
+    database.exec('pragma journal_mode = wal; pragma synchronous = full');
+    // A cache of 16 MB holds a whole transaction. A commit copies the log only if nobody has called for a checkpoint.
+    database.exec(`pragma cache_size = -16000; pragma wal_autocheckpoint = ${2 * CHECKPOINT_PAGES}`);
+  } catch (error) {
+    database.close();
+    throw error;
+  }
   return Object.assign(new SqliteDialect({ database: adapt(database) }), {
     createAdapter: () => new TransactionalAdapter(),
   });

@@ -15,8 +15,28 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (file) => readFileSync(`${root}${file}`, 'utf8');
 
-/** The first release, whose agent every later server must serve. */
-const RELEASED_COMMIT = '2c160374d0efec7dd6cfcac05397a0094c336f84';
+/** A release, built by its own scripts with its own locked packages. */
+function release(commit) {
+  return {
+    inputs: () => commit,
+    fetch(dir, run) {
+      // In a container the checkout is often another user's.
+      const git = ['-c', `safe.directory=${root.slice(0, -1)}`, '-C', root];
+      const lookup = spawnSync('git', [...git, 'cat-file', '-e', commit], { encoding: 'utf8' });
+      if (lookup.status !== 0) {
+        console.error(lookup.error?.message ?? lookup.stderr);
+        console.error(
+          `This checkout lacks the released commit ${commit}. In a shallow clone, run: git fetch --unshallow`,
+        );
+        process.exit(1);
+      }
+      run('git', ...git, 'archive', '--output', `${dir}/source.tar`, commit);
+      run('tar', 'xf', 'source.tar', '--exclude', 'test');
+      rmSync(`${dir}/source.tar`);
+      run('npm', 'run', 'build', '--prefer-offline');
+    },
+  };
+}
 
 const STEPS = {
   /** Windows' Node, and the dependencies as Windows gets them. */
@@ -63,26 +83,8 @@ const STEPS = {
       rmSync(`${dir}/node_modules`, { recursive: true });
     },
   },
-  /** The first release, built by its own scripts with its own locked packages. */
-  released: {
-    inputs: () => RELEASED_COMMIT,
-    fetch(dir, run) {
-      // In a container the checkout is often another user's.
-      const git = ['-c', `safe.directory=${root.slice(0, -1)}`, '-C', root];
-      const lookup = spawnSync('git', [...git, 'cat-file', '-e', RELEASED_COMMIT], { encoding: 'utf8' });
-      if (lookup.status !== 0) {
-        console.error(lookup.error?.message ?? lookup.stderr);
-        console.error(
-          `This checkout lacks the released commit ${RELEASED_COMMIT}. In a shallow clone, run: git fetch --unshallow`,
-        );
-        process.exit(1);
-      }
-      run('git', ...git, 'archive', '--output', `${dir}/source.tar`, RELEASED_COMMIT);
-      run('tar', 'xf', 'source.tar', '--exclude', 'test');
-      rmSync(`${dir}/source.tar`);
-      run('npm', 'run', 'build', '--prefer-offline');
-    },
-  },
+  released: release('2c160374d0efec7dd6cfcac05397a0094c336f84'),
+  'released-2': release('30f8056fc5039f94461e1eba9519789315f6929b'),
   /** Debian's kernel, unpacked and not installed. */
   kernel: {
     inputs: () => '',

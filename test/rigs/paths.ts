@@ -6,6 +6,7 @@ export const CACHE = fileURLToPath(new URL('../../.cache', import.meta.url));
 export const RELEASE = join(CACHE, '../release');
 /** The first release's `rollcall`, as its own scripts built it. */
 export const RELEASED_MAIN = join(CACHE, 'released/dist/cli/main.js');
+export const SECOND_RELEASED_MAIN = join(CACHE, 'released-2/dist/cli/main.js');
 
 const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : [];
 export const POSTGRES = `/usr/lib/postgresql/${versions.sort().at(-1)}/bin`;

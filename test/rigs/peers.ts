@@ -51,6 +51,7 @@ const PEERS = {
   udev: ['udevadm', 'udev kmod'],
   npmCache: [`${CACHE}/npm/.fetched`, '', 'node test/rigs/fetch.js npm'],
   released: [`${CACHE}/released/.fetched`, '', 'node test/rigs/fetch.js released'],
+  secondRelease: [`${CACHE}/released-2/.fetched`, '', 'node test/rigs/fetch.js released-2'],
   packages: [stamp('release') === stamp('dist') ? RELEASE : '/ of the present code', '', 'npm run package'],
   kernel: [`${CACHE}/kernel/vmlinuz`, '', 'node test/rigs/fetch.js kernel'],
 };

@@ -37,7 +37,7 @@ describeWith(['root'], 'SQLite on a full disk', () => {
     await disk.fill();
     expect(await backUp('copy.db')).toMatchObject({
       status: 3,
-      stderr: `rollcall: Cannot save ${disk.dir}/copy.db: database or disk is full\n`,
+      stderr: `rollcall: Cannot copy ${dataDir}/rollcall.db to ${disk.dir}/copy.db: database or disk is full\n`,
     });
     disk.free();
     expect(readdirSync(disk.dir)).toEqual([]);
