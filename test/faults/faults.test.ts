@@ -9,6 +9,7 @@ import {
   acknowledgedEvents,
   brokenHistory,
   brokenRecords,
+  brokenReports,
   countBy,
   crashes,
   expectRecovery,
@@ -19,7 +20,7 @@ import { station } from './station.js';
 import { workbench } from './workbench.js';
 
 /** Enough for every kind of fault. A run this short leaves out the slow kinds. */
-const SHORT_RUN = 24;
+const SHORT_RUN = 26;
 const FAULTS = Number(process.env.FAULTS ?? SHORT_RUN);
 const SEED = Number(process.env.TEST_SEED ?? 1);
 
@@ -90,6 +91,7 @@ describeWith(['root', 'bind', 'postgres', 'faketime', 'tinyproxy'], 'under fault
       const broken = {
         ...(await brokenHistory(plant, bench)),
         ...(await brokenRecords(plant, line.checks)),
+        ...brokenReports(plant, line.checks),
         absentInDns: [...dns.lost],
         crashed: crashes(plant),
       };

@@ -1,6 +1,7 @@
 // The ways to break a plant.
-import { readFileSync, truncateSync } from 'node:fs';
+import { readdirSync, readFileSync, truncateSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'vitest';
 import { run, until } from '../rigs/process.js';
 import { DAY, HOUR, YEAR } from './clock.js';
 import type { LinkState } from './relay.js';
@@ -51,7 +52,7 @@ function tearLastLine(file: string, percentLeft: number) {
 }
 
 export function machineFaults(machine, random): Fault[] {
-  const { clock, disk, links, root, tap } = machine;
+  const { clock, disk, links, reportDisk, root, tap } = machine;
   async function kill() {
     await machine.agent.stop('SIGKILL');
     return machine.launch;
@@ -72,6 +73,7 @@ export function machineFaults(machine, random): Fault[] {
     { name: 'spool torn', part: machine, begin: tearSpool },
     { name: 'machine booted years behind', part: machine, begin: bootYearsBehind },
     { name: "machine's disk full", part: disk, begin: disk.fill },
+    { name: 'report folder full', part: reportDisk, begin: reportDisk.fill },
     {
       name: "machine's clock jumped",
       part: clock,
@@ -116,7 +118,17 @@ function serverFaults(server, random): Fault[] {
     await server.central.process.stop('SIGKILL');
     return server.launch;
   }
+  async function stop() {
+    const { process, dataDir } = server.central;
+    expect(await process.stop(), process.stderr).toBe(0);
+    // So the next start has only the file that an administrator would copy. A full disk may have no room for the log in it.
+    const hasNoRoom = /only in its -wal file.*disk is full/.test(process.stderr);
+    if (!link && !hasNoRoom)
+      expect(readdirSync(dataDir).filter((name) => name.startsWith('rollcall.db'))).toEqual(['rollcall.db']);
+    return server.launch;
+  }
   const faults: Fault[] = [
+    { name: 'server stopped', part: server, begin: stop },
     { name: 'server killed', part: server, begin: kill },
     { name: "server's clock jumped", part: clock, begin: () => clock.jump(random.pick([-HOUR, HOUR])) },
   ];

@@ -1,4 +1,6 @@
 // What must hold, whatever the faults were. Each `broken…` function gives lists of offenders, which must be empty.
+import { readdirSync, readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
 import { expect } from 'vitest';
 import { HOUR } from './clock.js';
 
@@ -98,6 +100,35 @@ export async function brokenRecords(plant, checks) {
   };
 }
 
+/** A file that is not whole fails to parse. */
+function reportsOn({ reportDisk: { dir } }) {
+  const files = readdirSync(dir).filter((file) => file !== 'all.csv');
+  const rows = parse(readFileSync(`${dir}/all.csv`), { bom: true, columns: true });
+  return {
+    strays: files.filter((file) => !/^UNIT-\d+\.json$/.test(file)),
+    ids: files
+      .filter((file) => file.endsWith('.json'))
+      .map((file) => JSON.parse(readFileSync(`${dir}/${file}`, 'utf8')).id),
+    serials: rows.map(({ serialNumber }) => serialNumber),
+  };
+}
+
+export function brokenReports({ machines }, checks) {
+  const reports = machines.map(reportsOn);
+  const ids = new Set(reports.flatMap(({ ids }) => ids));
+  const rows = countBy(
+    reports.flatMap(({ serials }) => serials),
+    (serial) => serial,
+  );
+  const ended = checks.filter(({ outcome }) => outcome !== 'killed');
+  return {
+    strayFiles: reports.flatMap(({ strays }) => strays),
+    reportNotAsSaid: ended.filter(({ id, stderr }) => ids.has(id) === /Cannot write \S+\.json/.test(stderr)),
+    rowMissing: ended.filter(({ serial, stderr }) => !rows.has(serial) && !/Cannot write \S+\.csv/.test(stderr)),
+    rowRepeated: [...rows].filter(([, count]) => count > 1),
+  };
+}
+
 /** Returns a function that lists the hosts which have been reported offline since, although they stayed connected. */
 export async function watchPresence(plant) {
   const connections = new Map(plant.machines.map(({ name, tap }) => [name, tap.connection]));
@@ -111,6 +142,6 @@ export async function watchPresence(plant) {
 
 /** The logs of the agents and servers that ended by themselves. */
 export function crashes({ processes }) {
-  const hasEnded = ({ child }) => child.exitCode !== null || (child.signalCode !== null && !child.killed);
+  const hasEnded = ({ child }) => !child.killed && (child.exitCode !== null || child.signalCode !== null);
   return processes.filter(hasEnded).map(({ stderr }) => stderr);
 }

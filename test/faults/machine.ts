@@ -10,6 +10,7 @@ export async function startMachine(name: string, { bind, token, serverPort, proc
   const root = new Sysroot();
   root.usb('1-1', { ...READER, serial: `${name}-reader` });
   const disk = await smallDisk('4m');
+  const reportDisk = await smallDisk('16m');
   const clock = ownClock();
   const tap = agentTap();
   const links = { server: await startRelay(serverPort, tap.listen), DNS: await startRelay(() => bind.port) };
@@ -18,10 +19,18 @@ export async function startMachine(name: string, { bind, token, serverPort, proc
     ...['--server', `http://127.0.0.1:${links.server.port}`, '--enroll-token', token, '--proxy', proxyUrl],
   ];
   const dnsFlags = ['--zone', bind.zone, '--dns-server', `127.0.0.1:${links.DNS.port}`, '--tsig-key', bind.key];
+  const reportFlags = [
+    '--report',
+    `${reportDisk.dir}/{serial}.json`,
+    '--report',
+    `${reportDisk.dir}/all.csv`,
+    '--append',
+  ];
   const machine = {
     name,
     root,
     disk,
+    reportDisk,
     clock,
     tap,
     links,
@@ -34,7 +43,7 @@ export async function startMachine(name: string, { bind, token, serverPort, proc
       await machine.agent.waitFor(/Watching/);
     },
     startCheck: (serial: string) =>
-      startRollcall(['check', ...flags, '--serial', serial, '--json'], { env: clock.env, input: '' }),
+      startRollcall(['check', ...flags, ...reportFlags, '--serial', serial, '--json'], { env: clock.env, input: '' }),
   };
   await machine.launch();
   return machine;

@@ -8,8 +8,10 @@ const STATUS_OF_VERDICT = { pass: 0, fail: 1, unknown: 3 };
 
 function outcomeOf(status: number | null, record, stderr: string): Outcome {
   if (!record) return 'unclear';
-  if (status === 2) return !record.filed && /record was not kept.*no space left/.test(stderr) ? 'not kept' : 'unclear';
-  if (status !== STATUS_OF_VERDICT[record.verdict]) return 'unclear';
+  const isNotKept = /record was not kept.*no space left/.test(stderr);
+  const isReportLost = /Cannot write .*: the disk is full/.test(stderr);
+  if (status !== (isNotKept || isReportLost ? 2 : STATUS_OF_VERDICT[record.verdict])) return 'unclear';
+  if (isNotKept) return record.filed ? 'unclear' : 'not kept';
   if (record.filed) return 'filed';
   return /Not filed yet: .* Kept for the next time/.test(stderr) ? 'spooled' : 'unclear';
 }
