@@ -1,7 +1,7 @@
 // Puts the factory check together.
 import { productFor } from '../inventory/check/check.js';
 import type { StepOptions } from '../station/steps/plan.js';
-import { tidySerial } from '../station/steps/serial-number.js';
+import { tidySerial } from '../inventory/serial-number.js';
 import type { RunOptions } from '../station/run.js';
 import { PresenceWatch, type SnapshotSource } from '../station/presence-watch.js';
 import { InputError } from '../support/input-error.js';

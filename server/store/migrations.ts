@@ -5,6 +5,7 @@ import { IDENTITY_MIGRATION } from './migrations/003-identity.js';
 import { ALERTS_MIGRATION } from './migrations/004-alerts.js';
 import { collationMigration } from './migrations/005-collation.js';
 import { HOST_KINDS_MIGRATION } from './migrations/006-host-kinds.js';
+import { SERIAL_KEYS_MIGRATION } from './migrations/007-serial-keys.js';
 import type { Tables } from './schema.js';
 
 export type Engine = 'sqlite' | 'postgres';
@@ -76,6 +77,7 @@ function migrations(engine: Engine): Record<string, Migration> {
     '004-alerts': ALERTS_MIGRATION,
     '005-collation': collationMigration(engine),
     '006-host-kinds': HOST_KINDS_MIGRATION,
+    '007-serial-keys': SERIAL_KEYS_MIGRATION,
   };
 }
 

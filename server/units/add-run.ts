@@ -1,6 +1,7 @@
 // From a test record to the rows of its unit, run, steps and parts.
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import type { Device } from '../../inventory/device.js';
+import { tidySerial } from '../../inventory/serial-number.js';
 import type { Db } from '../store/open.js';
 import { chunks } from '../../support/chunks.js';
 import { indexedLabel, type Place, serialKey } from './tables.js';
@@ -105,7 +106,7 @@ async function addPart(tx: Db, unitId: number, device: Device, serial: string): 
 /** The caller makes sure that the run is new, and that nobody else adds one meanwhile. */
 export async function addRun(tx: Db, run: Run): Promise<void> {
   const { id, record, at, tags } = run;
-  const serial = serialOf(record)?.trim();
+  const serial = tidySerial(serialOf(record) ?? '');
   const unitId = serial ? await addToUnit(tx, run, serial) : null;
   await tx
     .insertInto('runs')
@@ -123,7 +124,7 @@ export async function addRun(tx: Db, run: Run): Promise<void> {
   if (unitId === null) return;
   for (const device of record.devices ?? []) {
     const partSerial = device.serialNumber?.trim();
-    if (partSerial) await addPart(tx, unitId, device, partSerial);
+    if (partSerial && serialKey(partSerial)) await addPart(tx, unitId, device, partSerial);
   }
 }
 

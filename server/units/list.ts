@@ -5,7 +5,7 @@ import type { Db } from '../store/open.js';
 import { afterCursor, matching, toPage } from '../store/paging.js';
 import { isoTime } from '../store/schema.js';
 import { allOf, holdsPiece, idsWithPiece, inScope } from './conditions.js';
-import type { UnitTables } from './tables.js';
+import { serialKey, type UnitTables } from './tables.js';
 
 const COMMON_MATCHES = 2000;
 
@@ -51,7 +51,7 @@ export async function listUnits(db: Db, query: UnitFilter & Paging): Promise<Pag
   const conditions = allOf([
     inScope('first_at', query),
     matching({ verdict, first_verdict: firstVerdict }),
-    q.trim() !== '' && (await hasPiece(db, q)),
+    serialKey(q) !== '' && (await hasPiece(db, q)),
     (failure !== undefined || cause !== undefined) && firstFailedAt(failure, cause),
     flagged !== undefined && sql`flagged = ${Number(flagged)}`,
     afterCursor(after, 'number', 'id'),

@@ -1,5 +1,6 @@
 import { type Expression, sql, type SqlBool } from 'kysely';
 import type { Host } from '../../inventory/device.js';
+import { withoutInvisible } from '../../inventory/serial-number.js';
 import type { SearchResult } from '../../protocol/units.js';
 import type { Db } from '../store/open.js';
 import { contains } from '../store/paging.js';
@@ -84,7 +85,7 @@ async function findParts(db: Db, piece: string): Promise<SearchResult['parts']> 
 }
 
 export async function search(db: Db, text: string): Promise<SearchResult> {
-  const piece = text.trim();
-  if (!piece) return { units: [], hosts: [], parts: [] };
+  const piece = withoutInvisible(text).trim();
+  if (!serialKey(piece)) return { units: [], hosts: [], parts: [] };
   return { units: await findUnits(db, piece), hosts: await findHosts(db, piece), parts: await findParts(db, piece) };
 }

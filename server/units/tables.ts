@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { Generated } from 'kysely';
 import type { Verdict } from '../../inventory/check/result.js';
 import type { Kind } from '../../inventory/kinds.js';
+import { tidySerial } from '../../inventory/serial-number.js';
 
 /** PostgreSQL refuses an index entry of more than about 2,700 bytes. */
 const MAX_KEY = 400;
@@ -70,7 +71,7 @@ export interface UnitTables {
 
 /** The same for every spelling of a serial number. Upper case, since a letter's lower case can depend on its neighbours. */
 export function serialKey(serial: string): string {
-  const key = serial.trim().toUpperCase();
+  const key = tidySerial(serial).toUpperCase();
   if (key.length <= MAX_KEY) return key;
   return `${cut(key, MAX_KEY)}\n${createHash('sha256').update(key).digest('hex')}`;
 }

@@ -1,14 +1,9 @@
 import type { Outcome } from '../../device-tests/device-test.js';
+import { tidySerial } from '../../inventory/serial-number.js';
 import { fitsPattern } from '../../support/pattern.js';
-import { printable } from '../../support/text.js';
 import type { Panel } from '../panel.js';
 
 export const MAX_SERIAL_LENGTH = 256;
-
-/** A Chinese input method turns a scanner's keystrokes into full-width characters. */
-export function tidySerial(text: string): string {
-  return printable(text.normalize('NFKC')).trim();
-}
 
 function problemWith(serial: string, pattern: string | undefined): string | undefined {
   if (serial === '') return 'Nothing was entered.';

@@ -146,6 +146,8 @@ it.each([
   [[], '', 1, 'FW-42'],
   [['--serial', 'T10-000017'], '', 0, 'T10-000017'],
   [['--ask-serial'], '4006381333931\nＴ１０-000018\r\n', 0, 'T10-000018'],
+  [['--serial', '\u200bT10-000\u00ad019\u2060'], '', 0, 'T10-000019'],
+  [['--ask-serial'], '\u200b\nT10\u202a-000020\u200d\n', 0, 'T10-000020'],
   [['--ask-serial'], '4006381333931\n', 1, '4006381333931'],
   [['--ask-serial'], '', 3, undefined],
 ])('checks the serial number from %j and the input %j against the pattern', async (flags, input, status, serial) => {
