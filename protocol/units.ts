@@ -54,6 +54,7 @@ export const unitSummary = z.object({
 export type UnitSummary = z.infer<typeof unitSummary>;
 
 export const unitRun = testRecordSchema.extend({
+  number: count.describe("1 for the unit's first run."),
   time: time.describe("When it was made, by the server's clock."),
   unitTime: time.describe("The same by the unit's clock."),
   receivedAt: time,
@@ -72,11 +73,20 @@ export const unitPart = z.object({
 });
 export type UnitPart = z.infer<typeof unitPart>;
 
-export const unitDetail = unitSummary.extend({
-  runs: z.array(unitRun).describe('Oldest first.'),
+/** In the query, since browsers and proxies rewrite a path that has `/`, `.` or `..` in it. */
+export const serialQuery = z.strictObject({ serial: text.describe("The unit's serial number, in any letter case.") });
+export const runQuery = serialQuery.extend(paging.shape);
+
+export const unitState = unitSummary.extend({
+  lastRun: unitRun,
   parts: z.array(unitPart),
   host: z.object({ id: identifier, name: text, online: z.boolean() }).optional().describe('If it has had an agent.'),
 });
+export type UnitState = z.infer<typeof unitState>;
+
+export const unitDetail = unitState
+  .omit({ lastRun: true })
+  .extend({ runs: z.array(unitRun).describe('Oldest first.') });
 export type UnitDetail = z.infer<typeof unitDetail>;
 
 export const yieldQuery = unitScope.extend({ step: z.enum(['hour', 'day', 'week']).default('day') });

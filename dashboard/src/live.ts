@@ -70,7 +70,7 @@ export interface Resource<T> {
   readonly path?: string;
 }
 
-interface RefreshOptions {
+export interface RefreshOptions {
   /** Only this host's changes matter; with `none`, no single host's do. */
   readonly host?: string;
   /** For what changes without a message from the server. */

@@ -1,10 +1,14 @@
 import { pageOf } from '../../protocol/api.js';
 import { text } from '../../protocol/inventory.js';
 import {
+  runQuery,
   searchQuery,
   searchResult,
+  serialQuery,
   unitDetail,
   unitQuery,
+  unitRun,
+  unitState,
   unitSummary,
   yieldQuery,
   yieldReport,
@@ -12,10 +16,16 @@ import {
 import { READERS } from '../http/access.js';
 import { ApiError } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
-import { loadUnit } from '../units/detail.js';
+import { findUnit, loadUnit, loadUnitState } from '../units/detail.js';
 import { listUnits } from '../units/list.js';
+import { listRuns } from '../units/runs.js';
 import { search } from '../units/search.js';
 import { yieldOf } from '../units/yield.js';
+
+function found<Unit>(unit: Unit | undefined): Unit {
+  if (!unit) throw new ApiError(404, 'No unit has that serial number.');
+  return unit;
+}
 
 export const UNIT_ROUTES: readonly Route[] = [
   route({
@@ -29,15 +39,34 @@ export const UNIT_ROUTES: readonly Route[] = [
   }),
   route({
     method: 'GET',
+    path: '/api/v1/unit',
+    summary: 'A unit, with its last run, parts and host',
+    roles: READERS,
+    query: serialQuery,
+    response: unitState,
+    handle: async ({ db, query }) => found(await loadUnitState(db, query.serial)),
+  }),
+  route({
+    method: 'GET',
+    path: '/api/v1/runs',
+    summary: "A unit's runs, the latest first",
+    roles: READERS,
+    query: runQuery,
+    response: pageOf(unitRun),
+    async handle({ db, query }) {
+      const unit = found(await findUnit(db, query.serial));
+      return listRuns(db, unit.id, query);
+    },
+  }),
+  route({
+    method: 'GET',
     path: '/api/v1/units/:serial',
-    summary: 'A unit, with its runs, parts and host. The serial number may be in any letter case.',
+    summary: 'A unit, with all its runs, parts and host. The serial number may be in any letter case.',
     roles: READERS,
     response: unitDetail,
     async handle({ db, request }) {
       const serial = text.safeParse((request.params as { serial: string }).serial);
-      const unit = serial.success ? await loadUnit(db, serial.data) : undefined;
-      if (!unit) throw new ApiError(404, 'No unit has that serial number.');
-      return unit;
+      return found(serial.success ? await loadUnit(db, serial.data) : undefined);
     },
   }),
   route({

@@ -1,44 +1,25 @@
-import { sql } from 'kysely';
+import { type Selectable, sql } from 'kysely';
 import type { TestRecord } from '../../inventory/check/result.js';
 import type { Host } from '../../inventory/device.js';
-import type { UnitDetail, UnitPart, UnitRun } from '../../protocol/units.js';
+import type { UnitDetail, UnitPart, UnitRun, UnitState } from '../../protocol/units.js';
 import type { Db } from '../store/open.js';
 import { setHas } from '../store/paging.js';
-import { isoTime } from '../store/schema.js';
 import { summaryOfUnit } from './list.js';
-import { serialKey } from './tables.js';
+import { listRuns } from './runs.js';
+import { serialKey, type UnitTables } from './tables.js';
 
 const MAX_ALSO_IN = 20;
 const MAX_HOSTS = 100;
 
-async function runsOf(db: Db, unitId: number): Promise<UnitRun[]> {
-  const rows = await db
-    .selectFrom('runs')
-    .innerJoin('results', 'results.id', 'runs.id')
-    .select(['runs.at', 'runs.tags', 'results.received_at', 'results.record'])
-    .where('runs.unit_id', '=', unitId)
-    .orderBy('runs.at')
-    .orderBy('runs.id')
-    .execute();
-  return rows.map((row) => {
-    const record = JSON.parse(row.record) as UnitRun;
-    return {
-      ...record,
-      time: isoTime(row.at),
-      unitTime: record.time,
-      receivedAt: isoTime(row.received_at),
-      tags: JSON.parse(row.tags),
-    };
-  });
-}
+type UnitRow = Selectable<UnitTables['units']>;
 
 /** The same for the functions of one part, such as a webcam's camera and its microphone. */
 function partKey({ serialNumber = '', vendorId, productId }: Partial<UnitPart>): string {
   return `${vendorId}:${productId} ${serialKey(serialNumber)}`;
 }
 
-async function partsOf(db: Db, unitId: number, lastRun: Pick<TestRecord, 'devices'> | undefined): Promise<UnitPart[]> {
-  const current = new Set(lastRun?.devices?.map(partKey));
+async function partsOf(db: Db, unitId: number, lastRun: Pick<TestRecord, 'devices'>): Promise<UnitPart[]> {
+  const current = new Set(lastRun.devices?.map(partKey));
   const rows = await db.selectFrom('parts').selectAll().where('unit_id', '=', unitId).orderBy('id').execute();
   const parts = new Map<string, UnitPart>();
   for (const { serial, serial_key, kind, model, name, vendor_id, product_id } of rows) {
@@ -93,14 +74,30 @@ async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetai
   return host && { id: host.id, name: host.facts.name, online: host.node !== null };
 }
 
-export async function loadUnit(db: Db, serial: string): Promise<UnitDetail | undefined> {
-  const unit = await db.selectFrom('units').selectAll().where('serial_key', '=', serialKey(serial)).executeTakeFirst();
-  if (!unit) return undefined;
-  const runs = await runsOf(db, unit.id);
+async function describeUnit(db: Db, unit: UnitRow, lastRun: UnitRun): Promise<Omit<UnitState, 'lastRun'>> {
   return {
     ...summaryOfUnit(unit),
-    runs,
-    parts: await partsOf(db, unit.id, runs.at(-1)),
+    parts: await partsOf(db, unit.id, lastRun),
     host: await hostOf(db, unit.id, unit.serial),
   };
+}
+
+export function findUnit(db: Db, serial: string): Promise<UnitRow | undefined> {
+  return db.selectFrom('units').selectAll().where('serial_key', '=', serialKey(serial)).executeTakeFirst();
+}
+
+/** With the last run only. */
+export async function loadUnitState(db: Db, serial: string): Promise<UnitState | undefined> {
+  const unit = await findUnit(db, serial);
+  if (!unit) return undefined;
+  const lastRun = (await listRuns(db, unit.id, { limit: 1 })).items[0]!;
+  return { ...(await describeUnit(db, unit, lastRun)), lastRun };
+}
+
+/** With every run. */
+export async function loadUnit(db: Db, serial: string): Promise<UnitDetail | undefined> {
+  const unit = await findUnit(db, serial);
+  if (!unit) return undefined;
+  const { items } = await listRuns(db, unit.id);
+  return { ...(await describeUnit(db, unit, items[0]!)), runs: items.toReversed() };
 }

@@ -31,6 +31,23 @@ function record(serial, verdict, time, more = {}) {
 }
 
 describeWith(['chromium'], 'the pages about units', () => {
+  it('show the runs of a unit a page at a time, back to its first', async () => {
+    const server = await startCentral();
+    const token = await server.token('enroll');
+    const time = new Date(Date.now() - 60_000).toISOString();
+    for (let run = 1; run <= 30; run++)
+      await server.send('POST', 'results', record('.', run < 30 ? 'fail' : 'pass', time), token);
+    const { page, errors } = await openPage(`${server.url}#token=${await server.admin()}`);
+    await page.getByRole('link', { name: 'Units', exact: true }).click();
+    await page.getByRole('link', { name: '.', exact: true }).click();
+    await page.getByText('These are 24 of 29 earlier runs.').waitFor();
+    await page.getByText('Run 30', { exact: true }).waitFor();
+    await page.getByRole('button', { name: 'Next' }).click();
+    await page.getByText('These are 5 of 29 earlier runs.').waitFor();
+    expect(await page.locator('.earlier summary b').allTextContents()).toEqual([5, 4, 3, 2, 1].map((n) => `Run ${n}`));
+    expect(errors).toEqual([]);
+  });
+
   it('lead from each number to its units, and certify only a unit that passed, with no agent and on a phone', async () => {
     const server = await startCentral();
     const onLine = await server.token('enroll', { tags: { line: '1' } });

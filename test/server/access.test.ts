@@ -93,7 +93,11 @@ it('answers as its OpenAPI document says', async () => {
       schema,
       await server.send(
         'GET',
-        path.replace('{id}', 'a').replace('{serial}', 'SN-1').replace('/search', '$&?q=SN'),
+        path
+          .replace('{id}', 'a')
+          .replace('{serial}', 'SN-1')
+          .replace('/search', '$&?q=SN')
+          .replace(/\/(unit|runs)$/, '$&?serial=SN-1'),
         undefined,
         tokens[rolesOf(method, path)[0]],
       ),

@@ -78,5 +78,24 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
       [{ secure: true, httpOnly: true, path: '/rollcall/' }],
       [],
     ]);
+
+    const enroll = await server.token('enroll');
+    const ask = (path) => page.evaluate(async (url) => (await fetch(url)).json(), `api/v1/${path}`);
+    const inPath = ['A/B', 'A//B', 'A/../B', '/A/', 'A%2FB', 'A+B ?#&\\平板'];
+    for (const [index, serial] of [...inPath, '.', '..'].entries()) {
+      const facts = {
+        schema: 1,
+        id: `r${index}`,
+        time: new Date().toISOString(),
+        host: { id: 'bench', name: 'bench' },
+      };
+      const result = { verdict: 'pass', manifestHash: 'h', requirements: [], required: [], missing: [] };
+      await server.send('POST', 'results', { ...facts, ...result, serial }, enroll);
+      await page.goto(`${url}#/units`);
+      await page.getByRole('link', { name: serial, exact: true }).click();
+      await page.getByRole('heading', { name: serial, exact: true }).waitFor();
+    }
+    for (const serial of inPath) expect(await ask(`units/${encodeURIComponent(serial)}`)).toMatchObject({ serial });
+    expect(errors).toEqual([]);
   });
 });

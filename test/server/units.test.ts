@@ -8,7 +8,9 @@ import { prune } from '../../server/store/history.js';
 import { openStore } from '../../server/store/open.js';
 import { loadUnit } from '../../server/units/detail.js';
 import { fileResult } from '../../server/units/file-result.js';
+import { addHostParts } from '../../server/units/host-parts.js';
 import { search } from '../../server/units/search.js';
+import { yieldOf } from '../../server/units/yield.js';
 import { POSTGRES } from '../rigs/paths.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';
@@ -112,6 +114,84 @@ function unitSuite(newDatabase) {
     for (const path of ['units/none', 'units/%00', 'yield?timeZone=Mars', 'yield?from=today', 'search'])
       statuses.push((await server.get(path)).status);
     expect(statuses).toEqual([404, 404, 400, 400, 400]);
+  });
+
+  it('takes no notice of invisible characters', async () => {
+    const spellings = [
+      'ZW-1\u200b',
+      'ZW-1',
+      '\ufeffZW\u00ad-1',
+      'Z\u202eW-1\u3164',
+      'zw-\u{e0041}1\ufe0f',
+      'ＺＷ-1\x1d',
+    ];
+    for (const serial of spellings) await fileResult(db, record(serial, 'pass', { product: 'ZW' }), {}, 1000);
+    await fileResult(db, record('\u200b', 'pass', { product: 'ZW' }), {}, 1000);
+    expect(await server.get('yield?product=ZW')).toMatchObject({ units: 1, withoutSerial: { runs: 1 } });
+    expect(await server.get('unit?serial=zw%E2%81%A0-1')).toMatchObject({ serial: 'ZW-1', runs: 6 });
+    expect((await server.get('search?q=zw%E2%80%8B-')).units).toMatchObject([{ serial: 'ZW-1' }]);
+    expect(await server.get('search?q=%E2%80%8B')).toEqual({ units: [], hosts: [], parts: [] });
+  });
+
+  it('gives the runs of a unit in pages, whatever its serial number', async () => {
+    for (const [id, at] of Object.entries({ e: 3000, a: 1000, b: 2000, c: 2000, d: 2000 }))
+      await fileResult(db, record('..', 'pass', { id }), {}, at);
+    expect(await server.get('unit?serial=..')).toMatchObject({
+      serial: '..',
+      runs: 5,
+      lastRun: { id: 'e', number: 5 },
+    });
+    const pages = [];
+    for (let after = ''; after !== null;) {
+      const page = await server.get(`runs?serial=..&limit=2&after=${after}`);
+      pages.push(page.items.map(({ id, number }) => id + number));
+      after = page.next;
+    }
+    expect(pages).toEqual([['e5', 'd4'], ['c3', 'b2'], ['a1']]);
+    const statuses = [];
+    for (const path of ['unit?serial=.', 'runs?serial=.', 'unit', 'runs?serial=..&after=x'])
+      statuses.push((await server.get(path)).status);
+    expect(statuses).toEqual([404, 404, 400, 400]);
+  });
+
+  it('joins the stored units and parts that invisible characters kept apart', async () => {
+    const location = (await newDatabase()) ?? `${scratch()}/rollcall.db`;
+    const old = (await open(location)).db;
+    const file = (serial, verdict, at, line, ...parts) =>
+      fileResult(old, record(serial, verdict, { devices: parts.map((each) => part('camera', each)) }), { line }, at);
+    await file('M-1', 'pass', 2000, 'repair', 'CAM-1');
+    await file('M~-1', 'fail', 1000, '3', 'CAM-1', 'CAM-0');
+    await file('M-1~', 'unknown', 3000, 'audit', 'CAM~-1');
+    await file('N~-2', 'pass', 1000, '3', 'CAM~-2');
+    await file('O-3', 'pass', 1000, '3', 'CAM-2');
+    await file('~', 'pass', 1000, '3', 'CAM-1');
+    await addHostParts(old, [{ host_id: 'h', serial: 'DISK~-1', kind: 'storage', name: 'Disk' }]);
+    // As an earlier release stored them, with a zero-width space in the place of each tilde.
+    const hide = (text) => text.replace('~', '\u200b');
+    for (const table of ['units', 'parts', 'host_parts'])
+      for (const row of await old.deleteFrom(table).returningAll().execute())
+        await old
+          .insertInto(table)
+          .values({ ...row, serial: hide(row.serial), serial_key: hide(row.serial_key) })
+          .execute();
+    await old.deleteFrom('kysely_migration').where('name', '=', '007-serial-keys').execute();
+
+    const { db } = await open(location);
+    expect(await loadUnit(db, 'M-1')).toMatchObject({
+      serial: 'M-1',
+      line: '3',
+      firstVerdict: 'fail',
+      verdict: 'unknown',
+      lastRunAt: '1970-01-01T00:00:03.000Z',
+      flagged: false,
+      runs: [{ verdict: 'fail' }, { verdict: 'pass' }, { verdict: 'unknown' }],
+      parts: [{ serialNumber: 'CAM-1', alsoIn: [] }, { serialNumber: 'CAM-0' }],
+    });
+    expect(await loadUnit(db, 'O-3')).toMatchObject({ flagged: true, parts: [{ alsoIn: ['N-2'] }] });
+    expect((await search(db, 'n-2')).units).toMatchObject([{ serial: 'N-2', flagged: true }]);
+    expect((await search(db, 'm-1')).units).toMatchObject([{ serial: 'M-1', runs: 3 }]);
+    expect(await db.selectFrom('host_parts').select('serial_key').execute()).toEqual([{ serial_key: 'DISK-1' }]);
+    expect(await yieldOf(db, { step: 'day' })).toMatchObject({ units: 3, firstPass: 2, withoutSerial: { runs: 1 } });
   });
 
   it('counts a unit where and when its first run was, in whatever order runs arrive', async () => {

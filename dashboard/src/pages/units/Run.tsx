@@ -19,22 +19,22 @@ function Measured({ values }: { values: Measurements }): ReactNode {
   );
 }
 
-export function RunHeading({ run, number }: { run: UnitRun; number: number }): ReactNode {
+export function RunHeading({ run }: { run: UnitRun }): ReactNode {
   const { site = '', line = '' } = run.tags;
   const where = [(site || line) && lineName({ site, line }), run.stationId, run.operator];
   return (
     <>
-      <b>Run {number}</b> <Badge tone={run.verdict}>{run.verdict}</Badge> <When time={run.time} />{' '}
+      <b>Run {run.number}</b> <Badge tone={run.verdict}>{run.verdict}</Badge> <When time={run.time} />{' '}
       <span className="muted">{where.filter(Boolean).join(' · ')}</span>
     </>
   );
 }
 
-export function RunDetails({ run, number }: { run: UnitRun; number: number }): ReactNode {
+export function RunDetails({ run }: { run: UnitRun }): ReactNode {
   const clockIsWrong = Math.abs(Date.parse(run.time) - Date.parse(run.unitTime)) > CLOCK_TOLERANCE_MS;
   return (
     <div className="run">
-      <Table label={`Results of run ${number}`} headings={['Check', 'Verdict', 'Result']}>
+      <Table label={`Results of run ${run.number}`} headings={['Check', 'Verdict', 'Result']}>
         {[...run.requirements, ...(run.steps ?? [])].map((row, index) => (
           <tr key={index}>
             <td>{row.name}</td>

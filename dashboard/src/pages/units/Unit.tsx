@@ -1,11 +1,15 @@
 import type { ReactNode } from 'react';
-import type { UnitDetail, UnitRun } from '../../../../protocol/units.js';
+import type { UnitRun, UnitState } from '../../../../protocol/units.js';
+import { withQuery } from '../../api.js';
 import { useResource } from '../../live.js';
 import { Badge, Card, Empty, FactList, Loaded, PageHead, Table, type Tone, When } from '../../parts/basics.js';
+import { Paged } from '../../parts/Paged.js';
 import { href, usePlace } from '../../route.js';
 import { kindName, lineName } from '../../words.js';
 import { TIME_ZONE, unitHref } from '../../yield.js';
 import { RunDetails, RunHeading } from './Run.js';
+
+const REFRESH = { host: 'none', everyMs: 4000 };
 
 /** Only a whole test that passed earns a certificate. */
 function standingOf({ verdict, presenceOnly }: UnitRun): { tone: Tone; word: string; says: string } {
@@ -21,7 +25,7 @@ function standingOf({ verdict, presenceOnly }: UnitRun): { tone: Tone; word: str
   return { tone: 'pass', word: '✓ Passed', says: 'This unit passed its last run' };
 }
 
-function Parts({ parts }: Pick<UnitDetail, 'parts'>): ReactNode {
+function Parts({ parts }: Pick<UnitState, 'parts'>): ReactNode {
   if (parts.length === 0) return <Empty>No part gave a serial number.</Empty>;
   return (
     <Table label="Parts" headings={['Serial number', 'Part', 'Note']}>
@@ -53,7 +57,7 @@ function Parts({ parts }: Pick<UnitDetail, 'parts'>): ReactNode {
   );
 }
 
-function Facts({ unit, last }: { unit: UnitDetail; last: UnitRun }): ReactNode {
+function Facts({ unit, last }: { unit: UnitState; last: UnitRun }): ReactNode {
   const { vendor, model, serialNumber, os } = last.host;
   const facts = {
     Product: last.product ?? unit.product,
@@ -73,9 +77,40 @@ function Facts({ unit, last }: { unit: UnitDetail; last: UnitRun }): ReactNode {
   return <FactList facts={facts} />;
 }
 
-function Unit({ unit }: { unit: UnitDetail }): ReactNode {
-  const last = unit.runs.at(-1)!;
-  const earlier = unit.runs.slice(0, -1).map((run, index) => ({ run, number: index + 1 }));
+function EarlierRuns({ unit }: { unit: UnitState }): ReactNode {
+  const total = unit.lastRun.number - 1;
+  return (
+    <Paged<UnitRun> path="runs" params={{ serial: unit.serial }} refresh={REFRESH} empty="There are no more runs.">
+      {(runs) => {
+        const earlier = runs.filter(({ number }) => number <= total);
+        return (
+          <>
+            {earlier.map((run) => (
+              <details key={run.number} className="earlier">
+                <summary>
+                  <RunHeading run={run} />{' '}
+                  {[...run.requirements, ...(run.steps ?? [])]
+                    .filter(({ verdict }) => verdict !== 'pass')
+                    .map(({ name }) => name)
+                    .join(', ')}
+                </summary>
+                <RunDetails run={run} />
+              </details>
+            ))}
+            {earlier.length < total && (
+              <p className="muted small">
+                These are {earlier.length} of {total} earlier runs.
+              </p>
+            )}
+          </>
+        );
+      }}
+    </Paged>
+  );
+}
+
+function Unit({ unit }: { unit: UnitState }): ReactNode {
+  const last = unit.lastRun;
   const { tone, word, says } = standingOf(last);
   const paper = tone === 'pass' ? 'certificate' : 'report';
   return (
@@ -107,24 +142,13 @@ function Unit({ unit }: { unit: UnitDetail }): ReactNode {
       </div>
       <Card title="Last run">
         <p className="row">
-          <RunHeading run={last} number={unit.runs.length} />
+          <RunHeading run={last} />
         </p>
-        <RunDetails run={last} number={unit.runs.length} />
+        <RunDetails run={last} />
       </Card>
-      {earlier.length > 0 && (
+      {last.number > 1 && (
         <Card title="Earlier runs">
-          {earlier.toReversed().map(({ run, number }) => (
-            <details key={number} className="earlier">
-              <summary>
-                <RunHeading run={run} number={number} />{' '}
-                {[...run.requirements, ...(run.steps ?? [])]
-                  .filter(({ verdict }) => verdict !== 'pass')
-                  .map(({ name }) => name)
-                  .join(', ')}
-              </summary>
-              <RunDetails run={run} number={number} />
-            </details>
-          ))}
+          <EarlierRuns unit={unit} />
         </Card>
       )}
       <p className="print-only muted small">From Rollcall's records. Times are in {TIME_ZONE}.</p>
@@ -133,8 +157,8 @@ function Unit({ unit }: { unit: UnitDetail }): ReactNode {
 }
 
 export function UnitPage(): ReactNode {
-  const path = `units/${encodeURIComponent(usePlace().name)}`;
-  const unit = useResource<UnitDetail>(path, { host: 'none', everyMs: 4000 });
+  const path = withQuery('unit', { serial: usePlace().name });
+  const unit = useResource<UnitState>(path, REFRESH);
   // The unit that was on show before must not stand in for this one.
   return <Loaded of={unit.path === path ? unit : { error: unit.error }}>{(data) => <Unit unit={data} />}</Loaded>;
 }
