@@ -1,15 +1,16 @@
+const LOOKALIKES = /[\uff01-\uff5e\u3000‘’“”–—]/g;
+const PLAIN_SIGNS: Record<string, string> = { '‘': "'", '’': "'", '“': '"', '”': '"', '–': '-', '—': '-' };
+
 function lengthOfCharAt(text: string, at: number): number {
   return text.codePointAt(at)! > 0xffff ? 2 : 1;
 }
 
-/**
- * Whether the whole of `text` fits a pattern in which `*` is any run of characters and `?` any one, ignoring case.
- * Patterns are not regular expressions, so that none can take exponential time.
- */
-export function fitsPattern(pattern: string, text: string | undefined): boolean {
-  if (text === undefined) return false;
-  const wanted = pattern.toLowerCase();
-  const given = text.toLowerCase();
+/** In lower case, with the keyboard's sign for each that an input method or a word processor puts in its place. */
+function plain(text: string): string {
+  return text.toLowerCase().replace(LOOKALIKES, (sign) => PLAIN_SIGNS[sign] ?? sign.normalize('NFKC'));
+}
+
+function fitsExactly(wanted: string, given: string): boolean {
   let inPattern = 0;
   let inText = 0;
   // The last `*` so far, and where in the text the run that it stands for ends.
@@ -43,7 +44,20 @@ export function fitsPattern(pattern: string, text: string | undefined): boolean 
   return inPattern === wanted.length;
 }
 
+/**
+ * Whether the whole of `text` fits a pattern in which `*` is any run of characters and `?` any one, ignoring case and
+ * width. Patterns are not regular expressions, so that none can take exponential time.
+ */
+export function fitsPattern(pattern: string, text: string | undefined): boolean {
+  if (text === undefined) return false;
+  const given = plain(text);
+  if (fitsExactly(plain(pattern), given)) return true;
+  // A full-width bracket looks as if it had a space before it, so people type none.
+  return pattern.includes('（') && fitsExactly(plain(pattern.replaceAll('（', ' (')), given);
+}
+
 /** Of two patterns that fit, the one with the higher number says more. */
 export function precision(pattern: string): number {
-  return pattern.replace(/[*?]/g, '').length * 2 + Number(!/[*?]/.test(pattern));
+  const signs = plain(pattern);
+  return signs.replace(/[*?]/g, '').length * 2 + Number(!/[*?]/.test(signs));
 }
