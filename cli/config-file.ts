@@ -33,7 +33,8 @@ function readRule(node: Node): Rule {
 
 export function readConfigFile(file: string): FileSettings {
   const keys = keysOf(OPTIONS).filter((key) => key !== 'config' && !(OPTIONS[key] as Option).flagOnly);
-  const root = parseYaml(decodeText(readUserFile(file, MAX_BYTES), file), file);
+  const text = decodeText(readUserFile(file, MAX_BYTES), file);
+  const root = parseYaml(text, file, { doubt: fail, labels: ['operator', 'stationId'] });
   const { version, rules, ...fields } = fieldsOf(root, ['version', 'rules', ...keys], 'The configuration');
   if (version && valueOf(version, 'version', wholeNumber(1, 1000)) > VERSION)
     fail(version, 'this version needs a later release. Upgrade Rollcall.');

@@ -3,6 +3,7 @@ import { A_DATE } from '../../support/document/number-format.js';
 import type { Notify, Row } from '../../support/document/rows.js';
 import { findWord, quote, squash, suggest } from '../../support/document/spelling.js';
 import { fail } from '../../support/document/tree.js';
+import { type Doubt, withoutCurlyQuotes } from '../../support/document/typing.js';
 import { KINDS } from '../kinds.js';
 import { BECAME_A_NUMBER } from '../values.js';
 import { columnOf, COLUMNS, COUNT_COLUMNS, findHeader, isBookkeeping } from './columns.js';
@@ -13,9 +14,6 @@ export type Cells = { readonly where: string; readonly values: ReadonlyMap<strin
 /** The key of each column that is read. */
 type Columns = readonly (string | undefined)[];
 
-/** Is told of text that a spreadsheet seems to have spoilt. */
-type Doubt = (row: Row, problem: string) => void;
-
 const EMPTY = /^([-–—]+|n\/a)$/i;
 const ERROR_VALUE = /^#(N\/A|NV|[A-Z/0]{3,8}[!?]|#+)$/;
 const DATE =
@@ -23,7 +21,8 @@ const DATE =
 /** A format does not change what these mean: a count of 2.00 is 2. */
 const NUMBER_COLUMNS = [...COUNT_COLUMNS, 'vendorId', 'productId', 'baud', 'hold', 'forbid'];
 /** Full-width characters in these are meant as they are. */
-const WORDED_COLUMNS = ['name', 'hint', 'product', 'model', 'anyOf', 'namePattern'];
+const WORDED_COLUMNS = ['model', 'namePattern'];
+const LABEL_COLUMNS = ['name', 'hint', 'prepare', 'product', 'anyOf'];
 
 function readHeader(header: Row, notify: Notify): Columns {
   const columns = header.cells.map((heading) => {
@@ -60,7 +59,9 @@ function readCell(row: Row, at: number, columns: Columns, doubt: Doubt): string 
   if (facts?.number !== undefined && NUMBER_COLUMNS.includes(column)) return facts.number;
   if (facts?.unknownFormat)
     fail(row, `${cell} has a number format that is not read. Format it as text and type it again.`);
-  return WORDED_COLUMNS.includes(column) ? shown : shown.normalize('NFKC');
+  if (LABEL_COLUMNS.includes(column)) return shown;
+  const text = withoutCurlyQuotes(shown, (problem) => doubt(row, `in ${cell}, ${problem}`)) || shown;
+  return WORDED_COLUMNS.includes(column) ? text : text.normalize('NFKC');
 }
 
 function readValues(row: Row, header: Row, columns: Columns, doubt: Doubt): Map<string, string> {

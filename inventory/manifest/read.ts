@@ -26,7 +26,7 @@ type NodesByKey = Partial<Record<string, Node>>;
 
 /** `- fingerprint` is short for `- kind: fingerprint`. */
 function rowFields(node: Node, keys: Keys): NodesByKey {
-  return node.type === 'text' && !node.text.includes(':')
+  return node.type === 'text' && !/[:：]/.test(node.text)
     ? { kind: node }
     : fieldsOf(node, keysOf(keys), 'A requirement');
 }

@@ -1,7 +1,7 @@
 // Text in the code page that Excel saves CSV in, which the file does not name.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { InputError } from '../input-error.js';
-import { decodeText, encodingOf, tidyText, windows1252 } from './decode.js';
+import { decodeText, encodingOf, NEVER_WESTERN, tidyText, windows1252 } from './decode.js';
 import type { Notify } from './rows.js';
 import { quote } from './spelling.js';
 
@@ -43,8 +43,9 @@ function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
 }
 
 function encodingNamed(name: string): string {
+  const label = name.normalize('NFKC').toLowerCase();
   try {
-    return new TextDecoder(ALIASES.get(name.toLowerCase()) ?? name).encoding;
+    return new TextDecoder(ALIASES.get(label) ?? label).encoding;
   } catch {
     const examples = [...Object.keys(EAST_ASIAN), VIETNAMESE, 'windows-1252'].join(', ');
     throw new InputError(`--encoding ${quote(name)} is unknown. Use a name such as ${examples}.`);
@@ -64,15 +65,29 @@ async function eastAsianReadings(bytes: Uint8Array): Promise<Reading[]> {
   return readings.sort((a, b) => b.confidence - a.confidence);
 }
 
-function unsure(file: string, raw: string, readings: readonly Reading[]): InputError {
+/** `readings` has the likeliest first. */
+export class UnsureEncoding extends InputError {
+  constructor(
+    message: string,
+    readonly readings: readonly Reading[],
+  ) {
+    super(message);
+  }
+}
+
+function unsure(file: string, raw: string, others: readonly Reading[]): UnsureEncoding {
+  const western = { encoding: 'windows-1252', text: windows1252(raw), confidence: 0 };
+  const isWesternLikeliest = !NEVER_WESTERN.test(raw) && (others[0]?.confidence ?? 0) < LEAD;
+  const readings = isWesternLikeliest ? [western, ...others] : [...others, western];
   const line = raw.split(/\r\n?|\n/).findIndex((text) => /[\x80-\xff]/.test(text));
   const choices = readings.map(({ encoding, text }) => {
     const shown = text.split(/\r\n?|\n/)[line] ?? '';
     const start = Math.max(0, shown.search(/[^\0-\x7f]/) - 20);
     return `--encoding ${encoding} reads ${quote(shown.slice(start))}`;
   });
-  return new InputError(
+  return new UnsureEncoding(
     `${file}, line ${line + 1}: the text is not UTF-8, and its encoding is not certain. Save the file as UTF-8, or give its encoding: ${choices.join('; ')}.`,
+    readings,
   );
 }
 
@@ -91,7 +106,7 @@ async function detect(bytes: Uint8Array, file: string, notify: Notify): Promise<
   }
   const [best, next] = readings;
   if (!best || best.confidence < SURE || best.confidence - (next?.confidence ?? 0) < LEAD)
-    throw unsure(file, raw, [...readings, { encoding: 'windows-1252', text: windows1252(raw), confidence: 0 }]);
+    throw unsure(file, raw, readings);
   notify(`${file}: read as ${best.encoding}.`);
   return tidyText(best.text, file);
 }

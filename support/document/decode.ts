@@ -21,11 +21,13 @@ export function encodingOf(bytes: Uint8Array): string {
 }
 
 /** Western text has few accented letters in a row, and no UTF-8 in it; other code pages and mixed files do. */
+export const NEVER_WESTERN = /[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|(\x83[@-~]){2}/;
+
 function decodeWestern(bytes: Uint8Array, file: string): string {
   const raw = Array.from(bytes, (byte) => String.fromCharCode(byte))
     .join('')
     .replace(/^\xef\xbb\xbf/, '');
-  const foreign = raw.search(/[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|(\x83[@-~]){2}/);
+  const foreign = raw.search(NEVER_WESTERN);
   if (foreign >= 0)
     throw new InputError(
       `${file}, line ${raw.slice(0, foreign).split('\n').length}: the text is neither UTF-8 nor Windows-1252. Save the file as UTF-8.`,

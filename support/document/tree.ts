@@ -1,6 +1,7 @@
 // A user's file as a tree of text. Nothing is a number or a boolean until a reader asks for one, so `0403` stays `0403`.
 import { InputError } from '../input-error.js';
 import { findWord, quote, suggest } from './spelling.js';
+import { type Doubt, findSwallowedKey, lookalikeAdvice, withoutCurlyQuotes } from './typing.js';
 
 export interface Entry {
   readonly key: string;
@@ -8,9 +9,16 @@ export interface Entry {
   readonly value: Node;
 }
 
+/** Of YAML's text without quotes, which runs on over any key that is typed with full-width signs. */
+interface Unquoted {
+  readonly doubt: Doubt;
+  /** A label on one line, where a key's name after a space is just a word. */
+  readonly isSentence: boolean;
+}
+
 /** `where` is the file and the line or row, for messages. */
 export type Node = { readonly where: string } & (
-  | { readonly type: 'text'; readonly text: string }
+  | { readonly type: 'text'; readonly text: string; readonly unquoted?: Unquoted }
   | { readonly type: 'list'; readonly items: readonly Node[] }
   | { readonly type: 'map'; readonly entries: readonly Entry[] }
 );
@@ -19,13 +27,32 @@ export function fail({ where }: { where: string }, message: string): never {
   throw new InputError(`${where}: ${message}`);
 }
 
+/** The entry, and those of `keys` that its value has swallowed. */
+function separated(entry: Entry, keys: readonly string[]): Entry[] {
+  const { value } = entry;
+  if (value.type !== 'text' || !value.unquoted) return [entry];
+  const { doubt, isSentence } = value.unquoted;
+  const found = findSwallowedKey(value.text, keys, isSentence);
+  if (!found) return [entry];
+  const tell = (problem: string): void => doubt(value, problem);
+  tell(found.problem);
+  const next = { ...entry, key: found.key, value: { ...value, text: withoutCurlyQuotes(found.after, tell) } };
+  const others = keys.filter((key) => key !== found.key);
+  return [{ ...entry, value: { ...value, text: found.before } }, ...separated(next, others)];
+}
+
 /** A map's values by their proper keys. An unknown or repeated key is an error, since it may be a typo. */
 export function fieldsOf<K extends string>(node: Node, keys: readonly K[], what: string): Partial<Record<K, Node>> {
-  if (node.type !== 'map') fail(node, `${what} must be "key: value" pairs, with a space after each colon.`);
+  if (node.type !== 'map') {
+    const advice = node.type === 'text' ? lookalikeAdvice(node.text) : undefined;
+    fail(node, advice ?? `${what} must be "key: value" pairs, with a space after each colon.`);
+  }
   const fields: Partial<Record<K, Node>> = {};
-  for (const entry of node.entries) {
-    const key =
-      findWord(entry.key, keys) ?? fail(entry, `unknown key ${quote(entry.key)}. ${suggest(entry.key, keys)}`);
+  const given = node.entries.map((entry) => findWord(entry.key, keys));
+  const absent = keys.filter((key) => !given.includes(key));
+  for (const entry of node.entries.flatMap((written) => separated(written, absent))) {
+    const key = findWord(entry.key, keys);
+    if (!key) fail(entry, lookalikeAdvice(entry.key) ?? `unknown key ${quote(entry.key)}. ${suggest(entry.key, keys)}`);
     if (fields[key]) fail(entry, `${key} is given twice.`);
     fields[key] = entry.value;
   }
@@ -49,8 +76,9 @@ export function valueOf<T>(node: Node, key: string, parse: Parser<T>): T {
   try {
     return parse(node.text);
   } catch (error) {
-    if (error instanceof BadValue) fail(node, `${key} ${quote(node.text)} ${error.message}`);
-    throw error;
+    if (!(error instanceof BadValue)) throw error;
+    const advice = lookalikeAdvice(node.text);
+    fail(node, `${key} ${quote(node.text)} ${error.message}${advice ? ` Note that ${advice}` : ''}`);
   }
 }
 

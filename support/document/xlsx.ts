@@ -76,6 +76,9 @@ function awaitsCalculation(xml: string | undefined): boolean {
 
 /** At least one is visible. A hidden one has no rows. */
 export function parseXlsx(bytes: Uint8Array, file: string): Sheet[] {
+  // Such a file starts with its media type, stored as it is (OpenDocument 1.3 part 2, 3.3).
+  if (Buffer.from(bytes.subarray(0, 200)).includes('application/vnd.oasis.opendocument'))
+    throw new InputError(`${file} is an OpenDocument file. Save it as .xlsx or .csv.`);
   try {
     const parts = unpack(bytes, file);
     const targets = new Map<string | undefined, string>();

@@ -10,12 +10,37 @@ import {
   LineCounter,
   type Node as YamlNode,
   Parser,
+  type Scalar,
+  type YAMLError,
 } from 'yaml';
+import { findWord } from './spelling.js';
 import { fail, type Node } from './tree.js';
+import {
+  accidentalEscape,
+  backslashAdvice,
+  type Doubt,
+  lookalikeAdvice,
+  splitAtFullWidthCommas,
+  type Use,
+  withoutCurlyQuotes,
+  withoutFullWidthEnd,
+} from './typing.js';
 
 const MAX_DEPTH = 20;
 /** Counted with aliases expanded. */
 const MAX_VALUES = 50_000;
+
+/** A line up to a full-width sign in its indentation, in place of its dash, or in place of its key's colon. */
+const MISTYPED_START = /^[ \t-]*(?:[\u3000－–—]|\w[\w -]{0,30}(?:：|:\u3000))/;
+
+export interface YamlOptions {
+  /** Without it, the text is taken exactly as YAML defines it. */
+  readonly doubt?: Doubt;
+  /** The keys whose values are labels for people. */
+  readonly labels?: readonly string[];
+  /** The keys whose values are a program and its arguments. */
+  readonly commands?: readonly string[];
+}
 
 /** YAML forbids tabs as indentation, but where every line uses only tabs their meaning is plain. */
 function withoutTabs(text: string): string {
@@ -61,7 +86,48 @@ function countLines(text: string): LineCounter {
   return lines;
 }
 
-export function parseYaml(source: string, file: string): Node {
+/** The cause of a syntax error that YAML finds on `line`, counted from 1. It is often on the line before. */
+function explain(error: YAMLError, yaml: string, line: number): { line: number; message: string } {
+  const lines = yaml.split('\n');
+  const text = lines[line - 1] ?? '';
+  if (text.startsWith('```'))
+    return { line, message: '``` is Markdown, not YAML. Delete the lines that start with it.' };
+  if (error.code === 'BAD_DQ_ESCAPE')
+    return { line, message: backslashAdvice(yaml.slice(error.pos[0], error.pos[0] + 2)) };
+  for (const near of [line - 1, line, line + 1]) {
+    const advice = lookalikeAdvice(MISTYPED_START.exec(lines[near - 1] ?? '')?.[0] ?? '');
+    if (advice) return { line: near, message: advice };
+  }
+  const unclosed = /quote/.test(error.message) ? lines.findIndex((one) => /[^\\]\\"[\s,\]}]*$/.test(one)) : -1;
+  if (unclosed >= 0) return { line: unclosed + 1, message: backslashAdvice('\\"') };
+  const sign = lookalikeAdvice(/[，、](?= ?\w+:)|[｛｝［］【】”’]/.exec(text)?.[0] ?? '');
+  const hint = /alias/i.test(error.message) ? ' Put quotes around a value that starts with "*".' : '';
+  // The library's longer messages quote the text, which may hold a token.
+  return { line, message: `${error.message.replace(/(?<=\S): .*/s, '')}.${hint}${sign ? ` Note that ${sign}` : ''}` };
+}
+
+/** `source` is the scalar as it stands in the file. */
+function readScalar(scalar: Scalar | null, source: string, where: string, use: Use, doubt?: Doubt): Node {
+  const node = { where, type: 'text', text: String(scalar?.value ?? '').trim() } as const;
+  if (scalar?.type === 'PLAIN' && /^(null|~)$/.test(node.text)) return { ...node, text: '' };
+  if (!doubt) return node;
+  const tell = (problem: string): void => doubt(node, problem);
+  if (scalar?.type === 'QUOTE_DOUBLE') {
+    const quoted = source.slice(1, -1);
+    const escape = accidentalEscape(quoted, use);
+    if (!escape) return node;
+    if (use !== 'label') tell(backslashAdvice(escape));
+    return { ...node, text: quoted.replaceAll('\\\\', '\\').trim() };
+  }
+  if (scalar?.type !== 'PLAIN') return node;
+  const unquoted = { doubt, isSentence: use === 'label' && !source.includes('\n') };
+  if (use === 'label') return { ...node, unquoted };
+  const text = use === 'value' ? withoutFullWidthEnd(node.text, tell) : node.text;
+  return { ...node, text: withoutCurlyQuotes(text, tell), unquoted };
+}
+
+export function parseYaml(source: string, file: string, options: YamlOptions = {}): Node {
+  const { doubt, labels = [], commands = [] } = options;
   const yaml = withoutTabs(source);
   const lines = countLines(yaml);
   const at = (offset = 0): { where: string } => ({ where: `${file}, line ${Math.max(1, lines.linePos(offset).line)}` });
@@ -87,9 +153,8 @@ export function parseYaml(source: string, file: string): Node {
   const documents = [...new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokens)];
   const [problem] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
   if (problem) {
-    const hint = /alias/i.test(problem.message) ? ' Put quotes around a value that starts with "*".' : '';
-    // The library's longer messages quote the text, which may hold a token.
-    fail(at(problem.pos[0]), `${problem.message.replace(/(?<=\S): .*/s, '')}.${hint}`);
+    const { line, message } = explain(problem, yaml, Math.max(1, lines.linePos(problem.pos[0]).line));
+    fail({ where: `${file}, line ${line}` }, message);
   }
   const [document, second] = documents.filter(({ contents }) => contents && !(isScalar(contents) && !contents.value));
   if (second) fail(at(second.range[0]), 'a second document starts here; a file holds one.');
@@ -97,7 +162,11 @@ export function parseYaml(source: string, file: string): Node {
 
   const anchors = new Map<string, YamlNode>();
   let values = 0;
-  const convert = (node: YamlNode | null, depth: number, fallback?: number): Node => {
+  const useOf = (key: string): Use => {
+    if (findWord(key, labels)) return 'label';
+    return findWord(key, commands) ? 'argument' : 'value';
+  };
+  const convert = (node: YamlNode | null, depth: number, use: Use, fallback?: number): Node => {
     const place = at(node?.range?.[0] ?? fallback);
     if (depth > MAX_DEPTH) fail(place, tooDeep);
     values++;
@@ -106,25 +175,37 @@ export function parseYaml(source: string, file: string): Node {
       return convert(
         anchors.get(node.source) ?? fail(place, 'put quotes around a value that starts with "*".'),
         depth + 1,
+        use,
       );
     if (node?.anchor) anchors.set(node.anchor, node);
-    if (isSeq(node))
-      return { ...place, type: 'list', items: node.items.map((item) => convert(item as YamlNode, depth + 1)) };
+    if (isSeq(node)) {
+      const items = node.items.flatMap((written, index) => {
+        const isProgram = use === 'argument' && index === 0;
+        const item = convert(written as YamlNode, depth + 1, isProgram ? 'value' : use);
+        if (!node.flow || use === 'label' || item.type !== 'text' || !item.unquoted) return item;
+        const texts = splitAtFullWidthCommas(item.text, (problem) => doubt?.(item, problem));
+        return texts.map((text) => ({ ...item, text }));
+      });
+      return { ...place, type: 'list', items };
+    }
     if (isMap(node)) {
       const entries = node.items.map((pair) => {
         const keyNode = pair.key as YamlNode | null;
-        const key = convert(keyNode, depth + 1, node.range?.[0]);
+        const key = convert(keyNode, depth + 1, 'label', node.range?.[0]);
         if (key.type !== 'text') fail(key, 'a key must be a single word.');
+        const start = keyNode?.range?.[0] ?? 0;
+        if (!node.flow && yaml[start] === '\u3000') doubt?.(key, lookalikeAdvice('\u3000')!);
+        const valueUse = use === 'label' ? use : useOf(key.text);
         return {
           key: key.text,
           where: key.where,
-          value: convert(pair.value as YamlNode | null, depth + 1, keyNode?.range?.[0]),
+          value: convert(pair.value as YamlNode | null, depth + 1, valueUse, start),
         };
       });
       return { ...place, type: 'map', entries };
     }
-    const text = String(node?.value ?? '').trim();
-    return { ...place, type: 'text', text: node?.type === 'PLAIN' && /^(null|~)$/.test(text) ? '' : text };
+    const [start = 0, end = 0] = node?.range ?? [];
+    return readScalar(node, yaml.slice(start, end), place.where, use, doubt);
   };
-  return convert(document.contents, 0);
+  return convert(document.contents, 0, 'value');
 }

@@ -153,8 +153,8 @@ it.each([
   await expect(parseManifest(content, 'm')).rejects.toThrow(message);
 });
 
-const csvNamed = (hex) =>
-  Buffer.concat([Buffer.from('name,kind\r\n'), Buffer.from(hex, 'hex'), Buffer.from(',audio\r\n')]);
+const csvNamed = (hex, column = 'name') =>
+  Buffer.concat([Buffer.from(`${column},kind\r\n`), Buffer.from(hex, 'hex'), Buffer.from(',audio\r\n')]);
 
 // The bytes are those of Python's codecs.
 it.each([
@@ -163,8 +163,10 @@ it.each([
   ['shift_jis', 'マイク', '837d8343834e'],
   ['euc-kr', '마이크', 'b8b6c0ccc5a9'],
   ['windows-1258', 'Cổng', '43f4d26e67'],
-])('asks before it reads a little %s, and shows the reading', async (encoding, name, hex) => {
-  await expect(parseManifest(csvNamed(hex), 'm')).rejects.toThrow(`--encoding ${encoding} reads "${name},audio"`);
+])('asks about a little %s in a pattern, and gives a notice for a label', async (encoding, name, hex) => {
+  const choice = `--encoding ${encoding} reads "${name},audio"`;
+  await expect(parseManifest(csvNamed(hex, 'namePattern'), 'm')).rejects.toThrow(choice);
+  expect((await read(csvNamed(hex))).notices).toEqual([expect.stringContaining(choice)]);
   expect((await read(csvNamed(hex), { encoding })).rows[0].name).toBe(name);
 });
 

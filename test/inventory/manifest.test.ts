@@ -115,7 +115,7 @@ it.each([
   ['m.csv', 'model,kind\nT10,serial\n,fingerprint', /row 3: this row has no model/],
   [
     'm.csv',
-    Buffer.from('name,kind\n\xd6\xb8\xce\xc6\xc6\xf7,serial', 'latin1'),
+    Buffer.from('namePattern,kind\n\xd6\xb8\xce\xc6\xc6\xf7,serial', 'latin1'),
     /line 2: the text is not UTF-8.*--encoding gbk reads "指纹器,serial"/,
   ],
   ['m.csv', 'name,kind\n', /requires nothing/],
