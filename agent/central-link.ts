@@ -3,6 +3,7 @@ import type { Log } from '../support/log.js';
 import { CentralManifest } from './central-manifest.js';
 import type { Credentials } from './enrolment.js';
 import { renewIdentity } from './identity.js';
+import { ResultInbox } from './result-inbox.js';
 import { ResultSpool } from './result-spool.js';
 import { ServerOutput } from './server-output.js';
 import type { ServerAddress } from './server-request.js';
@@ -12,6 +13,8 @@ export interface LinkOptions {
   readonly server: ServerAddress;
   readonly credentials: Credentials;
   readonly dataDir: string;
+  /** The folder where users leave records, if this agent is the service. */
+  readonly inbox?: string;
   readonly log: Log;
   readonly rescan: () => void;
   readonly onNewIdentity: () => void;
@@ -21,6 +24,7 @@ export interface LinkOptions {
 /** The stream to the server, with all that it keeps in the data folder. */
 export async function linkToCentral({
   dataDir,
+  inbox,
   rescan,
   onNewIdentity,
   ...options
@@ -31,7 +35,7 @@ export async function linkToCentral({
   const output = new ServerOutput({
     ...options,
     spool: new Spool(join(dataDir, 'spool.jsonl'), log),
-    results: new ResultSpool(dataDir),
+    results: [new ResultSpool(dataDir), ...(inbox ? [new ResultInbox(inbox, dataDir, log)] : [])],
     onRescan: rescan,
     onManifest: (text) => void manifest.set(text).then(rescan),
     onClone() {

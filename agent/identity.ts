@@ -73,6 +73,12 @@ export function hostId(dataDir: string, identifiers: HostIdentifiers, keep: bool
   return id;
 }
 
+/** The host's id, and then those that a check on this machine takes without this data folder. */
+export function ownIds(dataDir: string): string[] {
+  const stored = identityFile(dataDir).read();
+  return stored ? [stored.id, ...(enrolmentIdentity(dataDir).marks.aliases ?? [])] : [];
+}
+
 /** For a clone that its identifiers do not give away. */
 export function renewIdentity(dataDir: string): void {
   const file = identityFile(dataDir);

@@ -43,7 +43,7 @@ export interface ServerOutputOptions {
   /** Without one, changes wait in memory only. */
   readonly spool?: Spool;
   /** Results that `rollcall check` could not file, to send once the link is up. */
-  readonly results?: ResultSpool;
+  readonly results?: readonly Pick<ResultSpool, 'flush'>[];
   /** Called when the server has committed all that there is to send. */
   readonly onInStep?: () => void;
   readonly onRescan?: () => void;
@@ -153,7 +153,7 @@ export class ServerOutput implements Output {
 
   /** Lasts as long as the connection does, and rejects with the reason for its end. */
   async #runConnection(credential: string, signal: AbortSignal): Promise<never> {
-    const { server, results, log } = this.options;
+    const { server, results = [], log } = this.options;
     const connection = await connectToServer(server, signal);
     const socket = new WebSocket(new URL(AGENT_PATH, server.url), AGENT_PROTOCOL, {
       createConnection: () => connection.socket,
@@ -169,10 +169,16 @@ export class ServerOutput implements Output {
     };
     const abort = (): void => fail(signal.reason);
     const silence = setTimeout(() => fail(new Error('It stopped answering.')), HEARTBEAT_MS * 2.5);
+    // A backlog can outlast the time between two pings.
+    const idleResults = new Set(results);
     const fileResults = (): void => {
-      results
-        ?.flush(server, ({ id }) => (id === this.#state?.host.id ? [credential] : []), signal)
-        .catch((error: unknown) => log.debug(messageOf(error)));
+      for (const waiting of idleResults) {
+        idleResults.delete(waiting);
+        void waiting
+          .flush(server, ({ id }) => (id === this.#state?.host.id ? [credential] : []), signal)
+          .catch((error: unknown) => log.debug(messageOf(error)))
+          .finally(() => idleResults.add(waiting));
+      }
     };
     signal.addEventListener('abort', abort);
     socket

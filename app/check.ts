@@ -45,7 +45,10 @@ export async function prepareCheck(options: CheckOptions, onNotice: (notice: str
   let inForce = own;
   const source = saved
     ? await savedScan(saved)
-    : scannerFor(options, { keepIdentity: options.server !== undefined, manifest: () => inForce });
+    : scannerFor(options, {
+        keepIdentity: options.server !== undefined && 'if the disk allows',
+        manifest: () => inForce,
+      });
   let centralName: string | undefined;
   if (!inForce) {
     const { manifestFromServer } = await import('./manifest-from-server.js');

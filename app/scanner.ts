@@ -7,6 +7,7 @@ import type { Manifest } from '../inventory/manifest/model.js';
 import { InputError } from '../support/input-error.js';
 import { fitsPattern } from '../support/pattern.js';
 import type { Rule } from '../probes/classify/identify.js';
+import type { HostIdentifiers } from '../probes/probe.js';
 import { Scanner } from '../probes/scanner.js';
 import { readUserFile } from '../support/user-files.js';
 
@@ -27,7 +28,7 @@ export interface HardwareOptions {
 
 export interface ScanPurpose {
   /** For commands that tell others who this machine is. The rest leave its identity unwritten. */
-  readonly keepIdentity?: boolean;
+  readonly keepIdentity?: boolean | 'if the disk allows';
   /** The manifest in force, whose `baud` rows have their ports probed. */
   readonly manifest?: () => Manifest | undefined;
 }
@@ -40,13 +41,21 @@ export function scannerFor(options: HardwareOptions, { keepIdentity = false, man
     console.error(`rollcall: ${dataDir} was copied from another machine. This one takes an identity of its own.`);
   // A recording is of another machine, which must not replace this one's identity.
   const storesIdentity = keepIdentity && !replay;
+  function identify(identifiers: HostIdentifiers): string {
+    try {
+      if (storesIdentity) return hostId(dataDir, identifiers, true, onClone);
+    } catch (error) {
+      if (keepIdentity === true || error instanceof InputError) throw error;
+    }
+    return hostId(dataDir, identifiers, false);
+  }
   return new Scanner({
     sysroot,
     name,
     rules,
     portable: probes === 'portable',
     replay: replay === undefined ? undefined : { file: replay, content: readUserFile(replay, MAX_RECORDING_BYTES) },
-    identify: (identifiers) => hostId(dataDir, identifiers, storesIdentity, storesIdentity ? onClone : undefined),
+    identify,
     wantsPort: ({ port }) => probeSerial || probePort.some((pattern) => fitsPattern(pattern, port?.path)),
     askedRates(device, host) {
       const current = manifest?.();

@@ -64,6 +64,7 @@ export const uninstall: Run<'service uninstall'> = async (settings, name) => {
         ? { text: `Delete ${path}`, run: () => rmSync(path, { recursive: true, force: true, maxRetries: 10 }) }
         : { text: `Keep ${path}`, run() {} },
     );
+  if (settings.purge) steps.push(...manager.deleteInbox());
   await carryOut(steps, settings);
   return EXIT.ok;
 };

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Role } from './manager.js';
 
 export const CONFIG_FILE = 'config.yaml';
@@ -18,6 +18,11 @@ export function foldersOf(role: Role, root = '/'): Folders {
     config: join(configDir, CONFIG_FILE),
     dataDir: windows || join(root, 'var/lib/rollcall', role),
   };
+}
+
+/** Where any user may leave a test record for the agent's service to send. */
+export function inboxFolder(root = '/'): string {
+  return join(dirname(foldersOf('agent', root).dataDir), 'inbox');
 }
 
 /** On Windows; systemd has its journal. */

@@ -18,12 +18,14 @@ export interface Program {
 }
 
 export interface ServiceManager {
-  /** Makes the service's account and its private folders. */
+  /** Makes the service's account and its folders. */
   prepare(): Step[];
   /** Writes a file that only the service and administrators can read. */
   writePrivate(path: string, content: string | Buffer): void;
   register(program: Program): Step[];
   unregister(): Step[];
+  /** Deletes the folder in which users leave test records, if the role has one. */
+  deleteInbox(): Step[];
   start(): Step[];
   stop(): Step[];
   status(): 'not-installed' | 'stopped' | 'running';

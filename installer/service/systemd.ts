@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { foldersOf } from './folders.js';
+import { foldersOf, inboxFolder } from './folders.js';
 import type { Role, ServiceManager, Step } from './manager.js';
 import { unitFileName, unitFileText } from './unit-files.js';
 
@@ -42,6 +42,7 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
     chownSync(path, uid, ids()[1]);
     chmodSync(path, mode);
   };
+  const inboxes = role === 'agent' ? [inboxFolder(root)] : [];
 
   return {
     log: `journalctl -u ${name}`,
@@ -55,7 +56,14 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
       ),
       { text: `Create ${configDir}, which ${user} can read`, run: () => makeFolder(configDir, 0o750, 0) },
       { text: `Create ${dataDir}, for ${user} alone`, run: () => makeFolder(dataDir, 0o700, ids()[0]) },
+      ...inboxes.map((inbox) => ({
+        text: `Create ${inbox}, where any user can leave a test record`,
+        // Users cannot list it or touch each other's files, which get the service's group.
+        run: () => makeFolder(inbox, 0o3733, ids()[0]),
+      })),
     ],
+    // Unlike Node, rm cannot be led elsewhere by a user who swaps a folder for a link.
+    deleteInbox: () => inboxes.map((inbox) => command('rm', '-rf', inbox)),
     writePrivate(path, content) {
       writeFileSync(`${path}.new`, content, { mode: 0o600, flush: true });
       chownSync(`${path}.new`, 0, ids()[1]);

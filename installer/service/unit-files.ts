@@ -25,6 +25,7 @@ const FIRMWARE_IDS = ['product_serial', 'board_serial', 'product_uuid'];
 
 const OWN: Record<Role, string> = {
   agent: `CapabilityBoundingSet=
+ReadWritePaths=-/var/lib/rollcall/inbox
 # No DeviceAllow, nor ProtectClock, which implies it: it would bar a serial adapter whose driver is loaded later.
 # Only root can read the firmware's ids, so systemd hands over copies. "none" stands in where there are no such files.
 ${FIRMWARE_IDS.map((id) => `SetCredential=${id}:none\nLoadCredential=${id}:/sys/class/dmi/id/${id}`).join('\n')}`,

@@ -22,9 +22,9 @@ it.each([
   await once(server.listen(0, '127.0.0.1'), 'listening');
   defer(() => server.close());
   const spool = new ResultSpool(scratch());
-  spool.add(record);
+  spool.add({ record });
   const url = new URL(`http://127.0.0.1:${server.address().port}/`);
   const problem = await spool.flush({ url }, () => ['token'], new AbortController().signal).catch(String);
-  expect(spool.isFiled(record)).toBe(isFiled);
+  expect(spool.size).toBe(isFiled ? 0 : 1);
   expect(problem).toEqual(isFiled ? undefined : expect.stringMatching(/does not confirm the record/));
 });

@@ -86,12 +86,12 @@ export async function brokenRecords(plant, checks) {
   const runs = new Map(units.map(({ serial, runs }) => [serial, runs]));
   const starts = new Map(checks.map(({ serial, startedAt }) => [serial, startedAt]));
   const kept = checks.filter(({ outcome }) => outcome !== 'not kept');
-  const keptSerials = new Set(kept.map(({ serial }) => serial));
   return {
     unclear: checks.filter(({ outcome }) => outcome === 'unclear'),
     notFiledOnce: kept.filter(({ serial, id }) => copies.get(serial) !== 1 || (id && !ids.has(id))),
     notCountedOnce: kept.filter(({ serial }) => runs.get(serial) !== 1),
-    fromNowhere: [...copies.keys()].filter((serial) => !keptSerials.has(serial)),
+    // One that was not kept may have arrived all the same, if only its confirmation was lost.
+    fromNowhere: [...copies].filter(([serial, count]) => !starts.has(serial) || count > 1),
     // The reader, which is all that a check requires, is never pulled.
     failed: [...checks, ...records].filter(({ verdict }) => verdict === 'fail'),
     misdatedRuns: units.filter(({ serial, firstRunAt }) =>

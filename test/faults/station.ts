@@ -1,4 +1,6 @@
 // Tests unit after unit with `rollcall check`, and notes what each command said became of its record.
+import { existsSync, readdirSync } from 'node:fs';
+import { readIfThere } from '../../support/state-file.js';
 import { until } from '../rigs/process.js';
 
 /** `killed` is after the record was sent. `unclear` is never right. */
@@ -16,6 +18,13 @@ function outcomeOf(status: number | null, record, stderr: string): Outcome {
   return /Not filed yet: .* Kept for the next time/.test(stderr) ? 'spooled' : 'unclear';
 }
 
+/** A full disk leaves a record in the check's memory alone, where nothing could save it from a kill. */
+function isOnDisk(machine, serial: string): boolean {
+  const folder = `${machine.disk.dir}/results`;
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.some((name) => name.endsWith('.json') && readIfThere(`${folder}/${name}`)?.includes(`"${serial}"`));
+}
+
 export function station(machines) {
   const checks = [];
   const running = new Map();
@@ -23,7 +32,8 @@ export function station(machines) {
   for (const machine of machines)
     machine.tap.onFiling = (text: string) => {
       for (const [serial, command] of running)
-        if (machine.killsChecks && text.includes(`"${serial}"`)) command.child.kill('SIGKILL');
+        if (machine.killsChecks && text.includes(`"${serial}"`) && isOnDisk(machine, serial))
+          command.child.kill('SIGKILL');
     };
 
   /** Each unit is tested once, so its serial number names its record. */
@@ -49,7 +59,7 @@ export function station(machines) {
     return until(
       async () => {
         const { outcome, stderr } = await check(machine);
-        return outcome === 'filed' && !stderr.includes('Not filed yet');
+        return outcome === 'filed' && !stderr.includes('earlier result');
       },
       () => `a check that files everything, after:\n${checks.at(-1).stderr}`,
     );

@@ -43,10 +43,13 @@ describeWith(['systemd', 'root'], 'rollcall service, in a scratch root', () => {
     const service = async (...args) => (await rollcall(['service', ...args, '--root', root])).stdout;
     await service('install', ...AGENT, '--zone', 'plant.test', '--tsig-key', keyFile('tab-017'));
     expect(
-      [config, `${root}/etc/rollcall/agent/tsig-key.key`, `${root}/var/lib/rollcall/agent`].map(
-        (path) => statSync(path).mode & 0o777,
-      ),
-    ).toEqual([0o640, 0o640, 0o700]);
+      [
+        config,
+        `${root}/etc/rollcall/agent/tsig-key.key`,
+        `${root}/var/lib/rollcall/agent`,
+        `${root}/var/lib/rollcall/inbox`,
+      ].map((path) => statSync(path).mode & 0o7777),
+    ).toEqual([0o640, 0o640, 0o700, 0o3733]);
     writeFileSync(
       config,
       `\ufeff# Ours\r\n${readFileSync(config, 'utf8').replace('enrollToken', 'Enroll Token')}`,

@@ -64,6 +64,8 @@ describeWith([...WINE, 'wixl', 'dig', 'tinyproxy', 'packages'], 'the Windows pac
 
     expect(stationPageIn(`${program}/app/dist`)).toEqual(stationPageIn(ROOT));
 
+    expect(readdirSync(`${data}/../inbox`)).toEqual(['keep']);
+
     await wine.restart();
     await until(() => log().split('Watching tab-017').length > 2, log);
     expect(await rollcall('service', 'status')).toMatchObject({
@@ -124,7 +126,10 @@ describeWith([...WINE, 'wixl', 'dig', 'tinyproxy', 'packages'], 'the Windows pac
 
     expect(await msiexec('/i', 'C:\\one.msi', `SERVER=${url}`)).toBe(0);
     await expect.poll(hosts).toMatchObject([{ id, online: true }]);
-    expect([await msiexec('/x', 'C:\\one.msi', 'PURGE=1'), existsSync(data)]).toEqual([0, false]);
+    expect([await msiexec('/x', 'C:\\one.msi', 'PURGE=1'), readdirSync(`${wine.drive}/ProgramData/Rollcall`)]).toEqual([
+      0,
+      [],
+    ]);
 
     expect(await msiexec('/i', 'C:\\one.msi', 'SERVER=nonsense', `TOKEN=${token}`)).not.toBe(0);
     expect(await registry('Services\\rollcall-agent')).not.toMatch(/ImagePath/);

@@ -1,12 +1,12 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { moveFile } from '../../../support/held-file.js';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import koffi from 'koffi';
-import { foldersOf, logFileOf } from '../folders.js';
+import { foldersOf, inboxFolder, logFileOf } from '../folders.js';
 import type { Role, ServiceManager } from '../manager.js';
 import { api, failure, WIN } from './api.js';
-import { makePrivateFolder } from './private-folder.js';
+import { makeInbox, makePrivateFolder } from './private-folder.js';
 
 const WAIT_MS = 60_000;
 /** The last is repeated for every later failure. */
@@ -93,6 +93,7 @@ export function windowsManager(role: Role): ServiceManager {
   const { dataDir } = foldersOf(role);
   const name = serviceName(role);
   const log = logFileOf(role, dataDir);
+  const inboxes = role === 'agent' ? [inboxFolder()] : [];
   const reach = async (wanted: number, verb: string, ask: (service: unknown) => unknown): Promise<void> => {
     if ((stateOf(role) ?? wanted) === wanted) return;
     withService(role, WIN.SERVICE_ALL_ACCESS, ask);
@@ -112,10 +113,25 @@ export function windowsManager(role: Role): ServiceManager {
   };
   return {
     log,
-    prepare: () =>
-      [dirname(dataDir), dataDir].map((path) => ({
+    prepare: () => [
+      ...[dirname(dataDir), dataDir].map((path) => ({
         text: `Create ${path}, for SYSTEM and administrators alone`,
         run: () => makePrivateFolder(path),
+      })),
+      ...inboxes.map((inbox) => ({
+        text: `Create ${inbox}, where any user can leave a test record`,
+        run: () => makeInbox(inbox),
+      })),
+    ],
+    deleteInbox: () =>
+      inboxes.map((inbox) => ({
+        text: `Delete ${inbox}`,
+        run() {
+          if (!existsSync(inbox)) return;
+          // Closed to users first, since it is about to be empty.
+          makePrivateFolder(inbox);
+          rmSync(inbox, { recursive: true, maxRetries: 10 });
+        },
       })),
     writePrivate(path, content) {
       writeFileSync(`${path}.new`, content, { flush: true });

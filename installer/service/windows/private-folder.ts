@@ -1,10 +1,16 @@
 import { lstatSync } from 'node:fs';
+import { join } from 'node:path';
 import koffi from 'koffi';
 import { api, failure, STRUCTS, WIN } from './api.js';
 import { isOwnUser } from './own-account.js';
 
 /** Owned by Administrators, who with SYSTEM have full control of it and of all below it. Nothing is inherited. */
-const SDDL = 'O:BAD:P(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)';
+const PRIVATE = 'O:BAD:P(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)';
+/**
+ * Users may also add a file, which is then theirs, but no folder or junction, and cannot list what is there. The mask is
+ * SYNCHRONIZE, FILE_READ_ATTRIBUTES, FILE_TRAVERSE and FILE_ADD_FILE.
+ */
+const INBOX = `${PRIVATE}(A;;0x1000a2;;;AU)(A;OIIO;FA;;;CO)`;
 
 /** Its owner is SYSTEM, or this administrator, or a group of theirs. */
 function isOurs(path: string): boolean {
@@ -30,10 +36,10 @@ function isOurs(path: string): boolean {
 }
 
 /** Any user may create a folder under ProgramData, and could plant a configuration for SYSTEM to run with. */
-export function makePrivateFolder(path: string): void {
+function makeFolder(path: string, sddl: string): void {
   const win = api();
   const descriptor = [null];
-  if (!win.ConvertStringSecurityDescriptorToSecurityDescriptorW(SDDL, WIN.SDDL_REVISION_1, descriptor, null))
+  if (!win.ConvertStringSecurityDescriptorToSecurityDescriptorW(sddl, WIN.SDDL_REVISION_1, descriptor, null))
     throw failure('Making an access list');
   try {
     const attributes = {
@@ -57,4 +63,15 @@ export function makePrivateFolder(path: string): void {
   } finally {
     win.LocalFree(descriptor[0]);
   }
+}
+
+export function makePrivateFolder(path: string): void {
+  makeFolder(path, PRIVATE);
+}
+
+export function makeInbox(path: string): void {
+  makePrivateFolder(path);
+  // Whoever may add a file to an empty folder may also turn it into a junction, so it is never empty.
+  makePrivateFolder(join(path, 'keep'));
+  makeFolder(path, INBOX);
 }
