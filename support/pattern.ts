@@ -1,4 +1,4 @@
-const LOOKALIKES = /[\uff01-\uff5e\u3000‘’“”–—]/g;
+const LOOKALIKE = /[\uff01-\uff5e\u3000‘’“”–—]/;
 const PLAIN_SIGNS: Record<string, string> = { '‘': "'", '’': "'", '“': '"', '”': '"', '–': '-', '—': '-' };
 
 function lengthOfCharAt(text: string, at: number): number {
@@ -7,7 +7,9 @@ function lengthOfCharAt(text: string, at: number): number {
 
 /** In lower case, with the keyboard's sign for each that an input method or a word processor puts in its place. */
 function plain(text: string): string {
-  return text.toLowerCase().replace(LOOKALIKES, (sign) => PLAIN_SIGNS[sign] ?? sign.normalize('NFKC'));
+  const lower = text.toLowerCase();
+  if (!LOOKALIKE.test(lower)) return lower;
+  return lower.replace(new RegExp(LOOKALIKE, 'g'), (sign) => PLAIN_SIGNS[sign] ?? sign.normalize('NFKC'));
 }
 
 function fitsExactly(wanted: string, given: string): boolean {
