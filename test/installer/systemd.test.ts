@@ -23,8 +23,14 @@ await api 'devices?vendorId=0403' devices.json baud
 await api hosts/$(grep -oP '"id":"\\K[^"]+' hosts.json | head -1) host.json probes
 ps -o user:20= -p $(systemctl show -P MainPID rollcall-agent rollcall-server | xargs | tr ' ' ,) | sort > users
 
+# An operator's check, whose token the server does not know.
+setpriv --reuid=65534 --regid=65534 --clear-groups rollcall check --require serial --serial UNIT-1 \\
+  --server http://127.0.0.1:7655 --enroll-token unknown --data-dir /dev/shm/operator 2> operator || true
+
 systemctl kill -s KILL rollcall-agent
 await api 'events?type=online' events.json online
+await api results results.json UNIT-1
+await sh -c 'ls -A /var/lib/rollcall/inbox > inbox; test ! -s inbox'
 ask() { dig -r @127.0.0.1 +short TXT serial.guest.rollcall.internal > $1; grep -c present $1 | grep -q $2; }
 await ask published 1
 rollcall service uninstall
@@ -58,6 +64,11 @@ describeWith(
         expect.stringContaining('present=1'),
         '',
         'inactive\n',
+      ]);
+      expect([file('operator'), JSON.parse(file('results.json')).items, file('inbox')]).toMatchObject([
+        expect.stringMatching(/Not filed yet/),
+        [{ serial: 'UNIT-1' }],
+        '',
       ]);
       expect(file('kept')).toMatch(/identity\.json[^]*rollcall\.db/);
     }, 900_000);
