@@ -2,7 +2,7 @@ import { Agent, type Output } from '../agent/agent.js';
 import type { DnsOutput } from '../agent/dns-output.js';
 import type { Credentials } from '../agent/enrolment.js';
 import type { ServerAddress } from '../agent/server-request.js';
-import { foldersOf, inboxFolder } from '../installer/service/folders.js';
+import { inboxBeside } from '../installer/service/folders.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import type { HostState } from '../inventory/state.js';
 import type { Scanner } from '../probes/scanner.js';
@@ -92,7 +92,7 @@ export async function startReporting(
     ).linkToCentral({
       ...central,
       dataDir: settings.dataDir,
-      inbox: settings.dataDir === foldersOf('agent').dataDir ? inboxFolder() : undefined,
+      inbox: inboxBeside(settings.dataDir),
       log,
       rescan: () => void agent.rescan(),
       onNewIdentity: () => scanner.forgetIdentity(),

@@ -25,6 +25,11 @@ export function inboxFolder(root = '/'): string {
   return join(dirname(foldersOf('agent', root).dataDir), 'inbox');
 }
 
+/** Undefined unless `dataDir` is the service's. It goes by the path, since a service's environment is not a user's. */
+export function inboxBeside(dataDir: string): string | undefined {
+  return /[\\/]rollcall[\\/]agent$/i.test(dataDir) ? join(dirname(dataDir), 'inbox') : undefined;
+}
+
 /** On Windows; systemd has its journal. */
 export function logFileOf(role: Role, dataDir: string): string {
   return join(dataDir, 'logs', `${role}.log`);
