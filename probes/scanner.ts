@@ -132,6 +132,6 @@ export class Scanner {
   async watchClosely(onEvent: OnEvent): Promise<Stop | undefined> {
     const { sysroot, replay } = this.options;
     if (sysroot === undefined || replay || process.platform !== 'linux') return this.watch(onEvent);
-    return (await import('./linux/copied-tree.js')).watchCopiedTree(sysroot, onEvent);
+    return (await import('./linux/events/copied-tree.js')).watchCopiedTree(sysroot, onEvent);
   }
 }

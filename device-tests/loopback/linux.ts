@@ -1,7 +1,7 @@
 // Numbers are those of x86, Arm and RISC-V, from the kernel's asm-generic headers.
 import { readSync, writeSync } from 'node:fs';
 import { isCloseEnough } from '../../probes/baud.js';
-import { failureOf, holdPort, TCSETS2, termiosOf } from '../../probes/linux/held-port.js';
+import { failureOf, holdPort, TCSETS2, termiosOf } from '../../probes/linux/ports/held-port.js';
 import { ioctl, lastError } from '../../probes/linux/libc.js';
 import type { Port, WithPort } from './port.js';
 

@@ -6,7 +6,7 @@ import { applyIdentity } from '../classify/apply-identity.js';
 import { identify, type Rule } from '../classify/identify.js';
 import { type Finding, WHOLE_PART } from '../finding.js';
 import { type Part, stablePath, type Component } from './model.js';
-import { parentOf } from './paths.js';
+import { parentOf } from './sysfs/paths.js';
 
 const SUBSYSTEM_BUSES: Readonly<Record<string, Bus>> = {
   usb: 'usb',

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { HostFacts } from '../host-facts.js';
 import type { Probe } from '../probe.js';
-import { readOptional } from './files.js';
+import { readOptional } from './sysfs/files.js';
 
 function readHost(root: string): HostFacts {
   const file = (path: string): string | undefined => readOptional(join(root, path));

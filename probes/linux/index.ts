@@ -1,24 +1,24 @@
 import { describeHost, type HostFacts } from '../host-facts.js';
 import { factsOf, type Interpreter, type Platform, type Probe, type Reading } from '../probe.js';
-import { alsa } from './alsa.js';
-import { battery } from './battery.js';
-import { block } from './block.js';
-import { bluetooth } from './bluetooth.js';
-import { display } from './display.js';
-import { embedded } from './embedded.js';
+import { alsa } from './classes/alsa.js';
+import { battery } from './classes/battery.js';
+import { block } from './classes/block.js';
+import { bluetooth } from './classes/bluetooth.js';
+import { display } from './classes/display.js';
+import { embedded } from './buses/embedded.js';
 import { fold } from './fold.js';
 import { hostProbe } from './host.js';
-import { input } from './input.js';
+import { input } from './classes/input.js';
 import { type Component, isOnUsb, type Part, type SysfsProbe } from './model.js';
-import { network } from './network.js';
-import { NodeMemory } from './node-memory.js';
-import { pci } from './pci.js';
-import { type SysNode, Sysfs } from './sysfs.js';
-import { sensor } from './sensor.js';
-import { tpm } from './tpm.js';
-import { tty } from './tty.js';
-import { usb } from './usb.js';
-import { video } from './video.js';
+import { network } from './classes/network.js';
+import { NodeMemory } from './sysfs/node-memory.js';
+import { pci } from './buses/pci.js';
+import { type SysNode, Sysfs } from './sysfs/sysfs.js';
+import { sensor } from './classes/sensor.js';
+import { tpm } from './classes/tpm.js';
+import { tty } from './classes/tty.js';
+import { usb } from './buses/usb.js';
+import { video } from './classes/video.js';
 
 const PROBES: readonly SysfsProbe[] = [
   usb,
@@ -59,9 +59,9 @@ export function linuxPlatform(sysroot: string | undefined): Platform {
   return {
     name: 'linux',
     probes: [hostProbe(root), ...probes],
-    probePort: async (path, request) => (await import('./port-probe.js')).probeLinuxPort(root, path, request),
+    probePort: async (path, request) => (await import('./ports/port-probe.js')).probeLinuxPort(root, path, request),
     hotplug:
-      sysroot === undefined ? async (onEvent) => (await import('./uevents.js')).watchUevents(onEvent) : undefined,
+      sysroot === undefined ? async (onEvent) => (await import('./events/uevents.js')).watchUevents(onEvent) : undefined,
   };
 }
 

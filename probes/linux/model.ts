@@ -2,7 +2,7 @@
 import type { Kind } from '../../inventory/kinds.js';
 import type { Evidence } from '../classify/identify.js';
 import type { Finding } from '../finding.js';
-import type { Listing, SysNode } from './sysfs.js';
+import type { Listing, SysNode } from './sysfs/sysfs.js';
 
 export interface Component {
   readonly path: string;

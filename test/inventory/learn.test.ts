@@ -4,7 +4,7 @@ import { CLASS_GUIDS as C } from '../../inventory/classes.js';
 import { brokenParts, formatLearnt, learn } from '../../inventory/manifest/learn.js';
 import { parseManifest } from '../../inventory/manifest/parse.js';
 import { size } from '../../inventory/values.js';
-import { inputRole } from '../../probes/linux/input-role.js';
+import { inputRole } from '../../probes/linux/classes/input-role.js';
 import { audioRole } from '../../probes/windows/roles.js';
 import { windowsScan } from '../probes/windows-nodes.js';
 import { device, snapshot } from '../rigs/fixtures.js';

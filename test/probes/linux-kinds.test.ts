@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { isDevicePresent } from '../../index.js';
-import { idDatabase } from '../../probes/linux/id-database.js';
+import { idDatabase } from '../../probes/linux/sysfs/id-database.js';
 import { scratch } from '../rigs/scope.js';
 import { describeWith } from '../rigs/peers.js';
 import { rollcall, startRollcall } from '../rigs/process.js';

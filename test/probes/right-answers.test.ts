@@ -252,7 +252,7 @@ describeWith(['root'], "another user's lock file", () => {
     const root = scratch();
     chmodSync(root, 0o755);
     const script = `
-      const { isPortInUse } = await import('${ROOT}dist/probes/linux/port-users.js');
+      const { isPortInUse } = await import('${ROOT}dist/probes/linux/ports/port-users.js');
       process.setgid(65534);
       process.setuid(65534);
       console.log(['ttyS1', 'ttyS2'].map((name) => isPortInUse('${root}', '/dev/' + name, '/nowhere')).join());`;

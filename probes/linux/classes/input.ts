@@ -1,7 +1,7 @@
-import type { Bus } from '../../inventory/device.js';
+import type { Bus } from '../../../inventory/device.js';
 import { inputRole, pointsOrTypes } from './input-role.js';
-import { isOnUsb, type Part, type SysfsProbe } from './model.js';
-import type { SysNode } from './sysfs.js';
+import { isOnUsb, type Part, type SysfsProbe } from '../model.js';
+import type { SysNode } from '../sysfs/sysfs.js';
 
 // linux/input.h
 const BUS_I2C = '0018';

@@ -1,7 +1,7 @@
 // The kernel's own announcements of devices, which need neither udev nor privileges (netlink(7)).
 import koffi from 'koffi';
-import type { Hotplug } from '../probe.js';
-import { bind, close, lastError, recv, socket } from './libc.js';
+import type { Hotplug } from '../../probe.js';
+import { bind, close, lastError, recv, socket } from '../libc.js';
 
 const AF_NETLINK = 16;
 const SOCK_DGRAM_NONBLOCK_CLOEXEC = 0x2 | 0x800 | 0x80000;

@@ -1,6 +1,6 @@
 import { LinuxBinding } from '@serialport/bindings-cpp';
-import { isCloseEnough, sortTried } from '../baud.js';
-import type { PortFacts, PortRequest } from '../probe.js';
+import { isCloseEnough, sortTried } from '../../baud.js';
+import type { PortFacts, PortRequest } from '../../probe.js';
 import { failureOf, holdPort } from './held-port.js';
 
 // prettier-ignore

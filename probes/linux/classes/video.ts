@@ -1,5 +1,5 @@
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from './model.js';
-import type { SysNode } from './sysfs.js';
+import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import type { SysNode } from '../sysfs/sysfs.js';
 
 // V4L2 holds much besides cameras, and sysfs tells them apart only by the names of the node and its driver.
 const CODEC =

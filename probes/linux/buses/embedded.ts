@@ -1,8 +1,8 @@
 // Devices that firmware describes: on SPI, I2C or a UART, or behind an embedded controller.
-import type { Bus } from '../../inventory/device.js';
-import { WHOLE_PART } from '../finding.js';
-import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from './model.js';
-import type { Listing, NodeReader, SysNode } from './sysfs.js';
+import type { Bus } from '../../../inventory/device.js';
+import { WHOLE_PART } from '../../finding.js';
+import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
+import type { Listing, NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const ACPI_NAME = /^[A-Z\d]{3,4}[\dA-F]{4}:[\da-f]+$/;
 /** ChromeOS gives its fingerprint microcontroller this name, whichever bus it is on. */

@@ -1,4 +1,4 @@
-import { isPhysical, type SysfsProbe } from './model.js';
+import { isPhysical, type SysfsProbe } from '../model.js';
 
 export const bluetooth: SysfsProbe = {
   name: 'bluetooth',

@@ -1,6 +1,6 @@
-import { DENIED } from './files.js';
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from './model.js';
-import type { NodeReader, SysNode } from './sysfs.js';
+import { DENIED } from '../sysfs/files.js';
+import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 /** The 8250 driver registers up to 32 ports whether or not a UART answers; theirs is `PORT_UNKNOWN`. */
 const NO_UART = '0';

@@ -1,12 +1,12 @@
 // What is read of a USB device or interface. In drivers/usb/core/sysfs.c the strings, the active configuration's fields
 // and, in some releases, `descriptors` take the device's lock; the ids, `authorized` and an interface's fields do not.
-import { usbInterfaceKind } from '../classify/class-codes.js';
-import { isSerialBridge } from '../classify/serial-bridges.js';
-import { parseInterfaces } from '../classify/usb-descriptors.js';
-import { Timeout } from '../../support/deadline.js';
+import { usbInterfaceKind } from '../../classify/class-codes.js';
+import { isSerialBridge } from '../../classify/serial-bridges.js';
+import { parseInterfaces } from '../../classify/usb-descriptors.js';
+import { Timeout } from '../../../support/deadline.js';
 import { idDatabase } from './id-database.js';
 import type { NodeReader, SysNode } from './sysfs.js';
-import { usbHolder } from './usb-holder.js';
+import { usbHolder } from '../buses/usb-holder.js';
 
 type Attributes = SysNode['attrs'];
 

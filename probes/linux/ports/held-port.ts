@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { open, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { flock, ioctl, lastError } from './libc.js';
+import { flock, ioctl, lastError } from '../libc.js';
 import { isPortInUse } from './port-users.js';
 
 /** termios2, unlike tcgetattr, carries a non-standard speed. */

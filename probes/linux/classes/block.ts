@@ -1,5 +1,5 @@
-import { isOnUsb, isPhysical, type Part, type SysfsProbe } from './model.js';
-import type { NodeReader, SysNode } from './sysfs.js';
+import { isOnUsb, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const SCSI_TYPE_ROM = '5';
 /** sysfs counts in these, whatever the device's own sector size. */

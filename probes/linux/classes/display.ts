@@ -1,5 +1,5 @@
-import { isPhysical, type Part, type SysfsProbe } from './model.js';
-import type { SysNode } from './sysfs.js';
+import { isPhysical, type Part, type SysfsProbe } from '../model.js';
+import type { SysNode } from '../sysfs/sysfs.js';
 
 /** The picture that firmware set up. Its connector says `connected` whether or not there is a screen. */
 const BOOT_FRAME_BUFFER = /\b((simple|efi|vesa|coreboot)(-framebuffer|drm)|ofdrm|of-display)\b/;

@@ -1,7 +1,7 @@
 // A sysfs tree under --sysroot gets no uevents, but its list of USB devices can be watched as a folder.
 import { readdirSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import type { OnEvent, Stop } from '../probe.js';
+import type { OnEvent, Stop } from '../../probe.js';
 
 export function watchCopiedTree(root: string, onEvent: OnEvent): Stop {
   const folder = join(root, 'sys/bus/usb/devices');

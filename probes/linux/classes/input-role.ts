@@ -1,6 +1,6 @@
 // What an input device is for, from the events that it declares.
-import type { DeviceRole } from '../../inventory/roles.js';
-import type { SysNode } from './sysfs.js';
+import type { DeviceRole } from '../../../inventory/roles.js';
+import type { SysNode } from '../sysfs/sysfs.js';
 
 // linux/input-event-codes.h
 const EV_REL = 2;

@@ -2,7 +2,7 @@
 // does not answer. O_NONBLOCK has no effect on them, so the read runs on a pool thread and has a deadline.
 import { closeSync, constants, existsSync, openSync, read, readdirSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Timeout, withDeadline } from '../../support/deadline.js';
+import { Timeout, withDeadline } from '../../../support/deadline.js';
 import { cannotRead, isGone, MAX_FILE_BYTES, readOptional } from './files.js';
 
 const DEADLINE_MS = 3000;

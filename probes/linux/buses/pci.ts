@@ -1,9 +1,9 @@
-import type { Kind } from '../../inventory/kinds.js';
-import { pciKind } from '../classify/class-codes.js';
-import { type Finding, WHOLE_PART } from '../finding.js';
-import { idDatabase } from './id-database.js';
-import { NO_DRIVER, type SysfsProbe, type Component } from './model.js';
-import type { NodeReader, SysNode } from './sysfs.js';
+import type { Kind } from '../../../inventory/kinds.js';
+import { pciKind } from '../../classify/class-codes.js';
+import { type Finding, WHOLE_PART } from '../../finding.js';
+import { idDatabase } from '../sysfs/id-database.js';
+import { NO_DRIVER, type SysfsProbe, type Component } from '../model.js';
+import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const names = idDatabase('pci.ids');
 

@@ -1,5 +1,5 @@
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from './model.js';
-import type { NodeReader, SysNode } from './sysfs.js';
+import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const ARPHRD_INFINIBAND = '32';
 

@@ -1,4 +1,4 @@
-import { isPhysical, type Part, type SysfsProbe } from './model.js';
+import { isPhysical, type Part, type SysfsProbe } from '../model.js';
 
 /** A card is one function for each direction that it has a PCM stream in. */
 export const alsa: SysfsProbe = {

@@ -1,12 +1,12 @@
-import { type Kind, KINDS } from '../../inventory/kinds.js';
-import { usbInterfaceKind } from '../classify/class-codes.js';
-import { isSerialBridge } from '../classify/serial-bridges.js';
-import { parseInterfaces } from '../classify/usb-descriptors.js';
-import { type Finding, WHOLE_PART } from '../finding.js';
-import { realText } from '../placeholders.js';
-import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from './model.js';
-import type { SysNode } from './sysfs.js';
-import { readUsbNode } from './usb-attributes.js';
+import { type Kind, KINDS } from '../../../inventory/kinds.js';
+import { usbInterfaceKind } from '../../classify/class-codes.js';
+import { isSerialBridge } from '../../classify/serial-bridges.js';
+import { parseInterfaces } from '../../classify/usb-descriptors.js';
+import { type Finding, WHOLE_PART } from '../../finding.js';
+import { realText } from '../../placeholders.js';
+import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
+import type { SysNode } from '../sysfs/sysfs.js';
+import { readUsbNode } from '../sysfs/usb-attributes.js';
 
 /** Applications drive these through libusb. */
 const NEEDS_NO_DRIVER: readonly Kind[] = ['smartcard', 'printer', 'system'];

@@ -1,8 +1,8 @@
 // Which program has claimed a USB device through usbfs, as brltty does with CH340s. Only root sees other users' programs.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { linkTarget, readOptional } from './files.js';
-import type { NodeReader } from './sysfs.js';
+import { linkTarget, readOptional } from '../sysfs/files.js';
+import type { NodeReader } from '../sysfs/sysfs.js';
 
 function entriesOf(folder: string): string[] {
   try {

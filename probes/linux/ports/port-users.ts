@@ -1,7 +1,7 @@
 // Whether a port is in use, found out without opening it: Linux lets a second program open a tty, and change its speed.
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { readOptional } from './files.js';
+import { readOptional } from '../sysfs/files.js';
 
 function holdsOpen(pid: string, device: string): boolean {
   try {

@@ -1,4 +1,4 @@
-import type { SysfsProbe } from './model.js';
+import type { SysfsProbe } from '../model.js';
 
 export const battery: SysfsProbe = {
   name: 'battery',
