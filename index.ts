@@ -3,7 +3,7 @@ import { checkFromProgram, type ProgramOptions, type ProgramResult } from './app
 import { readManifest } from './app/manifest.js';
 import { type HardwareOptions, scannerFor } from './app/scanner.js';
 import { defaultDataDir } from './support/data-dir.js';
-import type { ResolverOptions } from './dns/resolver.js';
+import type { ResolverOptions } from './dns/client/resolver.js';
 import type { Question } from './dnssd/discover/discover.js';
 import type { Discovery } from './dnssd/discover/results.js';
 import type { Snapshot } from './inventory/device.js';

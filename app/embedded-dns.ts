@@ -6,7 +6,7 @@ import { writePrivate } from '../support/state-file.js';
 import { formatEndpoint, parseEndpoint } from '../dns/address.js';
 import { Name } from '../dns/name.js';
 import { startEmbeddedDns } from '../dns/server/embedded.js';
-import { generateKeyFile } from '../dns/tsig-key.js';
+import { generateKeyFile } from '../dns/tsig/tsig-key.js';
 import { plainName } from '../dnssd/layout.js';
 import { InputError } from '../support/input-error.js';
 import { messageOf } from '../support/text.js';

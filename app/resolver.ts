@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import type { ResolverOptions } from '../dns/resolver.js';
+import type { ResolverOptions } from '../dns/client/resolver.js';
 import { InputError } from '../support/input-error.js';
 import { readKey } from './dns-access.js';
 import { readUserFile } from '../support/user-files.js';

@@ -1,14 +1,14 @@
 import { isIP } from 'node:net';
 import { formatEndpoint, parseEndpoint } from '../dns/address.js';
-import { DnsClient } from '../dns/client.js';
-import { findPrimaries, findZone } from '../dns/find-zone.js';
+import { DnsClient } from '../dns/client/client.js';
+import { findPrimaries, findZone } from '../dns/client/find-zone.js';
 import { GssSession } from '../dns/gss/session.js';
 import { Name } from '../dns/name.js';
-import { Resolver } from '../dns/resolver.js';
+import { Resolver } from '../dns/client/resolver.js';
 import { plainName } from '../dnssd/layout.js';
 import { type DnsAccessOptions, readKey } from './dns-access.js';
 import { type LookUpOptions, resolverOptions } from './resolver.js';
-import type { ScriptedUpdate } from '../dns/update-script.js';
+import type { ScriptedUpdate } from '../dns/text/update-script.js';
 
 export interface Destination {
   readonly client: Pick<DnsClient, 'update'> & Partial<Pick<DnsClient, 'prepareUpdate'>>;

@@ -1,9 +1,9 @@
-import { decodeOption } from '../dns/edns.js';
-import { quoteBytes } from '../dns/escape.js';
-import type { Message } from '../dns/message.js';
+import { decodeOption } from '../dns/message/edns.js';
+import { quoteBytes } from '../dns/text/escape.js';
+import type { Message } from '../dns/message/message.js';
 import type { EdnsOption } from '../dns/rdata/fields.js';
-import { encodeRdata, formatRdata, formatRecord, type ResourceRecord } from '../dns/record.js';
-import { TYPES } from '../dns/type-codes.js';
+import { encodeRdata, formatRdata, formatRecord, type ResourceRecord } from '../dns/message/record.js';
+import { TYPES } from '../dns/message/type-codes.js';
 
 function optionLine(option: EdnsOption): string {
   const { type, ...value } = decodeOption(option);

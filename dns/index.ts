@@ -2,10 +2,10 @@
 export { reverseName } from './address.js';
 export { parseTrustAnchors, ROOT_ANCHORS } from './dnssec/anchors.js';
 export { keyTag, makeDs } from './dnssec/keys.js';
-export { decodeOption, encodeOption, type OptionValue } from './edns.js';
+export { decodeOption, encodeOption, type OptionValue } from './message/edns.js';
 export { DnsError } from './errors.js';
-export { parseKeyFile } from './key-file.js';
-export { decodeMessage, encodeMessage, makeQuery, type Message } from './message.js';
+export { parseKeyFile } from './tsig/key-file.js';
+export { decodeMessage, encodeMessage, makeQuery, type Message } from './message/message.js';
 export { Name } from './name.js';
 export {
   decodeRecord,
@@ -15,10 +15,10 @@ export {
   makeRecord,
   recordsEqual,
   type ResourceRecord,
-} from './record.js';
-export { type Answer, Resolver, type ResolverOptions } from './resolver.js';
-export { sendUpdate } from './send-update.js';
+} from './message/record.js';
+export { type Answer, Resolver, type ResolverOptions } from './client/resolver.js';
+export { sendUpdate } from './client/send-update.js';
 export { compareSerials, nextSerial } from './serial.js';
-export { generateKeyFile, type TsigKey } from './tsig-key.js';
-export { operation, prerequisite, type Update } from './update.js';
-export { parseZone, readZoneFile } from './zone-file.js';
+export { generateKeyFile, type TsigKey } from './tsig/tsig-key.js';
+export { operation, prerequisite, type Update } from './message/update.js';
+export { parseZone, readZoneFile } from './text/zone-file.js';

@@ -1,5 +1,5 @@
 import { invalid, quoted } from './errors.js';
-import { escapeLabel, unescapeBytes, utf8Bytes } from './escape.js';
+import { escapeLabel, unescapeBytes, utf8Bytes } from './text/escape.js';
 
 const MAX_LABEL = 63;
 export const MAX_NAME = 255;

@@ -1,7 +1,7 @@
 // The `_owner` record, which says whose a name is. Every update has it as a prerequisite.
 import { DnsError } from '../dns/errors.js';
-import type { ResourceRecord } from '../dns/record.js';
-import { operation, prerequisite, type Update } from '../dns/update.js';
+import type { ResourceRecord } from '../dns/message/record.js';
+import { operation, prerequisite, type Update } from '../dns/message/update.js';
 import { printable } from '../support/text.js';
 import { notApplied, readBack } from './commit.js';
 import { type HostNames, plainName } from './layout.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DnsError } from '../dns/errors.js';
-import { recordKey, type ResourceRecord } from '../dns/record.js';
+import { recordKey, type ResourceRecord } from '../dns/message/record.js';
 import { PublishedRecords, type RRsetName } from './published-records.js';
 import { plainName } from './layout.js';
 import type { ZoneAccess } from './zone-access.js';

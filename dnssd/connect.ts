@@ -1,14 +1,14 @@
 // From settings to the ways into a zone: finds the zone and its servers, and picks how updates are signed.
 import { isIP } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../dns/address.js';
-import { DnsClient } from '../dns/client.js';
+import { DnsClient } from '../dns/client/client.js';
 import { DnsError } from '../dns/errors.js';
-import { findPrimaries, findZone, type NameServer } from '../dns/find-zone.js';
+import { findPrimaries, findZone, type NameServer } from '../dns/client/find-zone.js';
 import type { KerberosOptions } from '../dns/gss/mechanism.js';
 import type { Name } from '../dns/name.js';
-import type { ResourceRecord } from '../dns/record.js';
-import { Resolver } from '../dns/resolver.js';
-import type { TsigKey } from '../dns/tsig-key.js';
+import type { ResourceRecord } from '../dns/message/record.js';
+import { Resolver } from '../dns/client/resolver.js';
+import type { TsigKey } from '../dns/tsig/tsig-key.js';
 import { plainName } from './layout.js';
 import { isUnknownKey, updateAccess, type ZoneAccess } from './zone-access.js';
 

@@ -1,6 +1,6 @@
 // What DNS should hold for a host. It is a function of the host's state and of what DNS holds now.
 import type { Name } from '../dns/name.js';
-import { ofType, type ResourceRecord } from '../dns/record.js';
+import { ofType, type ResourceRecord } from '../dns/message/record.js';
 import type { HostState } from '../inventory/state.js';
 import { isPlumbing, type Kind, KINDS } from '../inventory/kinds.js';
 import { unknownKinds } from '../inventory/presence.js';

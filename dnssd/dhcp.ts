@@ -1,5 +1,5 @@
 // How a DHCP server marks the names that it keeps, and what is its to change there.
-import { isType, type ResourceRecord } from '../dns/record.js';
+import { isType, type ResourceRecord } from '../dns/message/record.js';
 import { TTL } from './layout.js';
 
 /** A DHCID (RFC 4701), or the TXT of ISC's interim scheme: one octet of type and an MD5 digest, in hex. */

@@ -1,7 +1,7 @@
 // What lets a stock client find the fleet knowing only the zone: its service type (RFC 6763 §9) and browse domains (§11).
 import type { Name } from '../dns/name.js';
-import { ofType, type ResourceRecord } from '../dns/record.js';
-import { operation } from '../dns/update.js';
+import { ofType, type ResourceRecord } from '../dns/message/record.js';
+import { operation } from '../dns/message/update.js';
 import { commit } from './commit.js';
 import { serviceName, TTL } from './layout.js';
 import { pointer } from './records.js';

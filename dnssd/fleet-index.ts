@@ -1,8 +1,8 @@
 // The fleet-wide lists, which the central server alone writes. Pages form a tree: each lists up to 100 further ones.
 import { DnsError } from '../dns/errors.js';
 import type { Name } from '../dns/name.js';
-import { ofType, recordKey, type ResourceRecord } from '../dns/record.js';
-import { operation } from '../dns/update.js';
+import { ofType, recordKey, type ResourceRecord } from '../dns/message/record.js';
+import { operation } from '../dns/message/update.js';
 import { commit } from './commit.js';
 import { mapBounded } from './concurrency.js';
 import { syncEnumeration } from './enumeration.js';

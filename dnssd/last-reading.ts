@@ -1,4 +1,4 @@
-import { recordKey, type ResourceRecord } from '../dns/record.js';
+import { recordKey, type ResourceRecord } from '../dns/message/record.js';
 import { inTurn } from './in-turn.js';
 import { PublishedRecords, type RRsetName, rrsetKey } from './published-records.js';
 import type { ZoneAccess } from './zone-access.js';

@@ -1,6 +1,6 @@
 // The record types that a publication can do without, when a server or its policy turns them down.
 import { DnsError } from '../dns/errors.js';
-import type { ResourceRecord } from '../dns/record.js';
+import type { ResourceRecord } from '../dns/message/record.js';
 import { commit } from './commit.js';
 import type { ZoneAccess } from './zone-access.js';
 

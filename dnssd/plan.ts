@@ -1,6 +1,6 @@
 // From what DNS holds and what it should hold to the updates that close the gap.
-import { encodeRecord, isType, recordKey, type ResourceRecord } from '../dns/record.js';
-import { operation } from '../dns/update.js';
+import { encodeRecord, isType, recordKey, type ResourceRecord } from '../dns/message/record.js';
+import { operation } from '../dns/message/update.js';
 import type { PublishedRecords } from './published-records.js';
 import type { HostNames } from './layout.js';
 

@@ -1,6 +1,6 @@
 // What DNS really holds for a host, and which of it is ours.
 import type { Name } from '../dns/name.js';
-import { ofType, recordKey, type ResourceRecord } from '../dns/record.js';
+import { ofType, recordKey, type ResourceRecord } from '../dns/message/record.js';
 import { type Kind, KINDS } from '../inventory/kinds.js';
 import { mapBounded } from './concurrency.js';
 import { isLeaseRecord, leasedAddresses } from './dhcp.js';

@@ -1,7 +1,7 @@
 import { DnsError } from '../dns/errors.js';
 import { Name } from '../dns/name.js';
-import type { ResourceRecord } from '../dns/record.js';
-import { operation, prerequisite } from '../dns/update.js';
+import type { ResourceRecord } from '../dns/message/record.js';
+import { operation, prerequisite } from '../dns/message/update.js';
 import type { Kind } from '../inventory/kinds.js';
 import type { HostState } from '../inventory/state.js';
 import { messageOf } from '../support/text.js';

@@ -1,7 +1,7 @@
 // The records themselves. Each can be told from anyone else's by its shape, or follows from a TXT record that can.
 import { isIP, isIPv6 } from 'node:net';
 import type { Name } from '../dns/name.js';
-import { makeRecord, ofType, type ResourceRecord } from '../dns/record.js';
+import { makeRecord, ofType, type ResourceRecord } from '../dns/message/record.js';
 import { isEmptyJack } from '../inventory/device.js';
 import type { TrackedDevice } from '../inventory/diff.js';
 import { cutToBytes } from '../support/text.js';

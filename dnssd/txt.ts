@@ -1,6 +1,6 @@
 // TXT records as key=value pairs (RFC 6763 §6).
 import type { Name } from '../dns/name.js';
-import type { ResourceRecord } from '../dns/record.js';
+import type { ResourceRecord } from '../dns/message/record.js';
 import { cutToBytes } from '../support/text.js';
 import { TTL } from './layout.js';
 

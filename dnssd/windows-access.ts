@@ -1,5 +1,5 @@
 import { DnsError } from '../dns/errors.js';
-import { recordKey, type ResourceRecord } from '../dns/record.js';
+import { recordKey, type ResourceRecord } from '../dns/message/record.js';
 import { modifyRecords, type SECURITY_MODES } from '../dns/windows/modify.js';
 import { rrsetKey } from './published-records.js';
 import type { ZoneAccess } from './zone-access.js';

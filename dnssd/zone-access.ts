@@ -1,10 +1,10 @@
 import { type Endpoint, formatEndpoint } from '../dns/address.js';
-import type { DnsClient, Reply } from '../dns/client.js';
+import type { DnsClient, Reply } from '../dns/client/client.js';
 import { DnsError } from '../dns/errors.js';
-import { makeQuery, type Message } from '../dns/message.js';
+import { makeQuery, type Message } from '../dns/message/message.js';
 import type { Name } from '../dns/name.js';
-import type { ResourceRecord } from '../dns/record.js';
-import { prerequisite, type Update } from '../dns/update.js';
+import type { ResourceRecord } from '../dns/message/record.js';
+import { prerequisite, type Update } from '../dns/message/update.js';
 
 /** A way to read and change one zone at its source. */
 export interface ZoneAccess {

@@ -1,5 +1,5 @@
 import { Name } from '../dns/name.js';
-import { formatRdata, type ResourceRecord } from '../dns/record.js';
+import { formatRdata, type ResourceRecord } from '../dns/message/record.js';
 import type { ZoneConnection } from '../dnssd/connect.js';
 import { desiredRecords, ownInstances } from '../dnssd/desired.js';
 import { readHost } from '../dnssd/published-records.js';

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { DnsClient } from '../../dns/client.js';
+import { DnsClient } from '../../dns/client/client.js';
 import { DnsError } from '../../dns/errors.js';
-import { makeQuery } from '../../dns/message.js';
-import { makeRecord, type ResourceRecord } from '../../dns/record.js';
-import { serverTime } from '../../dns/tsig.js';
-import { operation } from '../../dns/update.js';
+import { makeQuery } from '../../dns/message/message.js';
+import { makeRecord, type ResourceRecord } from '../../dns/message/record.js';
+import { serverTime } from '../../dns/tsig/tsig.js';
+import { operation } from '../../dns/message/update.js';
 import { nameTaken, readClaim } from '../../dnssd/claim.js';
 import { commit } from '../../dnssd/commit.js';
 import { ZoneConnection, type ZoneTarget } from '../../dnssd/connect.js';

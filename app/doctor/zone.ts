@@ -1,8 +1,8 @@
 // What else the zone is used for, and how caches treat it.
-import { DnsClient } from '../../dns/client.js';
+import { DnsClient } from '../../dns/client/client.js';
 import { DnsError } from '../../dns/errors.js';
-import { makeQuery } from '../../dns/message.js';
-import { ofType, type ResourceRecord } from '../../dns/record.js';
+import { makeQuery } from '../../dns/message/message.js';
+import { ofType, type ResourceRecord } from '../../dns/message/record.js';
 import type { ZoneTarget } from '../../dnssd/connect.js';
 import { isLeaseRecord } from '../../dnssd/dhcp.js';
 import { type HostNames, plainName, TTL } from '../../dnssd/layout.js';

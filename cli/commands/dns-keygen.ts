@@ -1,4 +1,4 @@
-import { generateKeyFile } from '../../dns/tsig-key.js';
+import { generateKeyFile } from '../../dns/tsig/tsig-key.js';
 import type { Run } from '../commands.js';
 import { EXIT } from '../exit.js';
 import { writeUserFile } from '../../support/user-files.js';

@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
 import { reverseName } from '../../dns/address.js';
-import { isReferral } from '../../dns/message.js';
-import { formatRdata, formatRecord } from '../../dns/record.js';
-import { TYPES } from '../../dns/type-codes.js';
-import { Resolver } from '../../dns/resolver.js';
+import { isReferral } from '../../dns/message/message.js';
+import { formatRdata, formatRecord } from '../../dns/message/record.js';
+import { TYPES } from '../../dns/message/type-codes.js';
+import { Resolver } from '../../dns/client/resolver.js';
 import { InputError } from '../../support/input-error.js';
 import type { Run } from '../commands.js';
 import { answerJson, digLayout } from '../dig-layout.js';

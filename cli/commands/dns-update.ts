@@ -1,8 +1,8 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { type Destination, destinationOf } from '../../app/update-destination.js';
 import type { Name } from '../../dns/name.js';
-import { parseUpdateScript, type ScriptedUpdate } from '../../dns/update-script.js';
-import { makeUpdate, type Update } from '../../dns/update.js';
+import { parseUpdateScript, type ScriptedUpdate } from '../../dns/text/update-script.js';
+import { makeUpdate, type Update } from '../../dns/message/update.js';
 import { InputError } from '../../support/input-error.js';
 import { messageOf, plural } from '../../support/text.js';
 import type { Run } from '../commands.js';

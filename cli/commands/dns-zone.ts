@@ -1,6 +1,6 @@
-import { formatRecord, recordKey } from '../../dns/record.js';
-import { checkZone } from '../../dns/zone-check.js';
-import { readZoneFile } from '../../dns/zone-file.js';
+import { formatRecord, recordKey } from '../../dns/message/record.js';
+import { checkZone } from '../../dns/text/zone-check.js';
+import { readZoneFile } from '../../dns/text/zone-file.js';
 import { InputError } from '../../support/input-error.js';
 import type { Run } from '../commands.js';
 import { recordJson } from '../dig-layout.js';

@@ -1,7 +1,7 @@
 import { invalid } from '../errors.js';
-import { fileBytes } from '../file-text.js';
-import { makeRecord, type ResourceRecord } from '../record.js';
-import { parseZone } from '../zone-file.js';
+import { fileBytes } from '../text/file-text.js';
+import { makeRecord, type ResourceRecord } from '../message/record.js';
+import { parseZone } from '../text/zone-file.js';
 
 /** KSK-2017 and KSK-2024, as IANA publishes them. They do not roll over by themselves. */
 export const ROOT_ANCHORS: readonly ResourceRecord[] = [

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Name } from '../name.js';
 import { BASE32HEX } from '../rdata/encoded.js';
-import { ofType, type ResourceRecord } from '../record.js';
+import { ofType, type ResourceRecord } from '../message/record.js';
 import { ancestorWith } from './signatures.js';
 
 /** Past this a zone counts as unsigned, as RFC 9276 §3.2 allows and BIND 9.18 does. */

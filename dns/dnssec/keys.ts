@@ -1,6 +1,6 @@
 import { createHash, createPublicKey, type JsonWebKey, type KeyObject, verify } from 'node:crypto';
 import { invalid } from '../errors.js';
-import { encodeRdata, type ResourceRecord } from '../record.js';
+import { encodeRdata, type ResourceRecord } from '../message/record.js';
 
 export type Dnskey = ResourceRecord<'DNSKEY'>;
 export type Ds = ResourceRecord<'DS'>;

@@ -1,7 +1,7 @@
 // Checking one RRset's signatures (RFC 4035 §5.3).
 import type { Name } from '../name.js';
 import { timestamp } from '../rdata/numbered.js';
-import { encodeRdata, encodeRecord, ofType, type ResourceRecord } from '../record.js';
+import { encodeRdata, encodeRecord, ofType, type ResourceRecord } from '../message/record.js';
 import { compareSerials } from '../serial.js';
 import { type Dnskey, keyTag, verifiesWith } from './keys.js';
 

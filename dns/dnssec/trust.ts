@@ -1,8 +1,8 @@
 // The chain of trust, from an anchor down to a name (RFC 4035 §5.2).
 import { DnsError, invalid } from '../errors.js';
-import type { Message } from '../message.js';
+import type { Message } from '../message/message.js';
 import type { Name } from '../name.js';
-import { isType, ofType, type ResourceRecord } from '../record.js';
+import { isType, ofType, type ResourceRecord } from '../message/record.js';
 import { type Proof, proveDenial } from './denial.js';
 import { type Ds, isSupported, makeDs } from './keys.js';
 import { Bogus, rrsetIn, type Verifier, type ZoneKeys, zoneKeys } from './signatures.js';

@@ -1,6 +1,6 @@
-import { isReferral, type Message } from '../message.js';
+import { isReferral, type Message } from '../message/message.js';
 import type { Name } from '../name.js';
-import { ofType, type ResourceRecord } from '../record.js';
+import { ofType, type ResourceRecord } from '../message/record.js';
 import { proveDenial, proveExpansion } from './denial.js';
 import { Bogus, type RRset, rrsetIn, Verifier } from './signatures.js';
 import { type Context, denialRecords, requireProof, type Trust, TrustChain } from './trust.js';

@@ -1,13 +1,13 @@
 // GSS-TSIG (RFC 3645): a Kerberos context, agreed through TKEY, signs in place of a shared secret.
 import { randomBytes } from 'node:crypto';
 import { formatEndpoint } from '../address.js';
-import type { DnsClient } from '../client.js';
+import type { DnsClient } from '../client/client.js';
 import { DnsError } from '../errors.js';
-import { makeMessage } from '../message.js';
+import { makeMessage } from '../message/message.js';
 import { Name } from '../name.js';
-import { makeRecord, ofType } from '../record.js';
-import type { TsigKey } from '../tsig-key.js';
-import type { Update } from '../update.js';
+import { makeRecord, ofType } from '../message/record.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
+import type { Update } from '../message/update.js';
 import { type KerberosOptions, openContext, type SecurityContext } from './mechanism.js';
 
 const ALGORITHM = Name.from('gss-tsig');

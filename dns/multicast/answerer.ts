@@ -1,6 +1,6 @@
 // When a responder's records go out on one link, and when they need not (RFC 6762 §6 and §7).
-import { encodeMessage, makeMessage, PLAIN_UDP_PAYLOAD } from '../message.js';
-import type { ResourceRecord } from '../record.js';
+import { encodeMessage, makeMessage, PLAIN_UDP_PAYLOAD } from '../message/message.js';
+import type { ResourceRecord } from '../message/record.js';
 import { type Link, PORT, type Source } from './links.js';
 import { encodeResponses, type Packet, type Sections, withCacheFlush } from './packet.js';
 import { type OwnRecord, RecordSet } from './record-set.js';

@@ -1,5 +1,5 @@
 // Follows the instances of some services on every link (RFC 6762 §5.2, RFC 6763 §4).
-import type { Question } from '../message.js';
+import type { Question } from '../message/message.js';
 import type { Name } from '../name.js';
 import { type Link, Links, type LinkUser } from './links.js';
 import { encodeQueries } from './packet.js';

@@ -1,10 +1,10 @@
 // Where a multicast DNS message differs from a unicast one (RFC 6762 §18).
-import { CLASSES } from '../codes.js';
+import { CLASSES } from '../message/codes.js';
 import { DnsError, malformed } from '../errors.js';
-import { encodeMessage, makeMessage, type Message, type Question } from '../message.js';
-import { encodeRdata, readRecord, type ResourceRecord } from '../record.js';
-import { TYPES } from '../type-codes.js';
-import { Reader } from '../wire.js';
+import { encodeMessage, makeMessage, type Message, type Question } from '../message/message.js';
+import { encodeRdata, readRecord, type ResourceRecord } from '../message/record.js';
+import { TYPES } from '../message/type-codes.js';
+import { Reader } from '../message/wire.js';
 
 /** §17. */
 const MAX_RECEIVED = 9000;

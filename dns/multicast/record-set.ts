@@ -1,7 +1,7 @@
 // The records that a responder answers for on one link.
-import type { Question } from '../message.js';
+import type { Question } from '../message/message.js';
 import type { Name } from '../name.js';
-import { isType, makeRecord, recordKey, type ResourceRecord } from '../record.js';
+import { isType, makeRecord, recordKey, type ResourceRecord } from '../message/record.js';
 
 /** A name that only one responder may have. */
 export interface Claim {

@@ -1,7 +1,7 @@
 // Wins names on one link, announces them, defends them and gives them up (RFC 6762 §8 to §10).
 import type { Name } from '../name.js';
-import { encodeRdata, recordKey, type ResourceRecord } from '../record.js';
-import { TYPES } from '../type-codes.js';
+import { encodeRdata, recordKey, type ResourceRecord } from '../message/record.js';
+import { TYPES } from '../message/type-codes.js';
 import { Answerer } from './answerer.js';
 import { type Link, type LinkUser, PORT, type Source } from './links.js';
 import { encodeQueries, type Packet, type Sections } from './packet.js';

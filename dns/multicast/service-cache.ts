@@ -1,7 +1,7 @@
 // What a browser has heard of some services' instances, and what it must ask for next (RFC 6762 §5.2 and §10).
-import type { Question } from '../message.js';
+import type { Question } from '../message/message.js';
 import type { Name } from '../name.js';
-import { isType, recordKey, type ResourceRecord } from '../record.js';
+import { isType, recordKey, type ResourceRecord } from '../message/record.js';
 import type { Packet } from './packet.js';
 import { between } from './timing.js';
 

@@ -1,7 +1,7 @@
 // Sets of numbers as bits, the highest bit of the first octet first.
 import { invalid, malformed } from '../errors.js';
-import { TYPES } from '../type-codes.js';
-import type { Reader, Writer } from '../wire.js';
+import { TYPES } from '../message/type-codes.js';
+import type { Reader, Writer } from '../message/wire.js';
 import { type Field, inRange } from './fields.js';
 import { numberOf } from './numbered.js';
 

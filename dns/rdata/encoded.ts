@@ -1,6 +1,6 @@
 // Fields that hold bytes, in the spellings that zone text gives them.
 import { invalid, malformed, quoted } from '../errors.js';
-import { quoteBytes } from '../escape.js';
+import { quoteBytes } from '../text/escape.js';
 import {
   BASE64,
   type BytesInput,

@@ -1,11 +1,11 @@
 // The kinds of field that record data is made of. Each knows its wire form, its text form and what it accepts.
 import { formatIPv6, parseIPv4, parseIPv6 } from '../address.js';
-import type { Mnemonics } from '../codes.js';
+import type { Mnemonics } from '../message/codes.js';
 import { invalid, malformed, quoted } from '../errors.js';
-import { quoteBytes, unescapeBytes } from '../escape.js';
+import { quoteBytes, unescapeBytes } from '../text/escape.js';
 import { Name, type NameInput } from '../name.js';
-import type { Tokens } from '../tokens.js';
-import type { Reader, Writer } from '../wire.js';
+import type { Tokens } from '../text/tokens.js';
+import type { Reader, Writer } from '../message/wire.js';
 
 /** The record's earlier fields, for the few that depend on one. */
 export type Siblings = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
 // LOC (RFC 1876). Its text form has another order than its wire form, so it is one field.
 import { invalid, malformed, quoted } from '../errors.js';
-import type { Tokens } from '../tokens.js';
+import type { Tokens } from '../text/tokens.js';
 import { type Field, parseInteger } from './fields.js';
 
 /** Degrees north and east, and metres. */

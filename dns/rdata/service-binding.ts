@@ -1,8 +1,8 @@
 // The parameters of SVCB and HTTPS (RFC 9460).
 import { formatIPv6, parseIPv4, parseIPv6 } from '../address.js';
 import { invalid, malformed, quoted } from '../errors.js';
-import { quoteBytes, unescapeBytes } from '../escape.js';
-import type { Tokens } from '../tokens.js';
+import { quoteBytes, unescapeBytes } from '../text/escape.js';
+import type { Tokens } from '../text/tokens.js';
 import { BASE64, type BytesInput, type Field, parseInteger, type Spelling, toBytes } from './fields.js';
 
 /** `value` is in wire form. A string given for it is read as zone text is, without the quotes. */

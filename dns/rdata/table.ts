@@ -1,6 +1,6 @@
 // A record type is the list of its fields, in wire order. The wire, text and canonical forms follow from it.
-import { TSIG_ERRORS } from '../codes.js';
-import { TYPES } from '../type-codes.js';
+import { TSIG_ERRORS } from '../message/codes.js';
+import { TYPES } from '../message/type-codes.js';
 import { addressPrefix, eui48, eui64, ilnp64 } from './addresses.js';
 import { nxtBitmap, portBitmap, typeBitmap } from './bitmaps.js';
 import { gateway, hostIdentity } from './compound.js';

@@ -1,7 +1,7 @@
 // The authoritative half of RFC 1034 §4.3.2.
-import type { Message, Question } from '../message.js';
+import type { Message, Question } from '../message/message.js';
 import { MAX_NAME, Name } from '../name.js';
-import { isType, ofType, type ResourceRecord } from '../record.js';
+import { isType, ofType, type ResourceRecord } from '../message/record.js';
 import type { Zone } from './zone.js';
 
 const MAX_ALIASES = 8;

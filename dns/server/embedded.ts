@@ -1,9 +1,9 @@
 import { isIPv6 } from 'node:net';
 import type { Endpoint } from '../address.js';
 import type { Name } from '../name.js';
-import { makeRecord, recordKey, type ResourceRecord } from '../record.js';
+import { makeRecord, recordKey, type ResourceRecord } from '../message/record.js';
 import { nextSerial } from '../serial.js';
-import type { TsigKey } from '../tsig-key.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
 import { Journal } from './journal.js';
 import { isWildcard } from './listen-udp.js';
 import { listen, type Listener } from './listen.js';

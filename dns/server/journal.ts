@@ -13,7 +13,7 @@ import {
 import { dirname } from 'node:path';
 import { moveFile } from '../../support/held-file.js';
 import { Name } from '../name.js';
-import { decodeRecord, encodeRecord, type ResourceRecord } from '../record.js';
+import { decodeRecord, encodeRecord, type ResourceRecord } from '../message/record.js';
 import { type Change, Zone } from './zone.js';
 
 const FORMAT = 1;

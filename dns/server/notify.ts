@@ -1,9 +1,9 @@
 // Tells secondaries that the zone has changed (RFC 1996).
 import { isIP } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../address.js';
-import { DnsClient } from '../client.js';
+import { DnsClient } from '../client/client.js';
 import { DnsError } from '../errors.js';
-import { makeQuery } from '../message.js';
+import { makeQuery } from '../message/message.js';
 import { localAddressFor } from '../transport/udp.js';
 import { isWildcard } from './listen-udp.js';
 import type { Zone } from './zone.js';

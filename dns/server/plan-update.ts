@@ -1,9 +1,9 @@
 // RFC 2136 §3. Works out what an update would change, and leaves the zone alone.
-import type { Message } from '../message.js';
+import type { Message } from '../message/message.js';
 import type { Name } from '../name.js';
-import { hasMalformedData, isType, recordKey, type ResourceRecord } from '../record.js';
+import { hasMalformedData, isType, recordKey, type ResourceRecord } from '../message/record.js';
 import { compareSerials, nextSerial } from '../serial.js';
-import { isMetaType } from '../type-codes.js';
+import { isMetaType } from '../message/type-codes.js';
 import type { Change, Zone } from './zone.js';
 
 /** BIND's resolver refuses a longer RRset, so it could be stored here and then not be looked up. */

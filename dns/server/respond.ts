@@ -9,13 +9,13 @@ import {
   type Message,
   PLAIN_UDP_PAYLOAD,
   UDP_PAYLOAD,
-} from '../message.js';
-import { encodeRecord, ofType, type ResourceRecord } from '../record.js';
+} from '../message/message.js';
+import { encodeRecord, ofType, type ResourceRecord } from '../message/record.js';
 import { compareSerials } from '../serial.js';
-import type { TsigKey } from '../tsig-key.js';
-import { signMessage, signRefusal, verifyMessage } from '../tsig.js';
-import { isMetaType } from '../type-codes.js';
-import { MAX_MESSAGE } from '../wire.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
+import { signMessage, signRefusal, verifyMessage } from '../tsig/tsig.js';
+import { isMetaType } from '../message/type-codes.js';
+import { MAX_MESSAGE } from '../message/wire.js';
 import { type Answer, answer } from './answer.js';
 import { planUpdate } from './plan-update.js';
 import type { Change, Zone } from './zone.js';

@@ -1,5 +1,5 @@
 import type { Name } from '../name.js';
-import { ofType, recordKey, type ResourceRecord } from '../record.js';
+import { ofType, recordKey, type ResourceRecord } from '../message/record.js';
 
 /** Removals come first, so a record in both lists is replaced. */
 export interface Change {

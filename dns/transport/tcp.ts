@@ -1,5 +1,5 @@
 import { connect, type Socket } from 'node:net';
-import { HEADER_SIZE, randomId } from '../message.js';
+import { HEADER_SIZE, randomId } from '../message/message.js';
 import { type Exchange, type Pending, type Route, runExchange, unreachable } from './exchange.js';
 import { frame, unframe } from './framing.js';
 

@@ -2,7 +2,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import type { Endpoint } from '../address.js';
-import { HEADER_SIZE } from '../message.js';
+import { HEADER_SIZE } from '../message/message.js';
 import { type Exchange, type Route, runExchange, unreachable } from './exchange.js';
 
 async function addressOf(server: Endpoint, source?: string): Promise<{ address: string; family: number }> {

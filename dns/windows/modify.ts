@@ -2,11 +2,11 @@
 import { promisify } from 'node:util';
 import koffi from 'koffi';
 import { parseIPv4, parseIPv6 } from '../address.js';
-import { RCODES } from '../codes.js';
+import { RCODES } from '../message/codes.js';
 import { DnsError, invalid } from '../errors.js';
 import type { Name } from '../name.js';
-import { isType, type ResourceRecord } from '../record.js';
-import { TYPES } from '../type-codes.js';
+import { isType, type ResourceRecord } from '../message/record.js';
+import { TYPES } from '../message/type-codes.js';
 import { DNS, dnsapi, rcodeOf, STRUCTS } from './dnsapi.js';
 
 /** `on` tries without a signature first; `only` always signs. */

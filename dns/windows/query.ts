@@ -1,12 +1,12 @@
 // Queries through Windows' DNS client, which applies the machine's name resolution policies.
 import { promisify } from 'node:util';
 import koffi from 'koffi';
-import { RCODES } from '../codes.js';
+import { RCODES } from '../message/codes.js';
 import { DnsError, invalid } from '../errors.js';
-import { decodeMessage, encodeMessage, makeMessage, type Message } from '../message.js';
-import type { ResourceRecord } from '../record.js';
+import { decodeMessage, encodeMessage, makeMessage, type Message } from '../message/message.js';
+import type { ResourceRecord } from '../message/record.js';
 import { frame } from '../transport/framing.js';
-import { TYPES } from '../type-codes.js';
+import { TYPES } from '../message/type-codes.js';
 import { DNS, dnsapi, rcodeOf } from './dnsapi.js';
 import { READERS, readRecordList } from './read-records.js';
 

@@ -1,8 +1,8 @@
 // From a list of DNS_RECORDW to records.
 import koffi, { type TypeObject } from 'koffi';
 import { formatIPv6 } from '../address.js';
-import { makeRecord, type ResourceRecord } from '../record.js';
-import { TYPES } from '../type-codes.js';
+import { makeRecord, type ResourceRecord } from '../message/record.js';
+import { TYPES } from '../message/type-codes.js';
 import { STRUCTS } from './dnsapi.js';
 
 type Reader = (data: bigint) => Record<string, unknown>;

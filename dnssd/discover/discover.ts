@@ -1,7 +1,7 @@
 // Finds devices through DNS alone. The fleet's lists give the hosts; what each has comes from its own records.
 import type { Name } from '../../dns/name.js';
-import { ofType } from '../../dns/record.js';
-import type { Resolver } from '../../dns/resolver.js';
+import { ofType } from '../../dns/message/record.js';
+import type { Resolver } from '../../dns/client/resolver.js';
 import { isPlumbing, type Kind } from '../../inventory/kinds.js';
 import { messageOf } from '../../support/text.js';
 import {

@@ -1,7 +1,7 @@
 import { DnsError } from '../../dns/errors.js';
-import { makeQuery } from '../../dns/message.js';
+import { makeQuery } from '../../dns/message/message.js';
 import type { Name } from '../../dns/name.js';
-import { Resolver, type ResolverOptions } from '../../dns/resolver.js';
+import { Resolver, type ResolverOptions } from '../../dns/client/resolver.js';
 import { parseArgument } from '../../support/document/tree.js';
 import { kind } from '../../inventory/values.js';
 import { discover, type Question } from './discover.js';

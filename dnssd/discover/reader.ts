@@ -1,7 +1,7 @@
-import { isReferral } from '../../dns/message.js';
+import { isReferral } from '../../dns/message/message.js';
 import type { Name } from '../../dns/name.js';
-import { ofType, type ResourceRecord } from '../../dns/record.js';
-import type { Resolver } from '../../dns/resolver.js';
+import { ofType, type ResourceRecord } from '../../dns/message/record.js';
+import type { Resolver } from '../../dns/client/resolver.js';
 import { messageOf } from '../../support/text.js';
 import { mapBounded } from '../concurrency.js';
 import { browseName, hostListName, plainName, serviceName } from '../layout.js';

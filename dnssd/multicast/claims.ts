@@ -1,7 +1,7 @@
 // A host's state as the names that it claims on the link.
 import type { Claim } from '../../dns/multicast/record-set.js';
 import type { Name } from '../../dns/name.js';
-import type { ResourceRecord } from '../../dns/record.js';
+import type { ResourceRecord } from '../../dns/message/record.js';
 import type { TrackedDevice } from '../../inventory/diff.js';
 import { isPlumbing, type Kind, KINDS } from '../../inventory/kinds.js';
 import { unknownKinds } from '../../inventory/presence.js';

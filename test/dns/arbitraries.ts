@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { makeMessage } from '../../dns/message.js';
+import { makeMessage } from '../../dns/message/message.js';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
+import { makeRecord } from '../../dns/message/record.js';
 
 const bytes = (maxLength: number, minLength = 0) => fc.uint8Array({ minLength, maxLength });
 const u16 = fc.nat(0xffff);

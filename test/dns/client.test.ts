@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { makeQuery } from '../../dns/message.js';
-import { makeRecord } from '../../dns/record.js';
-import { signMessage } from '../../dns/tsig.js';
+import { makeQuery } from '../../dns/message/message.js';
+import { makeRecord } from '../../dns/message/record.js';
+import { signMessage } from '../../dns/tsig/tsig.js';
 import { keyFile, readKey, toolsFor } from '../rigs/dns.js';
 import { freePort } from '../rigs/process.js';
 import { reply, scriptedServer } from '../rigs/scripted-dns.js';

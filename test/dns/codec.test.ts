@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { DnsError } from '../../dns/errors.js';
-import { decodeMessage, encodeMessage, makeQuery } from '../../dns/message.js';
-import { formatRecord, makeRecord } from '../../dns/record.js';
-import { makeUpdate, operation } from '../../dns/update.js';
+import { decodeMessage, encodeMessage, makeQuery } from '../../dns/message/message.js';
+import { formatRecord, makeRecord } from '../../dns/message/record.js';
+import { makeUpdate, operation } from '../../dns/message/update.js';
 import { messages, records } from './arbitraries.js';
 
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');

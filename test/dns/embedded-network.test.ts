@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { decodeMessage, encodeMessage, makeRecord, Name, Resolver } from '../../dns/index.js';
-import { encodeRecord } from '../../dns/record.js';
+import { encodeRecord } from '../../dns/message/record.js';
 import { keyFile, readKey, startEmbedded, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 import { defer, scratch } from '../rigs/scope.js';

@@ -1,13 +1,13 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { decodeMessage, encodeMessage } from '../../dns/message.js';
+import { decodeMessage, encodeMessage } from '../../dns/message/message.js';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
+import { makeRecord } from '../../dns/message/record.js';
 import { respond } from '../../dns/server/respond.js';
 import { Zone } from '../../dns/server/zone.js';
-import { signMessage } from '../../dns/tsig.js';
-import { makeUpdate } from '../../dns/update.js';
+import { signMessage } from '../../dns/tsig/tsig.js';
+import { makeUpdate } from '../../dns/message/update.js';
 import { keyFile, readKey, startEmbedded, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 import { messages } from './arbitraries.js';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { inspect } from 'node:util';
 import { expect, it } from 'vitest';
-import { parseKeyFile } from '../../dns/key-file.js';
+import { parseKeyFile } from '../../dns/tsig/key-file.js';
 
 const SECRET = 'ab//c2VjcmV0c2VjcmV0+w==';
 const TEXT = `# made for the line\nkey "Line-3" {\n\talgorithm hmac-sha256; // the default\n\t/* keep safe */ secret "${SECRET}";\n};\n`;

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { decodeRecord, encodeRecord, formatRecord, isType, makeRecord, parseZone } from '../../dns/index.js';
-import { encodeRdata } from '../../dns/record.js';
+import { encodeRdata } from '../../dns/message/record.js';
 import { describeWith } from '../rigs/peers.js';
 import { run } from '../rigs/process.js';
 import { scratch } from '../rigs/scope.js';

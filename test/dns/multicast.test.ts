@@ -1,8 +1,8 @@
 // RFC 6762's rules for one responder, on a link that is only a list of what was sent.
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { decodeMessage, encodeMessage, makeMessage } from '../../dns/message.js';
+import { decodeMessage, encodeMessage, makeMessage } from '../../dns/message/message.js';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
+import { makeRecord } from '../../dns/message/record.js';
 import { onLinkTest } from '../../dns/multicast/interfaces.js';
 import { decodePacket, encodeQueries } from '../../dns/multicast/packet.js';
 import { Responder } from '../../dns/multicast/responder.js';

@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { readKey } from '../../app/dns-access.js';
 import { destinationOf } from '../../app/update-destination.js';
 import { decodeMessage, encodeMessage, formatRecord, makeRecord, Resolver } from '../../dns/index.js';
-import { parseUpdateScript } from '../../dns/update-script.js';
+import { parseUpdateScript } from '../../dns/text/update-script.js';
 import { startEmbedded, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 import { freePort, must } from '../rigs/process.js';

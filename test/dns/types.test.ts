@@ -14,8 +14,8 @@ import {
   reverseName,
 } from '../../dns/index.js';
 import { RDATA } from '../../dns/rdata/table.js';
-import { encodeRdata, recordKey } from '../../dns/record.js';
-import { TYPES } from '../../dns/type-codes.js';
+import { encodeRdata, recordKey } from '../../dns/message/record.js';
+import { TYPES } from '../../dns/message/type-codes.js';
 import { keyFile, readKey, startNamed, toolsFor, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 import { must, rollcall, ROOT } from '../rigs/process.js';

@@ -1,8 +1,8 @@
 // One set of expectations, from RFC 2136 and RFC 8945, for our client against both servers.
 import { beforeAll, describe, expect, it } from 'vitest';
-import { makeQuery } from '../../dns/message.js';
-import { makeRecord } from '../../dns/record.js';
-import { operation, prerequisite } from '../../dns/update.js';
+import { makeQuery } from '../../dns/message/message.js';
+import { makeRecord } from '../../dns/message/record.js';
+import { operation, prerequisite } from '../../dns/message/update.js';
 import { keyFile, readKey, startBind, startEmbedded, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 

@@ -1,8 +1,8 @@
 import { beforeAll, beforeEach, expect, it } from 'vitest';
 import { DnsOutput } from '../../agent/dns-output.js';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
-import { operation } from '../../dns/update.js';
+import { makeRecord } from '../../dns/message/record.js';
+import { operation } from '../../dns/message/update.js';
 import { NameTakenError } from '../../dnssd/claim.js';
 import { Publisher } from '../../dnssd/publisher.js';
 import { updateAccess } from '../../dnssd/zone-access.js';

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { examineDns } from '../../app/doctor/dns.js';
 import { examiner } from '../../app/doctor/findings.js';
-import { makeQuery } from '../../dns/message.js';
+import { makeQuery } from '../../dns/message/message.js';
 import { Name } from '../../dns/name.js';
 import { ZoneConnection } from '../../dnssd/connect.js';
 import { discoverIn } from '../../dnssd/discover/index.js';

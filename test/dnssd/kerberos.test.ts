@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { GssSession } from '../../dns/gss/session.js';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
+import { makeRecord } from '../../dns/message/record.js';
 import { ZoneConnection } from '../../dnssd/connect.js';
 import { ZONE } from '../rigs/dns.js';
 import { startKerberisedBind, startSamba } from '../rigs/kerberos.js';

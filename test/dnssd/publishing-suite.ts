@@ -1,8 +1,8 @@
 // What publishing must do on every server. `dig` is the judge.
 import { beforeAll, beforeEach, expect, it } from 'vitest';
 import { Name } from '../../dns/name.js';
-import { makeRecord } from '../../dns/record.js';
-import { operation } from '../../dns/update.js';
+import { makeRecord } from '../../dns/message/record.js';
+import { operation } from '../../dns/message/update.js';
 import { Publisher } from '../../dnssd/publisher.js';
 import { updateAccess } from '../../dnssd/zone-access.js';
 import { device, ports, reader, snapshot, usbFailed } from '../rigs/fixtures.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { makeQuery } from '../../dns/message.js';
-import { formatRecord } from '../../dns/record.js';
+import { makeQuery } from '../../dns/message/message.js';
+import { formatRecord } from '../../dns/message/record.js';
 import { defer } from '../rigs/scope.js';
 
 const PAUSE_MS = 100;

@@ -11,7 +11,7 @@ import {
   makeRecord,
   parseZone,
 } from '../../dist/dns/index.js';
-import { hasMalformedData } from '../../dist/dns/record.js';
+import { hasMalformedData } from '../../dist/dns/message/record.js';
 import { decodePacket, encodeQueries, encodeResponses, withCacheFlush } from '../../dist/dns/multicast/packet.js';
 import { Responder } from '../../dist/dns/multicast/responder.js';
 import { ServiceCache } from '../../dist/dns/multicast/service-cache.js';

@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DnsClient } from '../../dns/client.js';
-import { parseKeyFile } from '../../dns/key-file.js';
-import { makeQuery } from '../../dns/message.js';
+import { DnsClient } from '../../dns/client/client.js';
+import { parseKeyFile } from '../../dns/tsig/key-file.js';
+import { makeQuery } from '../../dns/message/message.js';
 import { Name } from '../../dns/name.js';
 import { startEmbeddedDns } from '../../dns/server/embedded.js';
-import { generateKeyFile } from '../../dns/tsig-key.js';
+import { generateKeyFile } from '../../dns/tsig/tsig-key.js';
 import { which } from './paths.js';
 import { freePort, must, run, start, until } from './process.js';
 import { defer, scratch } from './scope.js';

@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { decodeMessage, encodeMessage, makeMessage } from '../../dns/message.js';
+import { decodeMessage, encodeMessage, makeMessage } from '../../dns/message/message.js';
 import { defer } from './scope.js';
 
 export function reply({ id, opcode, questions }, parts = {}) {

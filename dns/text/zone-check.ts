@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { formatRecord, ofType, type ResourceRecord } from './record.js';
+import { formatRecord, ofType, type ResourceRecord } from '../message/record.js';
 
 /** RFC 4035 §2.5 */
 const BESIDE_CNAME = ['CNAME', 'RRSIG', 'NSEC', 'KEY', 'SIG', 'NXT'];

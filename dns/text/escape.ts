@@ -1,5 +1,5 @@
 // RFC 1035 §5.1. A "byte string" here is a JavaScript string with one character, 0 to 255, for each octet.
-import { invalid, quoted } from './errors.js';
+import { invalid, quoted } from '../errors.js';
 
 export function utf8Bytes(text: string): string {
   return /^[ -~]*$/.test(text) ? text : Buffer.from(text).toString('latin1');

@@ -1,13 +1,13 @@
 // Master files (RFC 1035 §5, with RFC 2308's $TTL).
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { DnsError, invalid, quoted } from './errors.js';
+import { DnsError, invalid, quoted } from '../errors.js';
 import { fileBytes } from './file-text.js';
-import { Name, type NameInput } from './name.js';
-import { parseDuration } from './rdata/fields.js';
-import { isType, parseData, parseHead, type ResourceRecord } from './record.js';
+import { Name, type NameInput } from '../name.js';
+import { parseDuration } from '../rdata/fields.js';
+import { isType, parseData, parseHead, type ResourceRecord } from '../message/record.js';
 import { entries, type Entry, LexError, Tokens } from './tokens.js';
-import { isMetaType } from './type-codes.js';
+import { isMetaType } from '../message/type-codes.js';
 import { fillTemplate, parseRange } from './zone-generate.js';
 
 /** For a file and all that it includes, together. */

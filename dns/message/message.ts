@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { CLASSES, OPCODES, RCODES } from './codes.js';
-import { invalid, malformed } from './errors.js';
-import { Name, type NameInput } from './name.js';
-import type { EdnsOption } from './rdata/fields.js';
+import { invalid, malformed } from '../errors.js';
+import { Name, type NameInput } from '../name.js';
+import type { EdnsOption } from '../rdata/fields.js';
 import { isType, readRecord, type ResourceRecord, writeRecord } from './record.js';
 import { TYPES } from './type-codes.js';
 import { MAX_MESSAGE, Reader, Writer } from './wire.js';

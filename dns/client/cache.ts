@@ -1,5 +1,5 @@
-import type { Message } from './message.js';
-import { ofType, type ResourceRecord } from './record.js';
+import type { Message } from '../message/message.js';
+import { ofType, type ResourceRecord } from '../message/record.js';
 
 const MAX_SECONDS = 86_400;
 

@@ -1,7 +1,7 @@
-import { parseEndpoint } from './address.js';
+import { parseEndpoint } from '../address.js';
 import { DnsClient } from './client.js';
-import type { TsigKey } from './tsig-key.js';
-import type { Update } from './update.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
+import type { Update } from '../message/update.js';
 
 /** Sends one update to `HOST[:PORT]`, and rejects unless the server says that it applied it. */
 export async function sendUpdate(

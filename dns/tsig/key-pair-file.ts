@@ -1,5 +1,5 @@
 // The `KNAME.+ALGORITHM+TAG.private` and `.key` files of older `dnssec-keygen`s. No error here quotes the file.
-import { invalid } from './errors.js';
+import { invalid } from '../errors.js';
 
 /** BIND's private algorithm numbers. */
 const HMACS: Readonly<Record<string, string>> = {

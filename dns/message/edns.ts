@@ -1,5 +1,5 @@
 // EDNS options (RFC 6891) as values.
-import { type EdnsOption, inRange } from './rdata/fields.js';
+import { type EdnsOption, inRange } from '../rdata/fields.js';
 
 /** NSID is RFC 5001, DAU, DHU and N3U are RFC 6975, keepalive RFC 7828, padding RFC 7830, and extended errors RFC 8914. */
 export type OptionValue =

@@ -1,13 +1,13 @@
 import { Resolver as NodeResolver } from 'node:dns';
-import { parseEndpoint } from './address.js';
+import { parseEndpoint } from '../address.js';
 import { ReplyCache } from './cache.js';
-import type { Validation, Validator } from './dnssec/validator.js';
-import { encodeOption, type OptionValue } from './edns.js';
-import { DEFAULT_EDNS, makeQuery, type Message } from './message.js';
-import { Name, type NameInput } from './name.js';
-import type { ResourceRecord } from './record.js';
+import type { Validation, Validator } from '../dnssec/validator.js';
+import { encodeOption, type OptionValue } from '../message/edns.js';
+import { DEFAULT_EDNS, makeQuery, type Message } from '../message/message.js';
+import { Name, type NameInput } from '../name.js';
+import type { ResourceRecord } from '../message/record.js';
 import { type PoolOptions, ServerPool } from './server-pool.js';
-import { TYPES } from './type-codes.js';
+import { TYPES } from '../message/type-codes.js';
 
 export interface ResolverOptions extends PoolOptions {
   /** Each as `HOST`, `HOST:PORT` or `[IPv6]:PORT`. The default is the system's. */
@@ -89,7 +89,7 @@ export class Resolver {
     const served = await this.#lookUp(owner, wanted, options);
     const { rcode, answers } = served.message;
     if (trustAnchors.length === 0) return { ...served, rcode, answers, security: 'unchecked' };
-    this.#validator ??= import('./dnssec/validator.js').then(({ Validator }) => new Validator(trustAnchors, now));
+    this.#validator ??= import('../dnssec/validator.js').then(({ Validator }) => new Validator(trustAnchors, now));
     const validator = await this.#validator;
     const fetch = async (other: Name, otherType: string): Promise<Message> =>
       (await this.#lookUp(other, otherType, options)).message;
@@ -123,7 +123,7 @@ export class Resolver {
   async send(request: Message, signal?: AbortSignal): Promise<Served> {
     if (this.#options.system)
       return {
-        message: await (await import('./windows/query.js')).systemQuery(request, signal),
+        message: await (await import('../windows/query.js')).systemQuery(request, signal),
         server: 'the system resolver',
       };
     const { message, server } = await this.#withPool((pool) => pool.send(request, signal));

@@ -1,9 +1,9 @@
 // The receiving side of AXFR (RFC 5936).
-import { DnsError, malformed } from './errors.js';
-import type { Message } from './message.js';
-import type { Name } from './name.js';
-import { recordsEqual, type ResourceRecord } from './record.js';
-import type { Chain } from './tsig.js';
+import { DnsError, malformed } from '../errors.js';
+import type { Message } from '../message/message.js';
+import type { Name } from '../name.js';
+import { recordsEqual, type ResourceRecord } from '../message/record.js';
+import type { Chain } from '../tsig/tsig.js';
 
 const MAX_RECORDS = 5_000_000;
 /** RFC 8945 §5.3.1 */

@@ -1,7 +1,7 @@
-import type { Endpoint } from './address.js';
-import { DnsError } from './errors.js';
-import type { Name } from './name.js';
-import { ofType, type ResourceRecord } from './record.js';
+import type { Endpoint } from '../address.js';
+import { DnsError } from '../errors.js';
+import type { Name } from '../name.js';
+import { ofType, type ResourceRecord } from '../message/record.js';
 import type { Resolver } from './resolver.js';
 
 /** The SOA of the zone that holds `name`. An SOA that comes with an alias is its target's, and is passed over. */

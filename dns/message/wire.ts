@@ -1,5 +1,5 @@
-import { invalid, malformed } from './errors.js';
-import { MAX_NAME, Name } from './name.js';
+import { invalid, malformed } from '../errors.js';
+import { MAX_NAME, Name } from '../name.js';
 
 export const MAX_MESSAGE = 65_535;
 const POINTER = 0xc0;

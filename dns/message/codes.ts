@@ -1,5 +1,5 @@
 // Numbers from IANA's "Domain Name System (DNS) Parameters".
-import { invalid, quoted } from './errors.js';
+import { invalid, quoted } from '../errors.js';
 
 /** Mnemonics for a range of numbers. One without a mnemonic is spelled as a prefix and the number (RFC 3597 §5). */
 export class Mnemonics {

@@ -1,6 +1,6 @@
-import { DnsError } from './errors.js';
-import type { Message } from './message.js';
-import { serverTime } from './tsig.js';
+import { DnsError } from '../errors.js';
+import type { Message } from '../message/message.js';
+import { serverTime } from '../tsig/tsig.js';
 
 const RCODE_ADVICE: Readonly<Record<string, string>> = {
   REFUSED: "Check that the server has this zone, and that the zone's policy lets this key or address use these names.",

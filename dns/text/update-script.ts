@@ -1,13 +1,13 @@
 // The command language of BIND's nsupdate.
-import { type Endpoint, parseEndpoint } from './address.js';
-import { DnsError, invalid, quoted } from './errors.js';
+import { type Endpoint, parseEndpoint } from '../address.js';
+import { DnsError, invalid, quoted } from '../errors.js';
 import { fileBytes } from './file-text.js';
-import { Name } from './name.js';
-import { parseDuration, parseInteger } from './rdata/fields.js';
-import { parseData, parseHead, type ResourceRecord } from './record.js';
+import { Name } from '../name.js';
+import { parseDuration, parseInteger } from '../rdata/fields.js';
+import { parseData, parseHead, type ResourceRecord } from '../message/record.js';
 import { Tokens } from './tokens.js';
-import { hmacKey, type TsigKey } from './tsig-key.js';
-import { operation, prerequisite } from './update.js';
+import { hmacKey, type TsigKey } from '../tsig/tsig-key.js';
+import { operation, prerequisite } from '../message/update.js';
 
 export interface ScriptSettings {
   server?: Endpoint;

@@ -1,10 +1,10 @@
 import { CLASSES } from './codes.js';
-import { DnsError, invalid, malformed } from './errors.js';
-import { utf8Bytes } from './escape.js';
-import { Name, type NameInput } from './name.js';
-import { type Field, inRange, opaque, parseDuration } from './rdata/fields.js';
-import { ALSO_GENERIC, RDATA, UNKNOWN_RDATA } from './rdata/table.js';
-import { Tokens } from './tokens.js';
+import { DnsError, invalid, malformed } from '../errors.js';
+import { utf8Bytes } from '../text/escape.js';
+import { Name, type NameInput } from '../name.js';
+import { type Field, inRange, opaque, parseDuration } from '../rdata/fields.js';
+import { ALSO_GENERIC, RDATA, UNKNOWN_RDATA } from '../rdata/table.js';
+import { Tokens } from '../text/tokens.js';
 import { TYPES } from './type-codes.js';
 import { MAX_MESSAGE, type NameForm, Reader, Writer } from './wire.js';
 

@@ -1,9 +1,9 @@
 // BIND's `key` statement, as `tsig-keygen` writes it. No error here quotes the file: any word in it may be the secret.
-import { DnsError, invalid } from './errors.js';
-import { fileBytes } from './file-text.js';
+import { DnsError, invalid } from '../errors.js';
+import { fileBytes } from '../text/file-text.js';
 import { type KeyText, readKeyPairFile } from './key-pair-file.js';
-import { Name } from './name.js';
-import { BASE64 } from './rdata/fields.js';
+import { Name } from '../name.js';
+import { BASE64 } from '../rdata/fields.js';
 import { hmacKey, type TsigKey } from './tsig-key.js';
 
 const MAX_KEY_FILE = 64 * 1024;

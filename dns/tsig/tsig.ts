@@ -1,10 +1,10 @@
 // Transaction signatures (RFC 8945). Times are seconds since 1970.
-import { CLASSES, TSIG_ERRORS } from './codes.js';
-import type { Message } from './message.js';
-import { u48 } from './rdata/fields.js';
-import { encodeRecord, type ResourceRecord } from './record.js';
+import { CLASSES, TSIG_ERRORS } from '../message/codes.js';
+import type { Message } from '../message/message.js';
+import { u48 } from '../rdata/fields.js';
+import { encodeRecord, type ResourceRecord } from '../message/record.js';
 import type { TsigKey } from './tsig-key.js';
-import { Writer } from './wire.js';
+import { Writer } from '../message/wire.js';
 
 const FUDGE = 300;
 const NONE = Buffer.alloc(0);

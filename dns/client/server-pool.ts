@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
-import { type Endpoint, formatEndpoint } from './address.js';
+import { type Endpoint, formatEndpoint } from '../address.js';
 import { type ClientOptions, DnsClient, type Reply } from './client.js';
-import { DnsError } from './errors.js';
-import type { Message } from './message.js';
+import { DnsError } from '../errors.js';
+import type { Message } from '../message/message.js';
 
 export interface PoolOptions extends Omit<ClientOptions, 'server' | 'attempts'> {
   /** How long a packet goes unanswered before the next server, or the same one, is asked as well. */

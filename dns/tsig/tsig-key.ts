@@ -1,6 +1,6 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
-import { invalid, quoted } from './errors.js';
-import { Name, type NameInput } from './name.js';
+import { invalid, quoted } from '../errors.js';
+import { Name, type NameInput } from '../name.js';
 
 /** Signs and verifies. The secret is in no property, so a key that reaches a log gives nothing away. */
 export interface TsigKey {

@@ -1,6 +1,6 @@
 // The ranges and templates of BIND's $GENERATE.
-import { invalid, quoted } from './errors.js';
-import { parseInteger } from './rdata/fields.js';
+import { invalid, quoted } from '../errors.js';
+import { parseInteger } from '../rdata/fields.js';
 
 const MAX_VALUE = 2 ** 31 - 1;
 const MAX_WIDTH = 127;

@@ -1,16 +1,16 @@
-import { type Endpoint, formatEndpoint } from './address.js';
-import { DnsError } from './errors.js';
-import { decodeMessage, encodeMessage, makeQuery, type Message, PLAIN_UDP_PAYLOAD } from './message.js';
-import type { Name } from './name.js';
-import type { ResourceRecord } from './record.js';
+import { type Endpoint, formatEndpoint } from '../address.js';
+import { DnsError } from '../errors.js';
+import { decodeMessage, encodeMessage, makeQuery, type Message, PLAIN_UDP_PAYLOAD } from '../message/message.js';
+import type { Name } from '../name.js';
+import type { ResourceRecord } from '../message/record.js';
 import { clockRefusal, refusal } from './refusal.js';
 import { Transfer } from './transfer.js';
-import type { Route } from './transport/exchange.js';
-import { TcpChannel } from './transport/tcp.js';
-import { UdpChannel } from './transport/udp.js';
-import type { TsigKey } from './tsig-key.js';
-import { type Chain, signMessage, verifyMessage } from './tsig.js';
-import { makeUpdate, type Update } from './update.js';
+import type { Route } from '../transport/exchange.js';
+import { TcpChannel } from '../transport/tcp.js';
+import { UdpChannel } from '../transport/udp.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
+import { type Chain, signMessage, verifyMessage } from '../tsig/tsig.js';
+import { makeUpdate, type Update } from '../message/update.js';
 
 export interface ClientOptions extends Route {
   readonly key?: TsigKey;

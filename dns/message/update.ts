@@ -1,6 +1,6 @@
 // Dynamic update (RFC 2136). Prerequisites and operations are records whose class and data say what is meant.
 import { makeMessage, type Message } from './message.js';
-import { Name, type NameInput } from './name.js';
+import { Name, type NameInput } from '../name.js';
 import type { ResourceRecord } from './record.js';
 import { TYPES } from './type-codes.js';
 

@@ -1,6 +1,6 @@
 // The lexical level of zone text (RFC 1035 §5.1). The input is a byte string.
-import { DnsError, invalid, quoted } from './errors.js';
-import { Name } from './name.js';
+import { DnsError, invalid, quoted } from '../errors.js';
+import { Name } from '../name.js';
 
 /** The longest record, with each hex digit a word of its own, has fewer. */
 const MAX_TOKENS = 140_000;
