@@ -1,7 +1,7 @@
 import { Agent, type Output } from '../agent/agent.js';
-import type { DnsOutput } from '../agent/dns-output.js';
-import type { Credentials } from '../agent/enrolment.js';
-import type { ServerAddress } from '../agent/server-request.js';
+import type { DnsOutput } from '../agent/publishing/dns-output.js';
+import type { Credentials } from '../agent/central/enrolment.js';
+import type { ServerAddress } from '../agent/central/server-request.js';
 import { inboxBeside } from '../installer/service/folders.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import type { HostState } from '../inventory/state.js';
@@ -59,7 +59,7 @@ export async function reportingOf(settings: AgentOptions, log: Log): Promise<Rep
     throw new InputError('The agent has nowhere to report. Give --server, --dns-server or --mdns.');
   }
   const server = serverAddress(settings);
-  const { Enrolment } = await import('../agent/enrolment.js');
+  const { Enrolment } = await import('../agent/central/enrolment.js');
   return {
     registration,
     central: {
@@ -70,7 +70,7 @@ export async function reportingOf(settings: AgentOptions, log: Log): Promise<Rep
 }
 
 async function mdnsOutput({ all = false }: AgentOptions, log: Log): Promise<Output> {
-  const { MdnsOutput } = await import('../agent/mdns-output.js');
+  const { MdnsOutput } = await import('../agent/publishing/mdns-output.js');
   const { MulticastPublisher } = await import('../dnssd/multicast/publisher.js');
   return new MdnsOutput(new MulticastPublisher(all, log));
 }
@@ -88,7 +88,7 @@ export async function startReporting(
   const link =
     central &&
     (await (
-      await import('../agent/central-link.js')
+      await import('../agent/central/central-link.js')
     ).linkToCentral({
       ...central,
       dataDir: settings.dataDir,
@@ -99,13 +99,13 @@ export async function startReporting(
     }));
   const toDns =
     registration &&
-    new (await import('../agent/dns-output.js')).DnsOutput(registration, log, {
+    new (await import('../agent/publishing/dns-output.js')).DnsOutput(registration, log, {
       onStatus: (status) => link?.output.reportDns(status),
     });
   if (toDns) link?.output.reportDns({ state: 'pending' });
   const toLocalLink = settings.mdns ? await mdnsOutput(settings, log) : undefined;
   if (link && !toDns) {
-    const { reportAddresses } = await import('../agent/address-report.js');
+    const { reportAddresses } = await import('../agent/addresses/address-report.js');
     defer(
       reportAddresses(central.server, settings.addresses, log, (addresses) => link.output.reportAddresses(addresses)),
     );

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
 import type { Log } from '../support/log.js';
-import { Registration } from '../agent/registration.js';
+import { Registration } from '../agent/publishing/registration.js';
 import { parseEndpoint } from '../dns/address.js';
 import { DnsError } from '../dns/errors.js';
 import { parseKeyFile } from '../dns/tsig/key-file.js';

@@ -1,9 +1,9 @@
 // Gets a run's record to the server, now or later, and says what became of it.
-import { thisMoment } from '../agent/age.js';
-import { Enrolment } from '../agent/enrolment.js';
-import { ResultSpool } from '../agent/result-spool.js';
-import type { TokensFor } from '../agent/send-result.js';
-import type { ServerAddress } from '../agent/server-request.js';
+import { thisMoment } from '../agent/spool/age.js';
+import { Enrolment } from '../agent/central/enrolment.js';
+import { ResultSpool } from '../agent/results/result-spool.js';
+import type { TokensFor } from '../agent/results/send-result.js';
+import type { ServerAddress } from '../agent/central/server-request.js';
 import { inboxFolder } from '../installer/service/folders.js';
 import type { TestRecord } from '../inventory/check/result.js';
 import { messageOf, plural } from '../support/text.js';

@@ -1,5 +1,5 @@
 // Questions to the central server's API.
-import { call } from '../agent/server-request.js';
+import { call } from '../agent/central/server-request.js';
 import type { HostPage, HostSummary } from '../protocol/api.js';
 import { InputError } from '../support/input-error.js';
 import { DEFAULTS } from './defaults.js';

@@ -1,8 +1,8 @@
 // The central manifest for a check, which is kept for when the server is away.
 import { join } from 'node:path';
-import { isManifestText, readCentralManifest } from '../agent/central-manifest.js';
-import { Enrolment } from '../agent/enrolment.js';
-import { callWithTokens } from '../agent/server-request.js';
+import { isManifestText, readCentralManifest } from '../agent/central/central-manifest.js';
+import { Enrolment } from '../agent/central/enrolment.js';
+import { callWithTokens } from '../agent/central/server-request.js';
 import type { Host } from '../inventory/device.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import { ASSIGNED_MANIFEST_PATH } from '../protocol/endpoints.js';

@@ -1,4 +1,4 @@
-import type { ServerAddress } from '../agent/server-request.js';
+import type { ServerAddress } from '../agent/central/server-request.js';
 import { InputError } from '../support/input-error.js';
 import { checkProxyOptions, isLoopback, proxyFor, type ProxyOptions } from '../support/proxy-settings.js';
 import { readUserFile } from '../support/user-files.js';

@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
-import { Enrolment } from '../../agent/enrolment.js';
-import { call, HttpError } from '../../agent/server-request.js';
+import { Enrolment } from '../../agent/central/enrolment.js';
+import { call, HttpError } from '../../agent/central/server-request.js';
 import type { Host } from '../../inventory/device.js';
 import { expiryDate, expiryWarning } from '../../support/certificate-expiry.js';
 import type { Connection } from '../../support/connection.js';

@@ -1,5 +1,5 @@
-import { Enrolment } from '../../agent/enrolment.js';
-import { call } from '../../agent/server-request.js';
+import { Enrolment } from '../../agent/central/enrolment.js';
+import { call } from '../../agent/central/server-request.js';
 import { messageOf } from '../../support/text.js';
 import { LEAVE_PATH } from '../../protocol/endpoints.js';
 import type { Log } from '../../support/log.js';

@@ -1,5 +1,5 @@
 // A fleet of the agent's own links to the server, with its outbox and its back-off.
-import { ServerOutput } from '../../dist/agent/server-output.js';
+import { ServerOutput } from '../../dist/agent/central/server-output.js';
 import { SILENT } from '../../dist/support/log.js';
 import { serve } from './serve.js';
 import { tablet } from './tablet.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { chooseAddresses } from '../../agent/addresses.js';
-import { FIRST_ROW, IP, parseRow, ROW, ROW_SIZE } from '../../agent/windows-addresses.js';
+import { chooseAddresses } from '../../agent/addresses/addresses.js';
+import { FIRST_ROW, IP, parseRow, ROW, ROW_SIZE } from '../../agent/addresses/windows-addresses.js';
 import { addressesSchema } from '../../protocol/inventory.js';
 import { proxiedAddresses } from '../../server/fleet-dns.js';
 import { keyFile, startBind, ZONE } from '../rigs/dns.js';

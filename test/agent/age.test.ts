@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { ageAmong, ageOf, measuredAge } from '../../agent/age.js';
+import { ageAmong, ageOf, measuredAge } from '../../agent/spool/age.js';
 import { eventTime } from '../../server/ingest/event-time.js';
 import { trueTime } from '../../server/units/run-time.js';
 

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { Outbox } from '../../agent/outbox.js';
-import { Spool } from '../../agent/spool.js';
+import { Outbox } from '../../agent/spool/outbox.js';
+import { Spool } from '../../agent/spool/spool.js';
 import { memoryLog, ports, reader, snapshot, usbFailed } from '../rigs/fixtures.js';
 import { scratch } from '../rigs/scope.js';
 

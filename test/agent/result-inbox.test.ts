@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
 import { hostId } from '../../agent/identity.js';
-import { ResultInbox } from '../../agent/result-inbox.js';
+import { ResultInbox } from '../../agent/results/result-inbox.js';
 import { SILENT } from '../../support/log.js';
 import { must } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';

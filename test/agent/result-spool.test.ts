@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, it } from 'vitest';
-import { ResultSpool } from '../../agent/result-spool.js';
+import { ResultSpool } from '../../agent/results/result-spool.js';
 import { defer, scratch } from '../rigs/scope.js';
 
 const record = { id: randomUUID(), time: '2025-01-01T00:00:00.000Z', host: { id: 'h', name: 'tablet' } };

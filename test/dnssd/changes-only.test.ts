@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, expect, it } from 'vitest';
-import { DnsOutput } from '../../agent/dns-output.js';
+import { DnsOutput } from '../../agent/publishing/dns-output.js';
 import { Name } from '../../dns/name.js';
 import { makeRecord } from '../../dns/message/record.js';
 import { operation } from '../../dns/message/update.js';

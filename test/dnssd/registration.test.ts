@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { DnsOutput } from '../../agent/dns-output.js';
-import { Registration } from '../../agent/registration.js';
+import { DnsOutput } from '../../agent/publishing/dns-output.js';
+import { Registration } from '../../agent/publishing/registration.js';
 import { Name } from '../../dns/name.js';
 import { keyFile, readKey, startBind, startEmbedded, startNamed, toolsFor, ZONE, ZONE_TEXT } from '../rigs/dns.js';
 import { memoryLog, ports, reader, snapshot } from '../rigs/fixtures.js';

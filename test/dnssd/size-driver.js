@@ -1,8 +1,8 @@
 // Starts many hosts' registrations at once, lists them, and finds them again: size-driver.js KEY DIR HOSTS SERVER…
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { DnsOutput } from '../../dist/agent/dns-output.js';
-import { Registration } from '../../dist/agent/registration.js';
+import { DnsOutput } from '../../dist/agent/publishing/dns-output.js';
+import { Registration } from '../../dist/agent/publishing/registration.js';
 import { parseEndpoint } from '../../dist/dns/address.js';
 import { formatRecord, Name, parseKeyFile, Resolver } from '../../dist/dns/index.js';
 import { ZoneConnection } from '../../dist/dnssd/connect.js';

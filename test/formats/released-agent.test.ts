@@ -1,7 +1,7 @@
 // The first release's own build, against the present server.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { readCentralManifest } from '../../agent/central-manifest.js';
+import { readCentralManifest } from '../../agent/central/central-manifest.js';
 import { toRule } from '../../server/policy.js';
 import { RELEASED_MAIN } from '../rigs/paths.js';
 import { describeWith } from '../rigs/peers.js';

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 // What the server takes from agents of other releases, and of any size.
 import { expect, it } from 'vitest';
-import { Outbox } from '../../agent/outbox.js';
-import { ServerOutput } from '../../agent/server-output.js';
-import { Spool } from '../../agent/spool.js';
+import { Outbox } from '../../agent/spool/outbox.js';
+import { ServerOutput } from '../../agent/central/server-output.js';
+import { Spool } from '../../agent/spool/spool.js';
 import { device, memoryLog, reader, snapshot } from '../rigs/fixtures.js';
 import { until } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import { ResultSpool } from '../../agent/result-spool.js';
+import { ResultSpool } from '../../agent/results/result-spool.js';
 import { StateFile } from '../../support/state-file.js';
 import { copyStore } from '../../server/store/copy.js';
 import { prune } from '../../server/store/history.js';

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
-import { readCentralManifest } from '../../agent/central-manifest.js';
+import { readCentralManifest } from '../../agent/central/central-manifest.js';
 import { rollcall } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';

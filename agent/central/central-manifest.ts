@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import type { Manifest } from '../inventory/manifest/model.js';
-import { parseManifest } from '../inventory/manifest/parse.js';
-import { refuseCommands } from '../inventory/manifest/tests.js';
-import { messageOf } from '../support/text.js';
-import type { ManifestText } from '../protocol/server-messages.js';
-import type { Log } from '../support/log.js';
-import { StateFile } from '../support/state-file.js';
+import type { Manifest } from '../../inventory/manifest/model.js';
+import { parseManifest } from '../../inventory/manifest/parse.js';
+import { refuseCommands } from '../../inventory/manifest/tests.js';
+import { messageOf } from '../../support/text.js';
+import type { ManifestText } from '../../protocol/server-messages.js';
+import type { Log } from '../../support/log.js';
+import { StateFile } from '../../support/state-file.js';
 
 export function isManifestText(value: Partial<ManifestText> | null): boolean {
   return typeof value?.file === 'string' && typeof value.content === 'string';

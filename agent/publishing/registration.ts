@@ -1,17 +1,17 @@
 import { join } from 'node:path';
-import { ZoneConnection, type ZoneTarget } from '../dnssd/connect.js';
+import { ZoneConnection, type ZoneTarget } from '../../dnssd/connect.js';
 import {
   type LastPublication,
   type Outcome,
   type Published,
   Publisher,
   type PublishOptions,
-} from '../dnssd/publisher.js';
-import type { Host } from '../inventory/device.js';
-import type { HostState } from '../inventory/state.js';
-import { OwnAddresses } from './own-addresses.js';
-import type { Log } from '../support/log.js';
-import { StateFile } from '../support/state-file.js';
+} from '../../dnssd/publisher.js';
+import type { Host } from '../../inventory/device.js';
+import type { HostState } from '../../inventory/state.js';
+import { OwnAddresses } from '../addresses/own-addresses.js';
+import type { Log } from '../../support/log.js';
+import { StateFile } from '../../support/state-file.js';
 
 export interface RegistrationOptions {
   readonly target: ZoneTarget;

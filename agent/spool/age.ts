@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { uptime } from 'node:os';
-import { MAX_BELIEVED_AGE_MS } from '../protocol/endpoints.js';
+import { MAX_BELIEVED_AGE_MS } from '../../protocol/endpoints.js';
 
 /** A reading of the system's uptime. Nobody can set that, all processes share it, and it goes on during sleep. */
 export interface Uptime {

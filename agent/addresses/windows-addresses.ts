@@ -1,6 +1,6 @@
 // Windows' table of unicast addresses. The tests compare these numbers with netioapi.h.
 import koffi from 'koffi';
-import { systemFunction } from '../dns/windows/system-library.js';
+import { systemFunction } from '../../dns/windows/system-library.js';
 
 export const IP = { AF_UNSPEC: 0, AF_INET: 2, IpSuffixOriginRandom: 5, IpDadStatePreferred: 4 } as const;
 

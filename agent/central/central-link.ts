@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import type { Log } from '../support/log.js';
+import type { Log } from '../../support/log.js';
 import { CentralManifest } from './central-manifest.js';
 import type { Credentials } from './enrolment.js';
-import { renewIdentity } from './identity.js';
-import { ResultInbox } from './result-inbox.js';
-import { ResultSpool } from './result-spool.js';
+import { renewIdentity } from '../identity.js';
+import { ResultInbox } from '../results/result-inbox.js';
+import { ResultSpool } from '../results/result-spool.js';
 import { ServerOutput } from './server-output.js';
 import type { ServerAddress } from './server-request.js';
-import { Spool } from './spool.js';
+import { Spool } from '../spool/spool.js';
 
 export interface LinkOptions {
   readonly server: ServerAddress;

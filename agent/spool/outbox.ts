@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { diff, track } from '../inventory/diff.js';
-import { sameData } from '../support/same-data.js';
-import { type HostState, sameProbes } from '../inventory/state.js';
-import { applyDelta } from '../protocol/apply.js';
-import type { AgentMessage, Delta } from '../protocol/messages.js';
-import type { Position } from '../protocol/server-messages.js';
+import { diff, track } from '../../inventory/diff.js';
+import { sameData } from '../../support/same-data.js';
+import { type HostState, sameProbes } from '../../inventory/state.js';
+import { applyDelta } from '../../protocol/apply.js';
+import type { AgentMessage, Delta } from '../../protocol/messages.js';
+import type { Position } from '../../protocol/server-messages.js';
 import { ageAmong, type Moment, thisMoment } from './age.js';
 import type { Spool } from './spool.js';
-import { asUnknown, fitsLimits } from './within-limits.js';
+import { asUnknown, fitsLimits } from '../central/within-limits.js';
 
 const SPOOL_LIMITS = { changes: 10_000, bytes: 16 * 2 ** 20 };
 

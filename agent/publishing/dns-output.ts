@@ -1,13 +1,13 @@
-import type { Published } from '../dnssd/publisher.js';
-import type { DnsStatus, HostState } from '../inventory/state.js';
-import { messageOf } from '../support/text.js';
-import type { Output } from './agent.js';
-import { Backoff } from '../support/backoff.js';
-import { ProblemLog, type Log } from '../support/log.js';
-import { FlapDetector } from './flap-detector.js';
-import { watchNetwork } from './network-watch.js';
+import type { Published } from '../../dnssd/publisher.js';
+import type { DnsStatus, HostState } from '../../inventory/state.js';
+import { messageOf } from '../../support/text.js';
+import type { Output } from '../agent.js';
+import { Backoff } from '../../support/backoff.js';
+import { ProblemLog, type Log } from '../../support/log.js';
+import { FlapDetector } from '../flap-detector.js';
+import { watchNetwork } from '../addresses/network-watch.js';
 import type { Registration } from './registration.js';
-import { Task } from '../support/task.js';
+import { Task } from '../../support/task.js';
 
 /** How often an unchanged machine compares DNS with its state, to mend what someone deleted. */
 const VERIFY_MS = 5 * 60_000;

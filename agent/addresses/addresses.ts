@@ -1,6 +1,6 @@
 // Which of this machine's addresses are worth a record: those that will still lead here tomorrow.
-import { formatIPv6, parseIPv6 } from '../dns/address.js';
-import { MAX_ADDRESSES } from '../inventory/state.js';
+import { formatIPv6, parseIPv6 } from '../../dns/address.js';
+import { MAX_ADDRESSES } from '../../inventory/state.js';
 import type { InterfaceAddress } from './interfaces.js';
 
 const LINK_LOCAL = /^(169\.254\.|fe[89ab].:)/i;

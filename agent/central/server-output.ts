@@ -1,7 +1,7 @@
 import { WebSocket } from 'ws';
-import type { DnsStatus, HostState } from '../inventory/state.js';
-import { messageOf, printable } from '../support/text.js';
-import { DEVICES_TOO_LARGE, TOO_MANY_DEVICES } from '../protocol/device-limits.js';
+import type { DnsStatus, HostState } from '../../inventory/state.js';
+import { messageOf, printable } from '../../support/text.js';
+import { DEVICES_TOO_LARGE, TOO_MANY_DEVICES } from '../../protocol/device-limits.js';
 import {
   AGENT_PATH,
   AGENT_PROTOCOL,
@@ -11,15 +11,15 @@ import {
   MAX_MESSAGE_BYTES,
   messageCost,
   MESSAGES_PER_SECOND,
-} from '../protocol/endpoints.js';
-import { type ManifestText, readServerMessage, type ServerMessage } from '../protocol/server-messages.js';
-import { Backoff } from '../support/backoff.js';
-import { ProblemLog, type Log } from '../support/log.js';
-import { Task } from '../support/task.js';
-import type { Output } from './agent.js';
+} from '../../protocol/endpoints.js';
+import { type ManifestText, readServerMessage, type ServerMessage } from '../../protocol/server-messages.js';
+import { Backoff } from '../../support/backoff.js';
+import { ProblemLog, type Log } from '../../support/log.js';
+import { Task } from '../../support/task.js';
+import type { Output } from '../agent.js';
 import type { Credentials } from './enrolment.js';
-import { Outbox } from './outbox.js';
-import type { ResultSpool } from './result-spool.js';
+import { Outbox } from '../spool/outbox.js';
+import type { ResultSpool } from '../results/result-spool.js';
 import {
   connectToServer,
   explainConnectionError,
@@ -28,7 +28,7 @@ import {
   REQUEST_TIMEOUT_MS,
   type ServerAddress,
 } from './server-request.js';
-import type { Spool } from './spool.js';
+import type { Spool } from '../spool/spool.js';
 import { OVER_LIMITS } from './within-limits.js';
 
 /** Messages sent and not yet acknowledged. */

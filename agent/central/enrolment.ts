@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import type { Host } from '../inventory/device.js';
-import { InputError } from '../support/input-error.js';
-import { ENROLL_PATH, IDENTIFIERS_PATH } from '../protocol/endpoints.js';
-import { identityHash } from '../protocol/identity-hash.js';
-import { enrolmentIdentity } from './identity.js';
+import type { Host } from '../../inventory/device.js';
+import { InputError } from '../../support/input-error.js';
+import { ENROLL_PATH, IDENTIFIERS_PATH } from '../../protocol/endpoints.js';
+import { identityHash } from '../../protocol/identity-hash.js';
+import { enrolmentIdentity } from '../identity.js';
 import { call, type ServerAddress } from './server-request.js';
-import { StateFile } from '../support/state-file.js';
+import { StateFile } from '../../support/state-file.js';
 
 interface Stored {
   readonly server: string;

@@ -3,12 +3,12 @@
 import { chmodSync, constants, unlinkSync } from 'node:fs';
 import { lstat, open, opendir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Log } from '../support/log.js';
-import { FORMAT } from '../support/state-file.js';
-import { writeWhole } from '../support/whole-file.js';
-import { ownIds } from './identity.js';
+import type { Log } from '../../support/log.js';
+import { FORMAT } from '../../support/state-file.js';
+import { writeWhole } from '../../support/whole-file.js';
+import { ownIds } from '../identity.js';
 import { isRefusal, isSpooled, sendResult, type Spooled, type TokensFor } from './send-result.js';
-import type { ServerAddress } from './server-request.js';
+import type { ServerAddress } from '../central/server-request.js';
 
 const COPY_NAME = /^\d+-[\da-f-]{36}\.json$/;
 const MAX_COPY_BYTES = 8 * 2 ** 20;

@@ -1,6 +1,6 @@
-import type { Endpoint } from '../dns/address.js';
-import { localAddressFor } from '../dns/transport/udp.js';
-import { type Log, ProblemLog } from '../support/log.js';
+import type { Endpoint } from '../../dns/address.js';
+import { localAddressFor } from '../../dns/transport/udp.js';
+import { type Log, ProblemLog } from '../../support/log.js';
 import { chooseAddresses } from './addresses.js';
 import { readInterfaces } from './interfaces.js';
 

@@ -1,11 +1,11 @@
-import { endpointOf } from '../support/direct-connection.js';
-import type { Log } from '../support/log.js';
-import { parseProxy } from '../support/proxy-settings.js';
-import { Task } from '../support/task.js';
-import { messageOf } from '../support/text.js';
+import { endpointOf } from '../../support/direct-connection.js';
+import type { Log } from '../../support/log.js';
+import { parseProxy } from '../../support/proxy-settings.js';
+import { Task } from '../../support/task.js';
+import { messageOf } from '../../support/text.js';
 import { watchNetwork } from './network-watch.js';
 import { OwnAddresses } from './own-addresses.js';
-import type { ServerAddress } from './server-request.js';
+import type { ServerAddress } from '../central/server-request.js';
 
 /** A route can change while the addresses stay. */
 const RECHECK_MS = 5 * 60_000;

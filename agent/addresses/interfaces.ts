@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { BlockList } from 'node:net';
 import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
-import { parseIPv4, parseIPv6 } from '../dns/address.js';
+import { parseIPv4, parseIPv6 } from '../../dns/address.js';
 
 export interface InterfaceAddress {
   /** The interface's. */

@@ -1,7 +1,7 @@
-import type { MulticastPublisher } from '../dnssd/multicast/publisher.js';
-import type { HostState } from '../inventory/state.js';
-import type { Output } from './agent.js';
-import { FlapDetector } from './flap-detector.js';
+import type { MulticastPublisher } from '../../dnssd/multicast/publisher.js';
+import type { HostState } from '../../inventory/state.js';
+import type { Output } from '../agent.js';
+import { FlapDetector } from '../flap-detector.js';
 
 /** RFC 6762 §8.4 asks for no more than ten updates of a record in a minute. */
 const HOLD_MS = 6000;

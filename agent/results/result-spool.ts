@@ -1,13 +1,13 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { TestRecord } from '../inventory/check/result.js';
-import { moveFile, removeFile } from '../support/held-file.js';
-import { InputError } from '../support/input-error.js';
-import { StateFile } from '../support/state-file.js';
-import { messageOf } from '../support/text.js';
+import type { TestRecord } from '../../inventory/check/result.js';
+import { moveFile, removeFile } from '../../support/held-file.js';
+import { InputError } from '../../support/input-error.js';
+import { StateFile } from '../../support/state-file.js';
+import { messageOf } from '../../support/text.js';
 import { leaveCopy, takeCopyBack } from './result-inbox.js';
 import { isRefusal, isSpooled, sendResult, type Spooled, type TokensFor } from './send-result.js';
-import type { ServerAddress } from './server-request.js';
+import type { ServerAddress } from '../central/server-request.js';
 
 const MAX_RESULTS = 50_000;
 

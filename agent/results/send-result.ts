@@ -1,9 +1,9 @@
-import type { TestRecord } from '../inventory/check/result.js';
-import type { Host } from '../inventory/device.js';
-import { RESULTS_PATH, WHOAMI_PATH } from '../protocol/endpoints.js';
-import { sameData } from '../support/same-data.js';
-import { measuredAge, thisMoment, type Uptime } from './age.js';
-import { callWithTokens, HttpError, type ServerAddress } from './server-request.js';
+import type { TestRecord } from '../../inventory/check/result.js';
+import type { Host } from '../../inventory/device.js';
+import { RESULTS_PATH, WHOAMI_PATH } from '../../protocol/endpoints.js';
+import { sameData } from '../../support/same-data.js';
+import { measuredAge, thisMoment, type Uptime } from '../spool/age.js';
+import { callWithTokens, HttpError, type ServerAddress } from '../central/server-request.js';
 
 export interface Spooled {
   readonly record: TestRecord;

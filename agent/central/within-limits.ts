@@ -1,7 +1,7 @@
-import { MAX_DEVICES } from '../inventory/device.js';
-import { track, type TrackedDevice } from '../inventory/diff.js';
-import type { HostState } from '../inventory/state.js';
-import { deviceBytes, MAX_DEVICE_BYTES } from '../protocol/device-limits.js';
+import { MAX_DEVICES } from '../../inventory/device.js';
+import { track, type TrackedDevice } from '../../inventory/diff.js';
+import type { HostState } from '../../inventory/state.js';
+import { deviceBytes, MAX_DEVICE_BYTES } from '../../protocol/device-limits.js';
 
 /** A device grows by this when its probe fails. */
 const UNKNOWN_MARK = ',"unknown":true';
