@@ -2,7 +2,7 @@
 import { checkFromProgram, type ProgramOptions, type ProgramResult } from './app/check-from-program.js';
 import { readManifest } from './app/manifest.js';
 import { type HardwareOptions, scannerFor } from './app/scanner.js';
-import { defaultDataDir } from './support/data-dir.js';
+import { defaultDataDir } from './support/files/data-dir.js';
 import type { ResolverOptions } from './dns/client/resolver.js';
 import type { Question } from './dnssd/discover/discover.js';
 import type { Discovery } from './dnssd/discover/results.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { HostIdentifiers } from '../probes/probe.js';
 import type { HashedIdentifiers } from '../protocol/api.js';
 import { firmwareHash, identityHash as hash } from '../protocol/identity-hash.js';
-import { StateFile } from '../support/state-file.js';
+import { StateFile } from '../support/files/state-file.js';
 
 /** As many as the server takes. */
 const MAX_MACS = 32;

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import type { ZoneConnection } from '../dnssd/connect.js';
 import { InputError } from '../support/input-error.js';
-import { checkProxyOptions, isLoopback, type ProxyOptions } from '../support/proxy-settings.js';
+import { checkProxyOptions, isLoopback, type ProxyOptions } from '../support/network/proxy-settings.js';
 import { ServerCertificate } from '../server/http/certificate.js';
 import type { Log } from '../support/log.js';
 import type { RunningServer, ServerOptions } from '../server/server.js';

@@ -11,7 +11,7 @@ import type { ZoneTarget } from '../dnssd/connect.js';
 import { hostLabel } from '../dnssd/layout.js';
 import { InputError } from '../support/input-error.js';
 import { DEFAULTS } from './defaults.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 /** Which zone to write, at which server, and how to sign. */
 export interface DnsAccessOptions {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
 import type { Log } from '../support/log.js';
-import { writePrivate } from '../support/state-file.js';
+import { writePrivate } from '../support/files/state-file.js';
 import { formatEndpoint, parseEndpoint } from '../dns/address.js';
 import { Name } from '../dns/name.js';
 import { startEmbeddedDns } from '../dns/server/embedded.js';

@@ -8,9 +8,9 @@ import type { Manifest } from '../inventory/manifest/model.js';
 import { ASSIGNED_MANIFEST_PATH } from '../protocol/endpoints.js';
 import type { ManifestText } from '../protocol/server-messages.js';
 import { InputError } from '../support/input-error.js';
-import { StateFile } from '../support/state-file.js';
+import { StateFile } from '../support/files/state-file.js';
 import { messageOf } from '../support/text.js';
-import { fileProblem } from '../support/user-files.js';
+import { fileProblem } from '../support/files/user-files.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
 
 const ANSWER_MS = 5000;

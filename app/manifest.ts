@@ -2,7 +2,7 @@ import { LIMITS } from '../inventory/manifest/limits.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import { parseManifest, type ReadingOptions, withRequired } from '../inventory/manifest/parse.js';
 import { printable } from '../support/text.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 export interface ManifestOptions extends ReadingOptions {
   /** Its file. */

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import type { ResolverOptions } from '../dns/client/resolver.js';
 import { InputError } from '../support/input-error.js';
 import { readKey } from './dns-access.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 export interface LookUpOptions {
   readonly dnsServer?: string[];

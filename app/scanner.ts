@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { hostId } from '../agent/identity.js';
-import { StateFile } from '../support/state-file.js';
+import { StateFile } from '../support/files/state-file.js';
 import { ratesAskedOf } from '../inventory/check/check.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import { InputError } from '../support/input-error.js';
@@ -9,7 +9,7 @@ import { fitsPattern } from '../support/pattern.js';
 import type { Rule } from '../probes/classify/identify.js';
 import type { HostIdentifiers } from '../probes/probe.js';
 import { Scanner } from '../probes/scanner.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 const MAX_RECORDING_BYTES = 32 * 2 ** 20;
 

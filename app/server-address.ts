@@ -1,7 +1,7 @@
 import type { ServerAddress } from '../agent/central/server-request.js';
 import { InputError } from '../support/input-error.js';
-import { checkProxyOptions, isLoopback, proxyFor, type ProxyOptions } from '../support/proxy-settings.js';
-import { readUserFile } from '../support/user-files.js';
+import { checkProxyOptions, isLoopback, proxyFor, type ProxyOptions } from '../support/network/proxy-settings.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 export interface ServerAccessOptions extends ProxyOptions {
   /** Its URL. */

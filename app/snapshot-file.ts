@@ -2,10 +2,10 @@ import { z } from 'zod';
 import type { Snapshot } from '../inventory/device.js';
 import { decodeText } from '../support/document/decode.js';
 import { InputError } from '../support/input-error.js';
-import { refuseHugeJson } from '../support/json-size.js';
+import { refuseHugeJson } from '../support/document/json-size.js';
 import { messageOf } from '../support/text.js';
 import { devicesSchema, hostSchema, kindSchema, probesSchema } from '../protocol/inventory.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 const MAX_BYTES = 16 * 2 ** 20;
 const snapshotSchema = z.object({

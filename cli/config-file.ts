@@ -7,7 +7,7 @@ import { guid, hexId, kind } from '../inventory/values.js';
 import { parseYaml } from '../support/document/yaml.js';
 import type { Rule } from '../probes/classify/identify.js';
 import { type Option, OPTIONS, type OptionValues } from './options.js';
-import { readUserFile } from '../support/user-files.js';
+import { readUserFile } from '../support/files/user-files.js';
 
 const VERSION = 1;
 const MAX_BYTES = 256 * 1024;

@@ -1,4 +1,4 @@
-import { type Cell, CSV_START, csvLine } from '../support/csv-out.js';
+import { type Cell, CSV_START, csvLine } from '../support/document/csv-out.js';
 import { printable } from '../support/text.js';
 
 export function print(text: string): void {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { defaultDataDir } from '../support/data-dir.js';
+import { defaultDataDir } from '../support/files/data-dir.js';
 import { parseArgument } from '../support/document/tree.js';
 import type { FileSettings } from './config-file.js';
 import { flagOf, type Option, type OptionKey, OPTIONS, variableOf } from './options.js';

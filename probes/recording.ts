@@ -3,7 +3,7 @@ import { createHmac, randomBytes } from 'node:crypto';
 import type { Snapshot } from '../inventory/device.js';
 import { decodeText } from '../support/document/decode.js';
 import { InputError } from '../support/input-error.js';
-import { refuseHugeJson } from '../support/json-size.js';
+import { refuseHugeJson } from '../support/document/json-size.js';
 import { messageOf } from '../support/text.js';
 import type { HostFacts } from './host-facts.js';
 import { INTERPRETERS } from './interpreters.js';

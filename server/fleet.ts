@@ -1,6 +1,6 @@
 import type { ZoneConnection } from '../dnssd/connect.js';
 import type { Log } from '../support/log.js';
-import type { ProxyOptions } from '../support/proxy-settings.js';
+import type { ProxyOptions } from '../support/network/proxy-settings.js';
 import type { Cluster } from './cluster.js';
 import type { AgentLinks } from './ingest/links.js';
 import type { Writer } from './ingest/writer.js';

@@ -8,7 +8,7 @@ import { MAX_TEXT } from '../inventory/device.js';
 import type { ZoneConnection } from '../dnssd/connect.js';
 import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
-import type { ProxyOptions } from '../support/proxy-settings.js';
+import type { ProxyOptions } from '../support/network/proxy-settings.js';
 import { messageOf } from '../support/text.js';
 import { Cluster } from './cluster.js';
 import type { Fleet } from './fleet.js';

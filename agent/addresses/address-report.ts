@@ -1,6 +1,6 @@
-import { endpointOf } from '../../support/direct-connection.js';
+import { endpointOf } from '../../support/network/direct-connection.js';
 import type { Log } from '../../support/log.js';
-import { parseProxy } from '../../support/proxy-settings.js';
+import { parseProxy } from '../../support/network/proxy-settings.js';
 import { Task } from '../../support/task.js';
 import { messageOf } from '../../support/text.js';
 import { watchNetwork } from './network-watch.js';

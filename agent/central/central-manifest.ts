@@ -5,7 +5,7 @@ import { refuseCommands } from '../../inventory/manifest/tests.js';
 import { messageOf } from '../../support/text.js';
 import type { ManifestText } from '../../protocol/server-messages.js';
 import type { Log } from '../../support/log.js';
-import { StateFile } from '../../support/state-file.js';
+import { StateFile } from '../../support/files/state-file.js';
 
 export function isManifestText(value: Partial<ManifestText> | null): boolean {
   return typeof value?.file === 'string' && typeof value.content === 'string';

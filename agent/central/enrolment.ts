@@ -5,7 +5,7 @@ import { ENROLL_PATH, IDENTIFIERS_PATH } from '../../protocol/endpoints.js';
 import { identityHash } from '../../protocol/identity-hash.js';
 import { enrolmentIdentity } from '../identity.js';
 import { call, type ServerAddress } from './server-request.js';
-import { StateFile } from '../../support/state-file.js';
+import { StateFile } from '../../support/files/state-file.js';
 
 interface Stored {
   readonly server: string;

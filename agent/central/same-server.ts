@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { SERVER_PROOF_PATH } from '../../protocol/endpoints.js';
 import { serverProof } from '../../protocol/server-proof.js';
 import { tokenHash } from '../../protocol/token-hash.js';
-import { certificateOf } from '../../support/direct-connection.js';
-import { keyPinOf } from '../../support/pins.js';
+import { certificateOf } from '../../support/network/direct-connection.js';
+import { keyPinOf } from '../../support/network/pins.js';
 import { call, HttpError, type ServerAddress } from './server-request.js';
 
 /** Whether an HTTPS server proves that it issued the credential, which is not sent. It throws if there is no answer. */

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { type Connection, type Destination, NO_ANSWER, openConnection } from '../../support/connection.js';
-import { describeConnectionError } from '../../support/connection-errors.js';
-import { defaultPortOf } from '../../support/direct-connection.js';
+import { type Connection, type Destination, NO_ANSWER, openConnection } from '../../support/network/connection.js';
+import { describeConnectionError } from '../../support/network/connection-errors.js';
+import { defaultPortOf } from '../../support/network/direct-connection.js';
 import { printable } from '../../support/text.js';
 
 export const REQUEST_TIMEOUT_MS = 15_000;

@@ -11,7 +11,7 @@ import type { Host } from '../../inventory/device.js';
 import type { HostState } from '../../inventory/state.js';
 import { OwnAddresses } from '../addresses/own-addresses.js';
 import type { Log } from '../../support/log.js';
-import { StateFile } from '../../support/state-file.js';
+import { StateFile } from '../../support/files/state-file.js';
 
 export interface RegistrationOptions {
   readonly target: ZoneTarget;

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
-import { moveFile, removeFile } from '../../support/held-file.js';
+import { moveFile, removeFile } from '../../support/files/held-file.js';
 import { InputError } from '../../support/input-error.js';
-import { StateFile } from '../../support/state-file.js';
+import { StateFile } from '../../support/files/state-file.js';
 import { messageOf } from '../../support/text.js';
 import { leaveCopy, takeCopyBack } from './result-inbox.js';
 import { isRefusal, isSpooled, sendResult, type Spooled, type TokensFor } from './send-result.js';

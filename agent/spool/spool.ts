@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs';
 import { messageOf } from '../../support/text.js';
 import { ProblemLog, type Log } from '../../support/log.js';
 import type { Base, Change } from './outbox.js';
-import { FORMAT, readIfThere, refuseLaterFormat, writePrivate } from '../../support/state-file.js';
+import { FORMAT, readIfThere, refuseLaterFormat, writePrivate } from '../../support/files/state-file.js';
 
 /** Acknowledged changes are cleared out once they take this much room. */
 const TIDY_BYTES = 256 * 1024;

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { removeFile } from '../../support/held-file.js';
+import { removeFile } from '../../support/files/held-file.js';
 import { withCleanUp } from '../clean-up.js';
 import { lockDataDir } from '../resources.js';
 

@@ -9,7 +9,7 @@ import type { Run } from '../commands.js';
 import { digLayout } from '../dig-layout.js';
 import { EXIT } from '../exit.js';
 import { print, printJson } from '../output.js';
-import { readStandardInput, readUserFile } from '../../support/user-files.js';
+import { readStandardInput, readUserFile } from '../../support/files/user-files.js';
 
 const MAX_BYTES = 64 * 2 ** 20;
 const UNMET_PREREQUISITE = ['NXDOMAIN', 'YXDOMAIN', 'NXRRSET', 'YXRRSET'];

@@ -9,7 +9,7 @@ import { EXIT } from '../exit.js';
 import { warn } from '../output.js';
 import { scannerFor } from '../../app/scanner.js';
 import { reportFailedProbes } from '../probe-report.js';
-import { writeUserFile } from '../../support/user-files.js';
+import { writeUserFile } from '../../support/files/user-files.js';
 
 export const run: Run<'learn'> = async (settings) => {
   const { output, force } = settings;

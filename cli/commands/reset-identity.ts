@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { defaultDataDir } from '../../support/data-dir.js';
+import { defaultDataDir } from '../../support/files/data-dir.js';
 import { foldersOf } from '../../installer/service/folders.js';
 import type { Run } from '../commands.js';
 import { EXIT } from '../exit.js';

@@ -10,7 +10,7 @@ import { EXIT } from '../exit.js';
 import { scannerFor } from '../../app/scanner.js';
 import { reportFailedProbes } from '../probe-report.js';
 import { print, printJson } from '../output.js';
-import { writeUserFile } from '../../support/user-files.js';
+import { writeUserFile } from '../../support/files/user-files.js';
 
 /** What the filters asked about and did not find, as sentences; and whether any of it could not be told. */
 function notFound(

@@ -1,6 +1,6 @@
 import { askApi } from '../../app/fleet.js';
 import type { YieldCounts, YieldReport } from '../../protocol/units.js';
-import type { Cell } from '../../support/csv-out.js';
+import type { Cell } from '../../support/document/csv-out.js';
 import { InputError } from '../../support/input-error.js';
 import { table } from '../../support/terminal-table.js';
 import { plural } from '../../support/text.js';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { isMap, parseDocument } from 'yaml';
-import { defaultDataDir } from '../../support/data-dir.js';
+import { defaultDataDir } from '../../support/files/data-dir.js';
 import type { Folders } from '../../installer/service/folders.js';
 import type { Role, ServiceManager, Step } from '../../installer/service/manager.js';
 import { decodeText } from '../../support/document/decode.js';
@@ -12,7 +12,7 @@ import { SERVICE_OPTIONS, type SettingsOf } from '../commands.js';
 import { type FileSettings, readConfigFile } from '../config-file.js';
 import { flagOf, type Option, type OptionKey, OPTIONS } from '../options.js';
 import type { AnySettings } from '../settings.js';
-import { readUserFile } from '../../support/user-files.js';
+import { readUserFile } from '../../support/files/user-files.js';
 
 /** Copied, since the service could not read them on a stick or in someone's home. */
 const COPIED: readonly string[] = ['ca', 'tsigKey', 'manifest', 'tlsCert', 'tlsKey'] satisfies OptionKey[];

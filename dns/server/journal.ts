@@ -11,7 +11,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { moveFile } from '../../support/held-file.js';
+import { moveFile } from '../../support/files/held-file.js';
 import { Name } from '../name.js';
 import { decodeRecord, encodeRecord, type ResourceRecord } from '../message/record.js';
 import { type Change, Zone } from './zone.js';

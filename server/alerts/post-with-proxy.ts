@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { type Destination, openConnection } from '../../support/connection.js';
-import { defaultPortOf } from '../../support/direct-connection.js';
-import { ProxyError } from '../../support/proxy-connection.js';
+import { type Destination, openConnection } from '../../support/network/connection.js';
+import { defaultPortOf } from '../../support/network/direct-connection.js';
+import { ProxyError } from '../../support/network/proxy-connection.js';
 import type { Post } from './post.js';
 
 /** Resolves with the answer's status, or with why there is none. A proxy's refusal is never taken for the receiver's. */

@@ -1,4 +1,4 @@
-import { proxyFor, type ProxyOptions } from '../../support/proxy-settings.js';
+import { proxyFor, type ProxyOptions } from '../../support/network/proxy-settings.js';
 import type { Problem } from './channel.js';
 
 const TIMEOUT_MS = 10_000;

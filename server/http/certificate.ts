@@ -2,12 +2,12 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { expiryDate, expiryWarning } from '../../support/certificate-expiry.js';
+import { expiryDate, expiryWarning } from '../../support/network/certificate-expiry.js';
 import { InputError } from '../../support/input-error.js';
 import { type Log, ProblemLog } from '../../support/log.js';
-import { keyPinOf } from '../../support/pins.js';
+import { keyPinOf } from '../../support/network/pins.js';
 import { messageOf } from '../../support/text.js';
-import { readUserFile } from '../../support/user-files.js';
+import { readUserFile } from '../../support/files/user-files.js';
 
 const POLL_MS = 2000;
 const MAX_FILE_BYTES = 2 ** 20;

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import type { z } from 'zod';
-import { type Cell, CSV_START, csvLine } from '../../support/csv-out.js';
-import { XLSX_MEDIA_TYPE, xlsxChunks } from '../../support/xlsx-out.js';
+import { type Cell, CSV_START, csvLine } from '../../support/document/csv-out.js';
+import { XLSX_MEDIA_TYPE, xlsxChunks } from '../../support/document/xlsx-out.js';
 import { deviceFilter, eventFilter, hostFilter, type Page, type Paging, resultFilter } from '../../protocol/api.js';
 import {
   type Columns,

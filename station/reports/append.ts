@@ -3,11 +3,11 @@
 import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
-import { removeFile } from '../../support/held-file.js';
+import { removeFile } from '../../support/files/held-file.js';
 import { InputError } from '../../support/input-error.js';
-import { readIfThere } from '../../support/state-file.js';
-import { fileProblem } from '../../support/user-files.js';
-import { appendWhole, writeWhole } from '../../support/whole-file.js';
+import { readIfThere } from '../../support/files/state-file.js';
+import { fileProblem } from '../../support/files/user-files.js';
+import { appendWhole, writeWhole } from '../../support/files/whole-file.js';
 import { closeLastRow, CSV_ROW, takeBack } from './csv-end.js';
 import { withFileLock } from './file-lock.js';
 import { CSV_COLUMNS, CSV_HEADER, csvRows } from './formats.js';

@@ -1,6 +1,6 @@
 // Mends the end of a CSV whose last write was cut short, as by a loss of power. Texts here have one character a byte.
 import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync, truncateSync } from 'node:fs';
-import { appendWhole } from '../../support/whole-file.js';
+import { appendWhole } from '../../support/files/whole-file.js';
 
 /** A line end within quotes belongs to its cell. */
 export const CSV_ROW = /(?:"[^"]*(?:"|$)|[^"\r\n]+)+/g;

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { removeFile } from '../../support/held-file.js';
+import { removeFile } from '../../support/files/held-file.js';
 
 /** A lock that stays the same for this long was left by a station that died. Stations' clocks are never compared. */
 const ABANDONED_MS = 10_000;

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
-import { CSV_START, csvLine } from '../../support/csv-out.js';
+import { CSV_START, csvLine } from '../../support/document/csv-out.js';
 import { InputError } from '../../support/input-error.js';
 import { printable } from '../../support/text.js';
 import { reportRows } from './rows.js';

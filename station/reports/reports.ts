@@ -3,7 +3,7 @@ import { dirname, extname, resolve } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
 import { InputError } from '../../support/input-error.js';
 import { printable } from '../../support/text.js';
-import { fileProblem } from '../../support/user-files.js';
+import { fileProblem } from '../../support/files/user-files.js';
 import { appendReport, checkAppendable } from './append.js';
 import { reportFormat } from './formats.js';
 import { makeFolders, preparePath, writeReportFile } from './unit-file.js';

@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
 import { cutToBytes } from '../../support/text.js';
-import { createWhole, writeWhole } from '../../support/whole-file.js';
+import { createWhole, writeWhole } from '../../support/files/whole-file.js';
 import type { ReportFormat } from './formats.js';
 import { serialOf } from '../../inventory/check/result.js';
 

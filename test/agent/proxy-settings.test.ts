@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { isBypassed } from '../../support/proxy-bypass.js';
-import { parseProxy, proxyFor } from '../../support/proxy-settings.js';
+import { isBypassed } from '../../support/network/proxy-bypass.js';
+import { parseProxy, proxyFor } from '../../support/network/proxy-settings.js';
 
 it.each([
   ['proxy.example:3128', 'http://proxy.example:3128', undefined],

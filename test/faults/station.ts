@@ -1,6 +1,6 @@
 // Tests unit after unit with `rollcall check`, and notes what each command said became of its record.
 import { existsSync, readdirSync } from 'node:fs';
-import { readIfThere } from '../../support/state-file.js';
+import { readIfThere } from '../../support/files/state-file.js';
 import { until } from '../rigs/process.js';
 
 /** `killed` is after the record was sent. `unclear` is never right. */

@@ -375,7 +375,7 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
         try { renameSync(from, to); } catch (error) { fs.writeFileSync('C:/app/release', ''); throw error; }
       };
       syncBuiltinESMExports();
-      const { writePrivate } = await import('./dist/support/state-file.js');
+      const { writePrivate } = await import('./dist/support/files/state-file.js');
       writePrivate('C:/app/held.json', 'new');`;
     wine.write('app/held.json', 'old');
     const holding = wine.node([wine.write('app/holder.js', holder)]);

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
-import { csvLine } from '../../support/csv-out.js';
-import { xlsxChunks } from '../../support/xlsx-out.js';
+import { csvLine } from '../../support/document/csv-out.js';
+import { xlsxChunks } from '../../support/document/xlsx-out.js';
 import { openPage } from '../rigs/browser.js';
 import { describeWith } from '../rigs/peers.js';
 import { must } from '../rigs/process.js';

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { ResultSpool } from '../../agent/results/result-spool.js';
-import { StateFile } from '../../support/state-file.js';
+import { StateFile } from '../../support/files/state-file.js';
 import { copyStore } from '../../server/store/copy.js';
 import { prune } from '../../server/store/history.js';
 import { openStore } from '../../server/store/open.js';

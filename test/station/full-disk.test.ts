@@ -3,7 +3,7 @@ import { chownSync, lstatSync, readdirSync, readFileSync, rmSync, statSync, syml
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
 import { reportWriter } from '../../station/reports/reports.js';
-import { writeUserFile } from '../../support/user-files.js';
+import { writeUserFile } from '../../support/files/user-files.js';
 import { describeWith } from '../rigs/peers.js';
 import { must } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { plural } from './text.js';
+import { plural } from '../text.js';
 
 const DAY_MS = 86_400_000;
 /** Less than the 30 days before the end at which ACME clients renew. */

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from './input-error.js';
+import { InputError } from '../input-error.js';
 import { moveFile, removeFile } from './held-file.js';
 
 export const FORMAT = 1;

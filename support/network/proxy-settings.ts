@@ -1,5 +1,5 @@
 // Which proxy the options and the environment name. A proxy's address may hold a password, so no error quotes it.
-import { InputError } from './input-error.js';
+import { InputError } from '../input-error.js';
 
 export interface ProxyOptions {
   /** A URL, or `off`. */

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { InputError } from './input-error.js';
+import { InputError } from '../input-error.js';
 import { createWhole, writeWhole } from './whole-file.js';
 
 const REASONS: Record<string, string> = {

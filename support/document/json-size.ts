@@ -1,4 +1,4 @@
-import { InputError } from './input-error.js';
+import { InputError } from '../input-error.js';
 
 /** 200 for each of the most devices that a host can have. */
 const MAX_VALUES = 1_000_000;
