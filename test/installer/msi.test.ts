@@ -64,10 +64,13 @@ describeWith([...WINE, 'wixl', 'dig', 'tinyproxy', 'packages'], 'the Windows pac
 
     expect(stationPageIn(`${program}/app/dist`)).toEqual(stationPageIn(ROOT));
 
-    expect(readdirSync(`${data}/../inbox`)).toEqual(['keep']);
+    const asOperator = ['--server', url, '--enroll-token', 'unknown', '--serial', 'UNIT-1'];
+    expect((await rollcall('check', '--require', 'fingerprint', ...asOperator)).stderr).toMatch(/Not filed yet/);
 
     await wine.restart();
     await until(() => log().split('Watching tab-017').length > 2, log);
+    await expect.poll(async () => (await server.get('results')).items).toMatchObject([{ serial: 'UNIT-1' }]);
+    await expect.poll(() => readdirSync(`${data}/../inbox`)).toEqual(['keep']);
     expect(await rollcall('service', 'status')).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(/status +running/),
