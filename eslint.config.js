@@ -18,22 +18,33 @@ const LIBRARIES = {
   dashboard: ['inventory', 'protocol'],
   installer: [],
 };
-const MAY_IMPORT = { ...LIBRARIES, app: Object.keys(LIBRARIES), cli: [...Object.keys(LIBRARIES), 'app'] };
+const MAY_IMPORT = {
+  ...LIBRARIES,
+  app: Object.keys(LIBRARIES),
+  cli: [...Object.keys(LIBRARIES), 'app'],
+};
 const FOLDERS = Object.keys(MAY_IMPORT);
 
 const PLAIN_STATEMENTS = [
   { selector: 'SequenceExpression', message: 'Write one statement for each thing that is done.' },
   {
-    selector: 'AssignmentExpression:not(ExpressionStatement > *, ForStatement > .init, ForStatement > .update)',
+    selector:
+      'AssignmentExpression:not(ExpressionStatement > *, ForStatement > .init, ForStatement > .update)',
     message: 'Make the assignment a statement of its own.',
   },
 ];
 
-/** `upwards` matches the way from one of `files` to the top folder. The selectors cover `import()` too. */
+/**
+ * `upwards` matches the way from one of `files` to the top folder. The selectors cover `import()`
+ * too.
+ */
 function layer(files, upwards, barred, message) {
   const paths = barred.map((folder) => `${folder}\\u002F`).join('|') || '$';
   const selector = `[source.value=/^${upwards}(${paths})/]`;
-  return { files: [files], rules: { 'no-restricted-syntax': ['error', { selector, message }, ...PLAIN_STATEMENTS] } };
+  return {
+    files: [files],
+    rules: { 'no-restricted-syntax': ['error', { selector, message }, ...PLAIN_STATEMENTS] },
+  };
 }
 
 const layers = [
@@ -51,7 +62,12 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     languageOptions: { globals: globals.node },
-    rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }] },
+    rules: {
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { ignoreRestSiblings: true, argsIgnorePattern: '^_' },
+      ],
+    },
   },
   {
     files: ['index.ts', ...FOLDERS.map((folder) => `${folder}/**/*.{ts,tsx}`)],

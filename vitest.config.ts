@@ -6,7 +6,8 @@ import { isCore, isQuick, testFiles } from './test/rigs/suites.js';
 
 const SUITES = { quick: isQuick, core: isCore };
 
-// No test goes beyond this machine, and every Node process that starts would parse these certificates.
+// No test goes beyond this machine, and every Node process that starts would parse these
+// certificates.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig(({ mode }) => {

@@ -20,10 +20,16 @@ const SAFETY_NET_MS = 60_000;
 const BURST_MS = 40;
 /** A driver may settle, or fail, a while after the last event and without another. */
 const SECOND_LOOK_MS = 1500;
-/** Nothing announces a failed start, so a device that is starting is looked at again, at waits that grow from this. */
+/**
+ * Nothing announces a failed start, so a device that is starting is looked at again, at waits that
+ * grow from this.
+ */
 const STARTING_LOOK_MS = 250;
 
-/** Somewhere the state goes. `update` returns at once, so that one slow output cannot hold up another. */
+/**
+ * Somewhere the state goes. `update` returns at once, so that one slow output cannot hold up
+ * another.
+ */
 export interface Output {
   /** Whether it is also updated when nothing but the counts of drop-outs has changed. */
   readonly wantsDropOuts?: boolean;
@@ -48,8 +54,12 @@ export function describeChange({ type, device }: DeviceChange): string {
 function describeCheck({ verdict, requirements, presenceOnly }: CheckResult): string {
   const problems = requirements
     .filter((row) => row.verdict !== 'pass')
-    .map(({ name, reason, hint }) => (hint ? `${name}: ${reason} Hint: ${hint}` : `${name}: ${reason}`));
-  const scope = presenceOnly ? ['That is presence only: "rollcall check" runs the tests and steps.'] : [];
+    .map(({ name, reason, hint }) =>
+      hint ? `${name}: ${reason} Hint: ${hint}` : `${name}: ${reason}`,
+    );
+  const scope = presenceOnly
+    ? ['That is presence only: "rollcall check" runs the tests and steps.']
+    : [];
   return [`check: ${verdict}.`, ...problems, ...scope].join(' ');
 }
 
@@ -132,7 +142,9 @@ export class Agent {
     };
     const failed = snapshot.probes.filter(({ status }) => status === 'failed');
     if (failed.length > 0)
-      this.#problems.raise(failed.map(({ name, error }) => `The ${name} probe failed: ${error}`).join(' '));
+      this.#problems.raise(
+        failed.map(({ name, error }) => `The ${name} probe failed: ${error}`).join(' '),
+      );
     else this.#problems.clear('All probes work again.');
 
     const changes = before ? diff(before.devices, state.devices) : [];
@@ -144,7 +156,8 @@ export class Agent {
       sameProbes(before.probes, state.probes);
     if (isOtherwiseSame && sameData(before.dropOuts, state.dropOuts)) return before;
     for (const change of changes) log.info(describeChange(change));
-    if (state.check && state.check.verdict !== before?.check?.verdict) log.info(describeCheck(state.check));
+    if (state.check && state.check.verdict !== before?.check?.verdict)
+      log.info(describeCheck(state.check));
     this.#state = state;
     for (const output of this.options.outputs) {
       if (!isOtherwiseSame || output.wantsDropOuts) output.update(state);

@@ -12,20 +12,30 @@ function canDropOut(device: Device): boolean {
   return device.status === 'ok' && !isVirtual(device) && !isPlumbing(device.kind);
 }
 
-/** A USB function that a program takes from its driver is listed under another id, but has not left its socket. */
+/**
+ * A USB function that a program takes from its driver is listed under another id, but has not left
+ * its socket.
+ */
 function isStillPlugged(device: Device, devices: readonly Device[]): boolean {
   if (device.bus !== 'usb' || device.instanceId !== undefined) return false;
   const facts = ['kind', 'location', 'vendorId', 'productId'] as const;
-  return devices.some((other) => other.status !== 'ok' && facts.every((fact) => other[fact] === device[fact]));
+  return devices.some(
+    (other) => other.status !== 'ok' && facts.every((fact) => other[fact] === device[fact]),
+  );
 }
 
-/** Counts how often each working device has gone. A drop-out that both events and a look show counts once. */
+/**
+ * Counts how often each working device has gone. A drop-out that both events and a look show counts
+ * once.
+ */
 export class DropOutCounter {
   #devices: readonly TrackedDevice[] = [];
   /** The oldest first. */
   #dropOuts: (Omit<DropOuts, 'count'> & { readonly at: number })[] = [];
   #looksBegun = 0;
-  /** The devices that an event has taken away, each with the number of looks that had begun by then. */
+  /**
+   * The devices that an event has taken away, each with the number of looks that had begun by then.
+   */
   readonly #announced = new Map<string, number>();
 
   constructor(private readonly now: () => number = () => performance.now()) {}
@@ -42,14 +52,18 @@ export class DropOutCounter {
     this.#looksBegun += 1;
   }
 
-  /** Takes the devices that the look found, and gives the counts: the highest first, or undefined if there are none. */
+  /**
+   * Takes the devices that the look found, and gives the counts: the highest first, or undefined if
+   * there are none.
+   */
   endLook(devices: readonly TrackedDevice[]): DropOuts[] | undefined {
     const present = new Set(devices.map(({ id }) => id));
     for (const device of this.#devices) {
       if (present.has(device.id) || this.#announced.has(device.id)) continue;
       if (canDropOut(device) && !isStillPlugged(device, devices)) this.#count(device);
     }
-    // A look that was under way during an event may still list the device, and the next one miss it.
+    // A look that was under way during an event may still list the device, and the next one miss
+    // it.
     for (const [id, looksBegun] of this.#announced) {
       if (looksBegun < this.#looksBegun || !present.has(id)) this.#announced.delete(id);
     }

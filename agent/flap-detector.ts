@@ -5,7 +5,9 @@ import { type HostState, sameProbes } from '../inventory/state.js';
 const MAX_CHANGES = 10;
 const WINDOW_MS = 30_000;
 
-/** Tells the changes that come only from flapping devices from those that must be published at once. */
+/**
+ * Tells the changes that come only from flapping devices from those that must be published at once.
+ */
 export class FlapDetector {
   readonly #changes = new Map<string, number[]>();
 
@@ -14,11 +16,14 @@ export class FlapDetector {
   /** The names of the flapping devices, if they are all that changed. */
   onlyFlapping(before: HostState, after: HostState): string[] | undefined {
     const now = this.now();
-    for (const [id, times] of this.#changes) if (times.at(-1)! < now - WINDOW_MS) this.#changes.delete(id);
+    for (const [id, times] of this.#changes)
+      if (times.at(-1)! < now - WINDOW_MS) this.#changes.delete(id);
     const changed = diff(before.devices, after.devices).map(({ device }) => device);
     for (const { id } of changed)
       this.#changes.set(id, [
-        ...(this.#changes.get(id) ?? []).filter((time) => time >= now - WINDOW_MS).slice(-MAX_CHANGES),
+        ...(this.#changes.get(id) ?? [])
+          .filter((time) => time >= now - WINDOW_MS)
+          .slice(-MAX_CHANGES),
         now,
       ]);
     const flapping = changed.every(({ id }) => this.#changes.get(id)!.length > MAX_CHANGES);

@@ -15,7 +15,10 @@ interface Identity {
   readonly marks: HostIdentifiers;
   /** The id that came with the disk. */
   readonly clonedFrom?: string;
-  /** The addresses at the last start, where `marks` holds more: it keeps every one that was ever seen. */
+  /**
+   * The addresses at the last start, where `marks` holds more: it keeps every one that was ever
+   * seen.
+   */
   readonly presentMacs?: readonly string[];
 }
 
@@ -23,14 +26,20 @@ function identityFile(dataDir: string): StateFile<Identity> {
   return new StateFile(join(dataDir, 'identity.json'));
 }
 
-/** Whether the stored identity came here on a disk image from another machine. An identifier that either lacks says nothing. */
+/**
+ * Whether the stored identity came here on a disk image from another machine. An identifier that
+ * either lacks says nothing.
+ */
 function isClone(stored: HostIdentifiers, now: HostIdentifiers): boolean {
-  const firmware = (['firmwareId', 'serialNumber'] as const).filter((key) => stored[key] && now[key]);
+  const firmware = (['firmwareId', 'serialNumber'] as const).filter(
+    (key) => stored[key] && now[key],
+  );
   if (firmware.some((key) => stored[key] !== now[key])) return true;
   const hasNewMac = now.macs.some((mac) => !stored.macs.includes(mac));
   const hasLostMac = stored.macs.some((mac) => !now.macs.includes(mac));
   if (!hasNewMac || !hasLostMac) return false;
-  // A batch can share a UUID and a serial number, or one of its addresses. It takes both to mean a replaced adapter.
+  // A batch can share a UUID and a serial number, or one of its addresses. It takes both to mean a
+  // replaced adapter.
   const hasFirmwareIds = Boolean(stored.firmwareId ?? stored.serialNumber);
   return !hasFirmwareIds || !now.macs.some((mac) => stored.macs.includes(mac));
 }
@@ -39,17 +48,27 @@ function idFrom({ machineId, firmwareId, serialNumber, macs }: HostIdentifiers):
   return hash(machineId, firmwareId, serialNumber, macs);
 }
 
-/** The ids that a scan takes without this data folder: with root, and without, when Linux hides the firmware's ids. */
+/**
+ * The ids that a scan takes without this data folder: with root, and without, when Linux hides the
+ * firmware's ids.
+ */
 function aliasesOf(identifiers: HostIdentifiers): string[] {
   const { machineId, macs } = identifiers;
-  return machineId || macs.length > 0 ? [idFrom(identifiers), idFrom({ machineId, macs })] : [idFrom(identifiers)];
+  return machineId || macs.length > 0
+    ? [idFrom(identifiers), idFrom({ machineId, macs })]
+    : [idFrom(identifiers)];
 }
 
 /**
- * The host's id. It starts as a hash of the machine's identifiers, and is then kept, so that it outlives a changed part.
- * With `keep` false nothing is written.
+ * The host's id. It starts as a hash of the machine's identifiers, and is then kept, so that it
+ * outlives a changed part. With `keep` false nothing is written.
  */
-export function hostId(dataDir: string, identifiers: HostIdentifiers, keep: boolean, onClone?: () => void): string {
+export function hostId(
+  dataDir: string,
+  identifiers: HostIdentifiers,
+  keep: boolean,
+  onClone?: () => void,
+): string {
   const file = identityFile(dataDir);
   let stored: Identity | undefined;
   try {
@@ -59,7 +78,9 @@ export function hostId(dataDir: string, identifiers: HostIdentifiers, keep: bool
     if (keep) throw error;
   }
   if (stored && !isClone(stored.marks, identifiers)) {
-    const known = Object.fromEntries(Object.entries(identifiers).filter(([, value]) => value !== undefined));
+    const known = Object.fromEntries(
+      Object.entries(identifiers).filter(([, value]) => value !== undefined),
+    );
     const macs = [...new Set([...identifiers.macs, ...stored.marks.macs])].sort();
     const presentMacs = macs.length > identifiers.macs.length ? identifiers.macs : undefined;
     if (keep) file.write({ ...stored, marks: { ...stored.marks, ...known, macs }, presentMacs });
@@ -68,7 +89,11 @@ export function hostId(dataDir: string, identifiers: HostIdentifiers, keep: bool
   if (stored) onClone?.();
   const { machineId, firmwareId, serialNumber, macs } = identifiers;
   const hasAny = Boolean(machineId || firmwareId || serialNumber) || macs.length > 0;
-  const id = hasAny ? idFrom(identifiers) : keep ? randomBytes(16).toString('hex') : hash(hostname());
+  const id = hasAny
+    ? idFrom(identifiers)
+    : keep
+      ? randomBytes(16).toString('hex')
+      : hash(hostname());
   if (keep) file.write({ id, marks: identifiers, clonedFrom: stored?.id });
   return id;
 }
@@ -87,8 +112,15 @@ export function renewIdentity(dataDir: string): void {
 }
 
 /** What the server is told, to tell a reimaged unit from a clone. */
-export function enrolmentIdentity(dataDir: string): { marks: HashedIdentifiers; clonedFrom?: string } {
-  const { marks: identifiers = { macs: [] }, clonedFrom, presentMacs } = identityFile(dataDir).read() ?? {};
+export function enrolmentIdentity(dataDir: string): {
+  marks: HashedIdentifiers;
+  clonedFrom?: string;
+} {
+  const {
+    marks: identifiers = { macs: [] },
+    clonedFrom,
+    presentMacs,
+  } = identityFile(dataDir).read() ?? {};
   const macs = identifiers.macs.slice(0, MAX_MACS).map((mac) => hash('mac', mac));
   return {
     clonedFrom,

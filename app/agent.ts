@@ -16,7 +16,8 @@ import { type HardwareOptions, scannerFor } from './scanner.js';
 import type { Defer } from './resources.js';
 import { manifestFor, type ManifestOptions } from './manifest.js';
 
-export interface AgentOptions extends HardwareOptions, ManifestOptions, RegistrationOptions, EnrolmentOptions {
+export interface AgentOptions
+  extends HardwareOptions, ManifestOptions, RegistrationOptions, EnrolmentOptions {
   /** In seconds. */
   readonly interval?: number;
   readonly tag?: readonly string[];
@@ -55,7 +56,8 @@ export async function reportingOf(settings: AgentOptions, log: Log): Promise<Rep
     ? (await import('./dns-access.js')).registrationFor(settings, log)
     : undefined;
   if (settings.server === undefined) {
-    if (registration || settings.mdns || settings.manifest || settings.require) return { registration };
+    if (registration || settings.mdns || settings.manifest || settings.require)
+      return { registration };
     throw new InputError('The agent has nowhere to report. Give --server, --dns-server or --mdns.');
   }
   const server = serverAddress(settings);
@@ -64,7 +66,12 @@ export async function reportingOf(settings: AgentOptions, log: Log): Promise<Rep
     registration,
     central: {
       server,
-      credentials: new Enrolment(server, settings.dataDir, settings.enrollToken, tagsOf(settings.tag)),
+      credentials: new Enrolment(
+        server,
+        settings.dataDir,
+        settings.enrollToken,
+        tagsOf(settings.tag),
+      ),
     },
   };
 }
@@ -75,7 +82,10 @@ async function mdnsOutput({ all = false }: AgentOptions, log: Log): Promise<Outp
   return new MdnsOutput(new MulticastPublisher(all, log));
 }
 
-/** Starts an agent that reports to DNS, the local link or the central server. Each part is loaded only if it is wanted. */
+/**
+ * Starts an agent that reports to DNS, the local link or the central server. Each part is loaded
+ * only if it is wanted.
+ */
 export async function startReporting(
   settings: AgentOptions,
   { registration, central }: Reporting,
@@ -107,7 +117,9 @@ export async function startReporting(
   if (link && !toDns) {
     const { reportAddresses } = await import('../agent/addresses/address-report.js');
     defer(
-      reportAddresses(central.server, settings.addresses, log, (addresses) => link.output.reportAddresses(addresses)),
+      reportAddresses(central.server, settings.addresses, log, (addresses) =>
+        link.output.reportAddresses(addresses),
+      ),
     );
   }
   const agent: Agent = createAgent(

@@ -3,7 +3,11 @@ import { dirname, join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import type { ZoneConnection } from '../dnssd/connect.js';
 import { InputError } from '../support/input-error.js';
-import { checkProxyOptions, isLoopback, type ProxyOptions } from '../support/network/proxy-settings.js';
+import {
+  checkProxyOptions,
+  isLoopback,
+  type ProxyOptions,
+} from '../support/network/proxy-settings.js';
 import { ServerCertificate } from '../server/http/certificate.js';
 import type { Log } from '../support/log.js';
 import type { RunningServer, ServerOptions } from '../server/server.js';
@@ -42,14 +46,21 @@ function forgetLinks(db: Store['db']): Promise<unknown> {
   return db.deleteFrom('tokens').where('name', '=', LINK_TOKEN).execute();
 }
 
-export function storeLocation({ dataDir, database = join(dataDir, 'rollcall.db') }: StoreOptions): string {
+export function storeLocation({
+  dataDir,
+  database = join(dataDir, 'rollcall.db'),
+}: StoreOptions): string {
   if (engineOf(database) === 'postgres') return database;
   const file = database.replace(/^(sqlite|file):(\/\/)?/i, '');
-  if (file.includes('://')) throw new InputError('--database is a SQLite file or a postgres:// URL.');
+  if (file.includes('://'))
+    throw new InputError('--database is a SQLite file or a postgres:// URL.');
   return resolve(file);
 }
 
-export async function withStore<T>(location: string, use: (store: Store) => Promise<T>): Promise<T> {
+export async function withStore<T>(
+  location: string,
+  use: (store: Store) => Promise<T>,
+): Promise<T> {
   const store = await openStore(location);
   return use(store).finally(() => store.db.destroy());
 }
@@ -66,7 +77,13 @@ function tlsOf({ tlsCert, tlsKey }: CentralOptions): ServerCertificate | undefin
 }
 
 export function serverOptionsOf(settings: CentralOptions): Omit<ServerOptions, 'store' | 'log'> {
-  const { port = DEFAULTS.port, listen: host = DEFAULTS.listen, insecureHttp, publicUrl, holdDown } = settings;
+  const {
+    port = DEFAULTS.port,
+    listen: host = DEFAULTS.listen,
+    insecureHttp,
+    publicUrl,
+    holdDown,
+  } = settings;
   const tls = tlsOf(settings);
   checkProxyOptions(settings);
   if (!tls && !isLoopback(host) && !insecureHttp)
@@ -114,7 +131,11 @@ export async function startCentral(
 }
 
 /** A link that signs its reader in as an admin, until this process ends. */
-export async function dashboardLink({ db }: Store, { url }: RunningServer, defer: Defer): Promise<string> {
+export async function dashboardLink(
+  { db }: Store,
+  { url }: RunningServer,
+  defer: Defer,
+): Promise<string> {
   defer(() => forgetLinks(db));
   return `${url.href}#token=${(await createToken(db, { role: 'admin', name: LINK_TOKEN })).token}`;
 }

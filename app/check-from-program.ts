@@ -26,7 +26,10 @@ export interface ProgramResult extends CheckResult {
   readonly steps: readonly StepResult[];
 }
 
-function panelFor({ ask, onInstruction }: ProgramOptions, onError: (error: unknown) => void): Panel {
+function panelFor(
+  { ask, onInstruction }: ProgramOptions,
+  onError: (error: unknown) => void,
+): Panel {
   const panel = new Panel();
   const answer = async (id: number, question: string): Promise<void> => {
     const isYes = await ask?.(question);
@@ -45,10 +48,14 @@ export async function checkFromProgram(
   for (const name of ['hold', 'testTimeout'] as const) {
     const seconds = options[name] ?? 0;
     if (!(seconds >= 0 && seconds <= LIMITS.seconds))
-      throw new RangeError(`options.${name} must be a number of seconds from 0 to ${LIMITS.seconds}.`);
+      throw new RangeError(
+        `options.${name} must be a number of seconds from 0 to ${LIMITS.seconds}.`,
+      );
   }
   const failure = new AbortController();
-  const signal = AbortSignal.any(options.signal ? [options.signal, failure.signal] : [failure.signal]);
+  const signal = AbortSignal.any(
+    options.signal ? [options.signal, failure.signal] : [failure.signal],
+  );
   const panel = panelFor(options, (error) => failure.abort(error));
   const watch = new PresenceWatch(scanner, manifest, options.snapshot ?? (await scanner.scan()));
   const run = { ...options, manifest, isLive: !options.snapshot, isStation: false };

@@ -32,7 +32,10 @@ async function savedScan(file: string): Promise<SnapshotSource> {
 }
 
 /** A mistake in the options shows here, before a unit is tested. */
-export async function prepareCheck(options: CheckOptions, onNotice: (notice: string) => void): Promise<PreparedCheck> {
+export async function prepareCheck(
+  options: CheckOptions,
+  onNotice: (notice: string) => void,
+): Promise<PreparedCheck> {
   const { snapshot: saved, station = false, wait, hold, interval } = options;
   const own = await manifestFor(options, onNotice);
   if (!own && options.server === undefined)
@@ -40,7 +43,9 @@ export async function prepareCheck(options: CheckOptions, onNotice: (notice: str
       'Give a manifest, --require KIND or --server. "rollcall learn" writes a manifest from a good unit.',
     );
   if (saved && (station || wait || hold))
-    throw new InputError('A saved scan cannot change, so --snapshot does not go with --station, --wait or --hold.');
+    throw new InputError(
+      'A saved scan cannot change, so --snapshot does not go with --station, --wait or --hold.',
+    );
   const recorder = recorderFor(options);
   let inForce = own;
   const source = saved
@@ -57,14 +62,25 @@ export async function prepareCheck(options: CheckOptions, onNotice: (notice: str
     centralName = central.name;
   }
   const manifest = inForce;
-  const watch = new PresenceWatch(source, manifest, await source.scan(), interval && interval * 1000);
+  const watch = new PresenceWatch(
+    source,
+    manifest,
+    await source.scan(),
+    interval && interval * 1000,
+  );
   const isLive = !saved && !options.replay;
   const serial = options.serial && tidySerial(options.serial);
   if (!isLive && (hold ?? productFor(manifest, watch.snapshot.host)?.hold))
-    onNotice(`A saved scan is one look, so ${hold ? '--hold' : "the manifest's hold"} was not tried.`);
+    onNotice(
+      `A saved scan is one look, so ${hold ? '--hold' : "the manifest's hold"} was not tried.`,
+    );
   const make: Recorder['make'] = (result) => ({
     ...recorder.make(result),
     ...(centralName && { manifest: centralName }),
   });
-  return { watch, recorder: { ...recorder, make }, run: { ...options, manifest, isLive, isStation: station, serial } };
+  return {
+    watch,
+    recorder: { ...recorder, make },
+    run: { ...options, manifest, isLive, isStation: station, serial },
+  };
 }

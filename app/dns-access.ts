@@ -48,8 +48,12 @@ export function readKey(file: string): TsigKey {
 }
 
 /** Where this machine's name may belong when no zone is given, the likeliest first. */
-function likelyDomains({ name = hostname(), dnsServer }: DnsAccessOptions, key: TsigKey | undefined): Name[] {
-  const ownKey = key && String(key.name.labels[0]).toLowerCase() === hostLabel(name) ? String(key.name) : '';
+function likelyDomains(
+  { name = hostname(), dnsServer }: DnsAccessOptions,
+  key: TsigKey | undefined,
+): Name[] {
+  const ownKey =
+    key && String(key.name.labels[0]).toLowerCase() === hostLabel(name) ? String(key.name) : '';
   const search = existsSync('/etc/resolv.conf')
     ? /^(?:search|domain)\s+(\S+)/m.exec(String(readUserFile('/etc/resolv.conf', 64 * 1024)))?.[1]
     : undefined;
@@ -62,20 +66,33 @@ function likelyDomains({ name = hostname(), dnsServer }: DnsAccessOptions, key: 
   const domains = guesses
     .filter((guess) => guess && /^[\w-]{1,63}(\.[\w-]{1,63})*\.?$/.test(guess))
     .map((guess) => Name.from(guess!.toLowerCase()));
-  if (domains.length === 0) throw new InputError("This machine's name has no domain, so give --zone.");
+  if (domains.length === 0)
+    throw new InputError("This machine's name has no domain, so give --zone.");
   return domains;
 }
 
 export function zoneTarget(settings: DnsAccessOptions): ZoneTarget {
-  const { dnsServer = [], zone, tsigKey, keytab, principal, gss = keytab !== undefined, dnsApi, unsigned } = settings;
+  const {
+    dnsServer = [],
+    zone,
+    tsigKey,
+    keytab,
+    principal,
+    gss = keytab !== undefined,
+    dnsApi,
+    unsigned,
+  } = settings;
   const ways = [tsigKey, gss, dnsApi, unsigned].filter(Boolean).length;
   if (ways === 0)
     throw new InputError(
       'Updates are signed: give --tsig-key FILE or --gss, or --unsigned for a server that takes unsigned ones.',
     );
-  if (ways > 1) throw new InputError('Give only one of --tsig-key, --gss, --dns-api and --unsigned.');
-  if (dnsApi && process.platform !== 'win32') throw new InputError('--dns-api is for Windows. Here, use --gss.');
-  if (keytab && !existsSync(keytab)) throw new InputError(`Cannot read ${keytab}: there is no such file.`);
+  if (ways > 1)
+    throw new InputError('Give only one of --tsig-key, --gss, --dns-api and --unsigned.');
+  if (dnsApi && process.platform !== 'win32')
+    throw new InputError('--dns-api is for Windows. Here, use --gss.');
+  if (keytab && !existsSync(keytab))
+    throw new InputError(`Cannot read ${keytab}: there is no such file.`);
   const key = tsigKey ? readKey(tsigKey) : undefined;
   return {
     domains: zone ? [Name.from(zone)] : likelyDomains(settings, key),
@@ -89,5 +106,12 @@ export function zoneTarget(settings: DnsAccessOptions): ZoneTarget {
 
 export function registrationFor(settings: RegistrationOptions, log: Log): Registration {
   const { dataDir, all, takeOver } = settings;
-  return new Registration({ addresses: settings.addresses, target: zoneTarget(settings), dataDir, all, takeOver, log });
+  return new Registration({
+    addresses: settings.addresses,
+    target: zoneTarget(settings),
+    dataDir,
+    all,
+    takeOver,
+    log,
+  });
 }

@@ -35,7 +35,11 @@ export interface EmbeddedDnsAccess {
 }
 
 /** Starts the embedded DNS server, and gives the way to reach it. The first run makes a key. */
-export async function serveDns(settings: EmbeddedDnsOptions, log: Log, defer: Defer): Promise<EmbeddedDnsAccess> {
+export async function serveDns(
+  settings: EmbeddedDnsOptions,
+  log: Log,
+  defer: Defer,
+): Promise<EmbeddedDnsAccess> {
   const {
     dataDir,
     dnsPort: port = DEFAULTS.dnsPort,
@@ -46,10 +50,14 @@ export async function serveDns(settings: EmbeddedDnsOptions, log: Log, defer: De
   } = settings;
   const origin = zoneOf(settings);
   const secondaries = (settings.secondary ?? []).map(parseEndpoint);
-  if (secondaries.some((secondary) => !isIP(secondary.host))) throw new InputError('--secondary takes an IP address.');
+  if (secondaries.some((secondary) => !isIP(secondary.host)))
+    throw new InputError('--secondary takes an IP address.');
   if (host in LOOPBACK && ns.length === 0)
-    throw new InputError("Give --ns with this server's name, as the parent zone's delegation has it.");
-  if (hostKeys && !existsSync(hostKeys)) throw new InputError(`--host-keys ${hostKeys} is not a folder.`);
+    throw new InputError(
+      "Give --ns with this server's name, as the parent zone's delegation has it.",
+    );
+  if (hostKeys && !existsSync(hostKeys))
+    throw new InputError(`--host-keys ${hostKeys} is not a folder.`);
   await lockDataDir(dataDir, 'DNS server', defer);
   if (!settings.tsigKey && !existsSync(tsigKey)) writePrivate(tsigKey, generateKeyFile('rollcall'));
 

@@ -9,7 +9,9 @@ import type { TestRecord } from '../inventory/check/result.js';
 import { messageOf, plural } from '../support/text.js';
 import type { EnrolmentOptions } from './server-address.js';
 
-/** A line does not wait longer than this for the server, unless the unit may not leave without it. */
+/**
+ * A line does not wait longer than this for the server, unless the unit may not leave without it.
+ */
 const FILING_MS = 3000;
 const MUST_FILE_MS = 20_000;
 
@@ -34,7 +36,10 @@ function problemOf(attempt: () => void): string | undefined {
   }
 }
 
-/** Puts the record on the disk if it can, and returns the function that sends it, and then the earlier ones. */
+/**
+ * Puts the record on the disk if it can, and returns the function that sends it, and then the
+ * earlier ones.
+ */
 export function prepareFiling(
   record: TestRecord,
   server: ServerAddress,
@@ -64,7 +69,8 @@ export function prepareFiling(
       await spool.flush(server, tokensUntil(signal), signal);
       return undefined;
     } catch (error) {
-      if (!signal.aborted) return `This run is filed. Sending earlier results failed: ${sentenceOf(error)}`;
+      if (!signal.aborted)
+        return `This run is filed. Sending earlier results failed: ${sentenceOf(error)}`;
       return `This run is filed. There was no time for ${plural(spool.size, 'earlier result')}, kept for the next time.`;
     }
   }

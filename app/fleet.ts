@@ -13,11 +13,21 @@ export interface ApiOptions extends ServerAccessOptions {
 
 type Query = Readonly<Record<string, string | undefined>>;
 
-export async function askApi<Answer>(options: ApiOptions, path: string, query: Query): Promise<Answer> {
+export async function askApi<Answer>(
+  options: ApiOptions,
+  path: string,
+  query: Query,
+): Promise<Answer> {
   const { token } = options;
-  if (!token) throw new InputError('Give --token, or ROLLCALL_TOKEN, with a viewer or admin token.');
-  const server = serverAddress({ server: `http://${DEFAULTS.listen}:${DEFAULTS.port}`, ...options });
-  const given = Object.entries(query).filter((pair): pair is [string, string] => pair[1] !== undefined);
+  if (!token)
+    throw new InputError('Give --token, or ROLLCALL_TOKEN, with a viewer or admin token.');
+  const server = serverAddress({
+    server: `http://${DEFAULTS.listen}:${DEFAULTS.port}`,
+    ...options,
+  });
+  const given = Object.entries(query).filter(
+    (pair): pair is [string, string] => pair[1] !== undefined,
+  );
   return (await call(server, `api/v1/${path}?${new URLSearchParams(given)}`, { token })) as Answer;
 }
 

@@ -55,7 +55,8 @@ async function ask(options: EnrolmentOptions, host: Host): Promise<ManifestText 
       throw signal.aborted ? new Error('It did not answer.') : error;
     });
   const { manifest } = answer as { manifest?: ManifestText | null };
-  if (manifest === undefined) throw new Error('Its answer holds no manifest. Is that a Rollcall server?');
+  if (manifest === undefined)
+    throw new Error('Its answer holds no manifest. Is that a Rollcall server?');
   return manifest;
 }
 
@@ -77,10 +78,15 @@ export async function manifestFromServer(
     onNotice(`${problem} Using the one that was kept, "${kept.file}".`);
     return kept;
   });
-  // Stored before it is read, so that an older one cannot go on passing units in place of one that is refused.
+  // Stored before it is read, so that an older one cannot go on passing units in place of one that
+  // is refused.
   const current = text ? [{ server, model, file: text.file, content: text.content }] : [];
   const isChanged = text?.file !== kept?.file || text?.content !== kept?.content;
-  if (isChanged) keep(store, { manifests: [...all.filter((one) => one !== kept), ...current] }, onNotice);
-  if (!text) throw new InputError(`${server} has no manifest for the model "${model}". Add one there, or give a file.`);
+  if (isChanged)
+    keep(store, { manifests: [...all.filter((one) => one !== kept), ...current] }, onNotice);
+  if (!text)
+    throw new InputError(
+      `${server} has no manifest for the model "${model}". Add one there, or give a file.`,
+    );
   return { manifest: await readCentralManifest(text), name: text.file };
 }

@@ -25,7 +25,13 @@ export async function readManifest(
   return manifest;
 }
 
-export async function manifestFor(options: ManifestOptions, onNotice = printNotice): Promise<Manifest | undefined> {
+export async function manifestFor(
+  options: ManifestOptions,
+  onNotice = printNotice,
+): Promise<Manifest | undefined> {
   const { manifest: file, require = [] } = options;
-  return withRequired(file === undefined ? undefined : await readManifest(file, options, onNotice), require);
+  return withRequired(
+    file === undefined ? undefined : await readManifest(file, options, onNotice),
+    require,
+  );
 }

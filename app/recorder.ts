@@ -49,7 +49,8 @@ export function recorderFor(settings: RecordOptions): Recorder {
       stationId,
     }),
     async keep(record) {
-      // A unit that shows its verdict may be switched off, so nothing waits for the server to be written.
+      // A unit that shows its verdict may be switched off, so nothing waits for the server to be
+      // written.
       const file = server && (await import('./filing.js')).prepareFiling(record, server, settings);
       let lostReport: string | undefined;
       const reportNotices = await writeReports(record).catch((error: unknown) => {

@@ -18,17 +18,33 @@ export interface LookUpOptions {
 }
 
 export async function resolverOptions(settings: LookUpOptions): Promise<ResolverOptions> {
-  const { dnsServer, tsigKey, trustAnchor = [], dnssec, tcp, norecurse, source, timeout, system } = settings;
+  const {
+    dnsServer,
+    tsigKey,
+    trustAnchor = [],
+    dnssec,
+    tcp,
+    norecurse,
+    source,
+    timeout,
+    system,
+  } = settings;
   if (system && (dnsServer || tsigKey))
-    throw new InputError('--system lets Windows choose the server, so it does not go with --dns-server or --tsig-key.');
-  if (source && !isIP(source)) throw new InputError('--source must be an IP address of this machine.');
-  const anchors = trustAnchor.length > 0 || dnssec ? await import('../dns/dnssec/anchors.js') : undefined;
+    throw new InputError(
+      '--system lets Windows choose the server, so it does not go with --dns-server or --tsig-key.',
+    );
+  if (source && !isIP(source))
+    throw new InputError('--source must be an IP address of this machine.');
+  const anchors =
+    trustAnchor.length > 0 || dnssec ? await import('../dns/dnssec/anchors.js') : undefined;
   return {
     servers: dnsServer,
     key: tsigKey ? readKey(tsigKey) : undefined,
     trustAnchors: anchors && [
       ...(dnssec ? anchors.ROOT_ANCHORS : []),
-      ...trustAnchor.flatMap((file) => anchors.parseTrustAnchors(readUserFile(file, 2 ** 20), file)),
+      ...trustAnchor.flatMap((file) =>
+        anchors.parseTrustAnchors(readUserFile(file, 2 ** 20), file),
+      ),
     ],
     transport: tcp ? 'tcp' : 'auto',
     recursion: !norecurse,

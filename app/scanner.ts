@@ -33,12 +33,26 @@ export interface ScanPurpose {
   readonly manifest?: () => Manifest | undefined;
 }
 
-export function scannerFor(options: HardwareOptions, { keepIdentity = false, manifest }: ScanPurpose = {}): Scanner {
-  const { sysroot, replay, name, rules, probes, dataDir, probeSerial = false, probePort = [] } = options;
+export function scannerFor(
+  options: HardwareOptions,
+  { keepIdentity = false, manifest }: ScanPurpose = {},
+): Scanner {
+  const {
+    sysroot,
+    replay,
+    name,
+    rules,
+    probes,
+    dataDir,
+    probeSerial = false,
+    probePort = [],
+  } = options;
   if (sysroot !== undefined && !statSync(sysroot, { throwIfNoEntry: false })?.isDirectory())
     throw new InputError(`--sysroot ${sysroot} is not a folder.`);
   const onClone = (): void =>
-    console.error(`rollcall: ${dataDir} was copied from another machine. This one takes an identity of its own.`);
+    console.error(
+      `rollcall: ${dataDir} was copied from another machine. This one takes an identity of its own.`,
+    );
   // A recording is of another machine, which must not replace this one's identity.
   const storesIdentity = keepIdentity && !replay;
   function identify(identifiers: HostIdentifiers): string {
@@ -54,9 +68,13 @@ export function scannerFor(options: HardwareOptions, { keepIdentity = false, man
     name,
     rules,
     portable: probes === 'portable',
-    replay: replay === undefined ? undefined : { file: replay, content: readUserFile(replay, MAX_RECORDING_BYTES) },
+    replay:
+      replay === undefined
+        ? undefined
+        : { file: replay, content: readUserFile(replay, MAX_RECORDING_BYTES) },
     identify,
-    wantsPort: ({ port }) => probeSerial || probePort.some((pattern) => fitsPattern(pattern, port?.path)),
+    wantsPort: ({ port }) =>
+      probeSerial || probePort.some((pattern) => fitsPattern(pattern, port?.path)),
     askedRates(device, host) {
       const current = manifest?.();
       return current ? ratesAskedOf(current, device, host) : [];

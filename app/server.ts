@@ -19,7 +19,10 @@ export function validateServer(settings: FleetServerOptions): void {
   if (!embedded && wantsDns(settings)) zoneTarget(settings);
 }
 
-/** The central server, with the embedded DNS server or another one's zone if the settings ask for that. */
+/**
+ * The central server, with the embedded DNS server or another one's zone if the settings ask for
+ * that.
+ */
 export async function startFleetServer(
   settings: FleetServerOptions,
   log: Log,
@@ -29,7 +32,9 @@ export async function startFleetServer(
   let dns: EmbeddedDnsAccess | undefined;
   const { server } = await startCentral(settings, log, defer, async () => {
     if (settings.dnsPort !== undefined) dns = await serveDns(settings, log, defer);
-    return dns || wantsDns(settings) ? new ZoneConnection(zoneTarget({ ...settings, ...dns })) : undefined;
+    return dns || wantsDns(settings)
+      ? new ZoneConnection(zoneTarget({ ...settings, ...dns }))
+      : undefined;
   });
   return { url: server.url, keyPin: server.tls?.keyPin, fingerprint: server.tls?.fingerprint, dns };
 }

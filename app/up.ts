@@ -51,12 +51,24 @@ export async function startAllInOne(
   };
   const { state, toDns } = await startReporting(
     settings,
-    { registration: registrationFor({ ...settings, ...dns }, log), central: { server, credentials, onInStep } },
+    {
+      registration: registrationFor({ ...settings, ...dns }, log),
+      central: { server, credentials, onInStep },
+    },
     log,
     defer,
   );
   // Each output logs its own trouble and keeps trying.
-  const [published] = await Promise.all([toDns!.settled(), withDeadline(streamed, FIRST_STREAM_MS).catch(() => {})]);
+  const [published] = await Promise.all([
+    toDns!.settled(),
+    withDeadline(streamed, FIRST_STREAM_MS).catch(() => {}),
+  ]);
 
-  return { url: server.url, dashboard: await dashboardLink(store, server, defer), dns, state, published };
+  return {
+    url: server.url,
+    dashboard: await dashboardLink(store, server, defer),
+    dns,
+    state,
+    published,
+  };
 }

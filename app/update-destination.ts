@@ -45,7 +45,11 @@ export async function destinationOf(
   return {
     zone: named ?? soa!.name,
     client: gss
-      ? new GssSession(client, (isIP(server.host) ? plainName(soa!.data.primary) : server.host) + realm, settings)
+      ? new GssSession(
+          client,
+          (isIP(server.host) ? plainName(soa!.data.primary) : server.host) + realm,
+          settings,
+        )
       : client,
   };
 }

@@ -26,7 +26,8 @@ const PUMP_MS = 10_000;
 const IN_STEP_MS = 30_000;
 const MANIFEST = {
   name: 'T10',
-  content: 'require: [fingerprint, camera, { kind: serial, count: 4 }]\nforbid: [{ kind: optical }]',
+  content:
+    'require: [fingerprint, camera, { kind: serial, count: 4 }]\nforbid: [{ kind: optical }]',
 };
 
 async function getOk(server: Server, path: string): Promise<unknown> {
@@ -45,7 +46,8 @@ export async function enrolInBulk(location: string, count: number): Promise<stri
   const credentials: string[] = [];
   await db.transaction().execute(async (tx) => {
     await new BulkWriter(engine).insert(tx, 'hosts', hosts);
-    for (const { id } of hosts) credentials.push((await insertToken(tx, { role: 'agent', host_id: id })).token);
+    for (const { id } of hosts)
+      credentials.push((await insertToken(tx, { role: 'agent', host_id: id })).token);
   });
   await db.destroy();
   return credentials;
@@ -62,7 +64,10 @@ interface Watch {
   readonly slowestMs?: number;
 }
 
-/** How long the work takes, and how the API answers meanwhile to a client that was connected before it. */
+/**
+ * How long the work takes, and how the API answers meanwhile to a client that was connected before
+ * it.
+ */
 export async function watch({ what, servers, work, since, slowestMs }: Watch): Promise<void> {
   const ask = (server: Server): Promise<number> => timed(() => getOk(server, 'hosts?limit=10'));
   await Promise.all(servers.map(ask));
@@ -89,7 +94,12 @@ export async function watch({ what, servers, work, since, slowestMs }: Watch): P
 }
 
 /** Times what the page of hosts asks for, where `lacking` hosts have lost their reader. */
-export async function askWhoLacksAReader(at: string, server: Server, lacking: number, targetMs: number): Promise<void> {
+export async function askWhoLacksAReader(
+  at: string,
+  server: Server,
+  lacking: number,
+  targetMs: number,
+): Promise<void> {
   const lists = ['hosts?missing=fingerprint', 'hosts?without=fingerprint&offset=0&limit=120'];
   for (const path of lists) assert.equal((await server.get(path)).total, lacking);
   for (const path of [...lists, 'overview']) {
@@ -107,7 +117,10 @@ export async function askWhoLacksAReader(at: string, server: Server, lacking: nu
 }
 
 /** The agents are shared evenly among the URLs. */
-export async function loadOn(urls: readonly string[], credentials: readonly string[]): Promise<Program> {
+export async function loadOn(
+  urls: readonly string[],
+  credentials: readonly string[],
+): Promise<Program> {
   const load = startProgram('pump.js');
   await load.call('connect', urls, credentials);
   return load;
@@ -150,7 +163,10 @@ export async function reportBesideEcho(
     `${round(figures.memory)} MB, ${round(figures.memory / memory)} times the echo server's ${round(memory)} MB`,
     figures.memory <= 3 * memory,
   );
-  const names = { plain: 'committed changes', judged: 'the same, each judged by a central manifest' };
+  const names = {
+    plain: 'committed changes',
+    judged: 'the same, each judged by a central manifest',
+  };
   for (const key of ['plain', 'judged'] as const)
     report(
       `${at}, ${names[key]}`,

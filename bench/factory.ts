@@ -1,4 +1,5 @@
-// A year of a factory, written into a store in bulk: 300,000 units, a million runs, 600,000 parts and 10,000 hosts.
+// A year of a factory, written into a store in bulk: 300,000 units, a million runs, 600,000 parts
+// and 10,000 hosts.
 import { sql } from 'kysely';
 import { BulkWriter } from '../server/store/bulk.js';
 import { blankHost } from '../server/store/host-rows.js';
@@ -10,7 +11,10 @@ const START = Date.UTC(2025, 0, 1);
 const MS_BETWEEN_UNITS = (365 * 86_400_000) / UNITS;
 const MS_BETWEEN_RUNS = 60_000;
 
-/** Every third unit has four runs, and the others three. One in 11 fails its first, and one in 97 its last. */
+/**
+ * Every third unit has four runs, and the others three. One in 11 fails its first, and one in 97
+ * its last.
+ */
 const PLANNED_UNITS = `
   create temporary table planned_units as
   with recursive numbers (n) as (select cast(1 as bigint) union all select n + 1 from numbers where n < ${UNITS})

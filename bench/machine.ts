@@ -8,7 +8,12 @@ export function machineWith(devices: number): Sysroot {
     const port = `${2 + Math.floor(n / 100)}-${1 + (n % 100)}`;
     if (n % 2) root.adapter(port, [`ttyUSB${n}`], { serial: `FT${n}X` });
     else
-      root.usb(port, { id: '046d:c31c', product: 'Keyboard', manufacturer: 'Logitech', interfaces: ['030101 usbhid'] });
+      root.usb(port, {
+        id: '046d:c31c',
+        product: 'Keyboard',
+        manufacturer: 'Logitech',
+        interfaces: ['030101 usbhid'],
+      });
   }
   return root;
 }

@@ -1,6 +1,6 @@
-// Runs a CommonJS file with V8's compiled form of it from an earlier run. The cache is code, so it is kept only inside the
-// installation, where whoever can write it could change the program anyway. Node's own compile cache would use the shared
-// temporary folder.
+// Runs a CommonJS file with V8's compiled form of it from an earlier run. The cache is code, so it
+// is kept only inside the installation, where whoever can write it could change the program anyway.
+// Node's own compile cache would use the shared temporary folder.
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
@@ -54,7 +54,11 @@ export function runWithCodeCache(file: string, cacheFolder: string): void {
     `${basename(file, '.js')}-${process.platform}-${process.arch}-${process.version}`,
   );
   const cachedData = readCache(cacheFile, buildLine);
-  const script = new Script(`(function (require, module, __filename) {${source}\n})`, { filename: file, cachedData });
-  if (!cachedData || script.cachedDataRejected) saveLater(() => writeCache(cacheFile, buildLine, script));
+  const script = new Script(`(function (require, module, __filename) {${source}\n})`, {
+    filename: file,
+    cachedData,
+  });
+  if (!cachedData || script.cachedDataRejected)
+    saveLater(() => writeCache(cacheFile, buildLine, script));
   script.runInThisContext()(createRequire(file), { exports: {} }, file);
 }

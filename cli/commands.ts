@@ -33,7 +33,16 @@ const DNS = [
   'leaveHostName',
 ] as const;
 
-const RESOLVER = ['dnsServer', 'tsigKey', 'trustAnchor', 'dnssec', 'tcp', 'timeout', 'source', 'system'] as const;
+const RESOLVER = [
+  'dnsServer',
+  'tsigKey',
+  'trustAnchor',
+  'dnssec',
+  'tcp',
+  'timeout',
+  'source',
+  'system',
+] as const;
 
 export const SERVICE_OPTIONS = {
   agent: [
@@ -80,7 +89,17 @@ export const GROUPS: Readonly<Record<string, string>> = {
 const SPECS = {
   up: {
     summary: 'run the server, the embedded DNS server and the agent in one process',
-    options: ['port', 'dnsPort', 'zone', 'tsigKey', 'mdns', ...HARDWARE, ...CHECK, 'interval', 'all'],
+    options: [
+      'port',
+      'dnsPort',
+      'zone',
+      'tsigKey',
+      'mdns',
+      ...HARDWARE,
+      ...CHECK,
+      'interval',
+      'all',
+    ],
   },
   scan: {
     summary: "list this machine's devices",
@@ -128,7 +147,19 @@ const SPECS = {
   },
   discover: {
     summary: 'find devices through DNS alone',
-    options: ['zone', 'host', 'kind', 'where', 'missing', 'csv', 'watch', 'interval', 'axfr', 'mdns', ...RESOLVER],
+    options: [
+      'zone',
+      'host',
+      'kind',
+      'where',
+      'missing',
+      'csv',
+      'watch',
+      'interval',
+      'axfr',
+      'mdns',
+      ...RESOLVER,
+    ],
   },
   doctor: {
     summary: 'test the probes, DNS and the server, and say how to mend what fails',
@@ -154,7 +185,19 @@ const SPECS = {
   },
   yield: {
     summary: "print the server's first-pass and final yield, and the commonest failures",
-    options: [...CENTRAL, 'token', 'from', 'to', 'timeZone', 'product', 'site', 'line', 'atStation', 'step', 'csv'],
+    options: [
+      ...CENTRAL,
+      'token',
+      'from',
+      'to',
+      'timeZone',
+      'product',
+      'site',
+      'line',
+      'atStation',
+      'step',
+      'csv',
+    ],
   },
   demo: {
     summary: 'run a server with a simulated fleet, in a throwaway folder',
@@ -245,8 +288,10 @@ export interface NamedCommand extends CommandSpec {
   readonly usage: string;
 }
 
-export const COMMANDS: readonly NamedCommand[] = Object.entries<CommandSpec>(SPECS).map(([name, spec]) => ({
-  ...spec,
-  name: name as CommandName,
-  usage: spec.operands ? `${name} ${spec.operands}` : name,
-}));
+export const COMMANDS: readonly NamedCommand[] = Object.entries<CommandSpec>(SPECS).map(
+  ([name, spec]) => ({
+    ...spec,
+    name: name as CommandName,
+    usage: spec.operands ? `${name} ${spec.operands}` : name,
+  }),
+);

@@ -1,7 +1,15 @@
 import { dirname, resolve } from 'node:path';
 import { BUSES } from '../inventory/device.js';
 import { decodeText } from '../support/document/decode.js';
-import { fail, fieldsOf, itemsOf, keysOf, type Node, valueOf, valuesOf } from '../support/document/tree.js';
+import {
+  fail,
+  fieldsOf,
+  itemsOf,
+  keysOf,
+  type Node,
+  valueOf,
+  valuesOf,
+} from '../support/document/tree.js';
 import { oneOf, plainText, wholeNumber } from '../support/document/values.js';
 import { guid, hexId, kind } from '../inventory/values.js';
 import { parseYaml } from '../support/document/yaml.js';
@@ -32,10 +40,16 @@ function readRule(node: Node): Rule {
 }
 
 export function readConfigFile(file: string): FileSettings {
-  const keys = keysOf(OPTIONS).filter((key) => key !== 'config' && !(OPTIONS[key] as Option).flagOnly);
+  const keys = keysOf(OPTIONS).filter(
+    (key) => key !== 'config' && !(OPTIONS[key] as Option).flagOnly,
+  );
   const text = decodeText(readUserFile(file, MAX_BYTES), file);
   const root = parseYaml(text, file, { doubt: fail, labels: ['operator', 'stationId'] });
-  const { version, rules, ...fields } = fieldsOf(root, ['version', 'rules', ...keys], 'The configuration');
+  const { version, rules, ...fields } = fieldsOf(
+    root,
+    ['version', 'rules', ...keys],
+    'The configuration',
+  );
   if (version && valueOf(version, 'version', wholeNumber(1, 1000)) > VERSION)
     fail(version, 'this version needs a later release. Upgrade Rollcall.');
 

@@ -2,18 +2,30 @@ import { decodeOption } from '../dns/message/edns.js';
 import { quoteBytes } from '../dns/text/escape.js';
 import type { Message } from '../dns/message/message.js';
 import type { EdnsOption } from '../dns/rdata/fields.js';
-import { encodeRdata, formatRdata, formatRecord, type ResourceRecord } from '../dns/message/record.js';
+import {
+  encodeRdata,
+  formatRdata,
+  formatRecord,
+  type ResourceRecord,
+} from '../dns/message/record.js';
 import { TYPES } from '../dns/message/type-codes.js';
 
 function optionLine(option: EdnsOption): string {
   const { type, ...value } = decodeOption(option);
   const parts = Object.values(value).map((part) =>
-    Buffer.isBuffer(part) || typeof part === 'string' ? quoteBytes(Buffer.from(part)) : String(part),
+    Buffer.isBuffer(part) || typeof part === 'string'
+      ? quoteBytes(Buffer.from(part))
+      : String(part),
   );
   return `; ${type}: ${parts.join(' ')}`;
 }
 
-function ednsSection({ version, dnssecOk, payloadSize, options }: NonNullable<Message['edns']>): string {
+function ednsSection({
+  version,
+  dnssecOk,
+  payloadSize,
+  options,
+}: NonNullable<Message['edns']>): string {
   const summary = `; EDNS: version: ${version}, flags:${dnssecOk ? ' do' : ''}; udp: ${payloadSize}`;
   return [';; OPT PSEUDOSECTION:', summary, ...options.map(optionLine)].join('\n');
 }
@@ -37,11 +49,18 @@ export function digLayout(message: Message): string {
   return [
     `;; ->>HEADER<<- opcode: ${opcode}, status: ${rcode}, id: ${id}\n;; flags: ${setFlags.join(' ')}; ${counts.join(', ')}`,
     ...(edns ? [ednsSection(edns)] : []),
-    ...sections.flatMap((lines, at) => (lines.length > 0 ? [`;; ${headings[at]} SECTION:`, ...lines].join('\n') : [])),
+    ...sections.flatMap((lines, at) =>
+      lines.length > 0 ? [`;; ${headings[at]} SECTION:`, ...lines].join('\n') : [],
+    ),
   ].join('\n\n');
 }
 
-export function recordJson(record: ResourceRecord): { name: string; type: number; ttl: number; rdata: string } {
+export function recordJson(record: ResourceRecord): {
+  name: string;
+  type: number;
+  ttl: number;
+  rdata: string;
+} {
   return {
     name: String(record.name),
     type: TYPES.code(record.type),

@@ -17,7 +17,10 @@ export function stopSignal(): AbortSignal {
   return stop.signal;
 }
 
-/** Runs `start`, waits for a signal to stop, and then runs what was deferred, last first; also if `start` fails. */
+/**
+ * Runs `start`, waits for a signal to stop, and then runs what was deferred, last first; also if
+ * `start` fails.
+ */
 export function runUntilStopped(start: (defer: Defer) => Promise<void>): Promise<number> {
   const signal = stopSignal();
   return withCleanUp(async (defer) => {

@@ -5,7 +5,10 @@ import type { AnySettings } from './settings.js';
 const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
 
 /** One line on standard error for each message: text, or JSON with `--json`. */
-export function createLog({ json, logLevel = 'info' }: Pick<AnySettings, 'json' | 'logLevel'>): Log {
+export function createLog({
+  json,
+  logLevel = 'info',
+}: Pick<AnySettings, 'json' | 'logLevel'>): Log {
   const at =
     (level: keyof Log) =>
     (message: string): void => {

@@ -1,7 +1,15 @@
-// Every option, once. Its flag is the key in kebab case, its variable ROLLCALL_ and the key in upper snake case.
+// Every option, once. Its flag is the key in kebab case, its variable ROLLCALL_ and the key in
+// upper snake case.
 import { DEFAULTS } from '../app/defaults.js';
 import type { Parser } from '../support/document/tree.js';
-import { bad, oneOf, plainText, seconds, wholeNumber, yesOrNo } from '../support/document/values.js';
+import {
+  bad,
+  oneOf,
+  plainText,
+  seconds,
+  wholeNumber,
+  yesOrNo,
+} from '../support/document/values.js';
 import { guid, kind } from '../inventory/values.js';
 
 export interface Option<T = unknown> {
@@ -19,17 +27,31 @@ export interface Option<T = unknown> {
 
 const verbatim: Parser<string> = (text) => text;
 const toggle = (help: string): Option<boolean> => ({ help, parse: yesOrNo });
-const path = (value: string, help: string): Option<string> => ({ value, help, parse: verbatim, isPath: true });
-const port = (help: string): Option<number> => ({ value: 'N', help, parse: wholeNumber(0, 65_535) });
+const path = (value: string, help: string): Option<string> => ({
+  value,
+  help,
+  parse: verbatim,
+  isPath: true,
+});
+const port = (help: string): Option<number> => ({
+  value: 'N',
+  help,
+  parse: wholeNumber(0, 65_535),
+});
 /** An error about a secret must not quote it. */
-const secret: Parser<string> = (text) => text.replace(/^\W*(authorization\W*)?bearer/i, '').replace(/[^\w-]/g, '');
+const secret: Parser<string> = (text) =>
+  text.replace(/^\W*(authorization\W*)?bearer/i, '').replace(/[^\w-]/g, '');
 
 const onePin: Parser<string> = (text) => {
   const key = /^sha256\/\/?([A-Za-z\d+/]{43})=?$/i.exec(text)?.[1];
   if (key) return `sha256//${key}=`;
   return (
-    /^(?:sha256[ \w]*[=:/])?([\da-f]{64})$/.exec(text.toLowerCase().replace(/(?<!^sha256):/g, ''))?.[1] ??
-    bad('is neither sha256//BASE64, as the server prints it, nor a SHA-256 fingerprint of 64 hex digits.')
+    /^(?:sha256[ \w]*[=:/])?([\da-f]{64})$/.exec(
+      text.toLowerCase().replace(/(?<!^sha256):/g, ''),
+    )?.[1] ??
+    bad(
+      'is neither sha256//BASE64, as the server prints it, nor a SHA-256 fingerprint of 64 hex digits.',
+    )
   );
 };
 const pins: Parser<string> = (text) =>
@@ -39,15 +61,18 @@ const pins: Parser<string> = (text) =>
     .join(';');
 const tag: Parser<string> = (text) => {
   const [, key, value] =
-    /^([a-z][\w-]{0,31}) *= *(.{1,100})$/i.exec(plainText(text)) ?? bad('is not of the form KEY=VALUE.');
+    /^([a-z][\w-]{0,31}) *= *(.{1,100})$/i.exec(plainText(text)) ??
+    bad('is not of the form KEY=VALUE.');
   return `${key!.toLowerCase()}=${value}`;
 };
 const lifetime: Parser<number> = (text) => {
-  const [, amount, unit] = /^([1-9]\d{0,7})([smhd]?)$/.exec(text) ?? bad('is not a time such as 90s, 12h or 7d.');
+  const [, amount, unit] =
+    /^([1-9]\d{0,7})([smhd]?)$/.exec(text) ?? bad('is not a time such as 90s, 12h or 7d.');
   return Number(amount) * ({ m: 60, h: 3600, d: 86_400 }[unit!] ?? 1);
 };
 const moment: Parser<string> = (text) =>
-  /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text))
+  /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d))?$/.test(text) &&
+  !Number.isNaN(Date.parse(text))
     ? text
     : bad('is neither a date such as 2026-12-01 nor a time such as 2026-12-01T06:00:00+08:00.');
 
@@ -67,16 +92,33 @@ export const OPTIONS = {
     parse: (text: string) => plainText(text) || bad('is empty.'),
   },
   sysroot: path('DIR', "read DIR/sys and DIR/proc instead of this machine's hardware"),
-  interval: { value: 'SECONDS', help: 'time between one look and the next', parse: seconds(0.01, 86_400) },
-  kind: { value: 'KIND', help: 'only devices of this kind', parse: kind, repeats: true, flagOnly: true },
-  class: { value: 'GUID', help: 'only devices of this Windows setup class', parse: guid, flagOnly: true },
+  interval: {
+    value: 'SECONDS',
+    help: 'time between one look and the next',
+    parse: seconds(0.01, 86_400),
+  },
+  kind: {
+    value: 'KIND',
+    help: 'only devices of this kind',
+    parse: kind,
+    repeats: true,
+    flagOnly: true,
+  },
+  class: {
+    value: 'GUID',
+    help: 'only devices of this Windows setup class',
+    parse: guid,
+    flagOnly: true,
+  },
   watch: { ...toggle('keep running, and print changes as they happen'), flagOnly: true },
   probes: {
     value: 'SET',
     help: 'native or portable (default: native, where there is one)',
     parse: oneOf(['native', 'portable']),
   },
-  probeSerial: toggle('open every serial port to learn its baud rates; this can reset what is attached'),
+  probeSerial: toggle(
+    'open every serial port to learn its baud rates; this can reset what is attached',
+  ),
   probePort: {
     value: 'PATTERN',
     help: 'the same for one port, such as COM12 or /dev/ttyUSB*',
@@ -84,13 +126,29 @@ export const OPTIONS = {
     repeats: true,
   },
   record: { ...path('FILE', 'save the raw facts, with serial numbers masked'), flagOnly: true },
-  replay: { ...path('FILE', "read a recording instead of this machine's hardware"), flagOnly: true },
+  replay: {
+    ...path('FILE', "read a recording instead of this machine's hardware"),
+    flagOnly: true,
+  },
   all: toggle('include hubs, bridges and other plumbing'),
 
   manifest: path('FILE', 'check against this manifest'),
-  encoding: { value: 'NAME', help: "the manifest's encoding, such as gbk or big5", parse: verbatim },
-  sheet: { value: 'NAME', help: 'the sheet of the workbook that holds the manifest', parse: verbatim },
-  require: { value: 'KIND[:N]', help: 'require at least N devices of a kind', parse: verbatim, repeats: true },
+  encoding: {
+    value: 'NAME',
+    help: "the manifest's encoding, such as gbk or big5",
+    parse: verbatim,
+  },
+  sheet: {
+    value: 'NAME',
+    help: 'the sheet of the workbook that holds the manifest',
+    parse: verbatim,
+  },
+  require: {
+    value: 'KIND[:N]',
+    help: 'require at least N devices of a kind',
+    parse: verbatim,
+    repeats: true,
+  },
   wait: { value: 'SECONDS', help: 'keep trying this long for a pass', parse: seconds(0, 86_400) },
   hold: {
     value: 'SECONDS',
@@ -112,21 +170,41 @@ export const OPTIONS = {
   mustFile: toggle('a pass whose record the server has not confirmed exits with 3'),
   allowCommands: toggle("run the manifest's command steps"),
   station: { ...toggle('show the verdict full-screen, and follow changes'), flagOnly: true },
-  web: { ...toggle('with --station: show it as a page for a touch screen, and print its link'), flagOnly: true },
+  web: {
+    ...toggle('with --station: show it as a page for a touch screen, and print its link'),
+    flagOnly: true,
+  },
   snapshot: { ...path('FILE', 'use a saved "scan --json" instead of scanning'), flagOnly: true },
   report: {
-    ...path('FILE', 'write a .json, .xml (JUnit), .csv or .html report; {serial} and {time} are filled in'),
+    ...path(
+      'FILE',
+      'write a .json, .xml (JUnit), .csv or .html report; {serial} and {time} are filled in',
+    ),
     repeats: true,
   },
-  append: toggle('add to a .csv report instead of replacing it; several stations may share the file'),
+  append: toggle(
+    'add to a .csv report instead of replacing it; several stations may share the file',
+  ),
   operator: { value: 'NAME', help: 'who is testing, for the report', parse: plainText },
   stationId: { value: 'ID', help: 'where, for the report', parse: plainText },
   output: { ...path('FILE', 'write to this file'), short: '-o', flagOnly: true },
   force: { ...toggle('overwrite the file if it exists'), flagOnly: true },
-  leaveOutBroken: { ...toggle('learn from a unit with broken parts, without them'), flagOnly: true },
+  leaveOutBroken: {
+    ...toggle('learn from a unit with broken parts, without them'),
+    flagOnly: true,
+  },
 
-  zone: { value: 'ZONE', help: `the DNS zone (the embedded server's default: ${DEFAULTS.zone})`, parse: verbatim },
-  dnsServer: { value: 'HOST[:PORT]', help: 'the DNS server to use', parse: verbatim, repeats: true },
+  zone: {
+    value: 'ZONE',
+    help: `the DNS zone (the embedded server's default: ${DEFAULTS.zone})`,
+    parse: verbatim,
+  },
+  dnsServer: {
+    value: 'HOST[:PORT]',
+    help: 'the DNS server to use',
+    parse: verbatim,
+    repeats: true,
+  },
   tsigKey: path('FILE', 'sign with this BIND key file'),
   gss: toggle('sign with Kerberos (GSS-TSIG), as Active Directory wants'),
   keytab: path('FILE', 'with --gss: take the key from this keytab, not the ticket cache'),
@@ -151,12 +229,26 @@ export const OPTIONS = {
     repeats: true,
     flagOnly: true,
   },
-  missing: { value: 'KIND', help: 'the hosts that lack a device of this kind', parse: kind, flagOnly: true },
+  missing: {
+    value: 'KIND',
+    help: 'the hosts that lack a device of this kind',
+    parse: kind,
+    flagOnly: true,
+  },
   csv: { ...toggle('print CSV'), flagOnly: true },
   mdns: toggle('use multicast DNS on the local link, which needs no server'),
   axfr: toggle('find the hosts by zone transfer, not in the fleet list'),
-  listen: { value: 'ADDRESS', help: `the address to listen on (default: ${DEFAULTS.listen})`, parse: verbatim },
-  ns: { value: 'NAME', help: "the embedded zone's name servers, this one first", parse: verbatim, repeats: true },
+  listen: {
+    value: 'ADDRESS',
+    help: `the address to listen on (default: ${DEFAULTS.listen})`,
+    parse: verbatim,
+  },
+  ns: {
+    value: 'NAME',
+    help: "the embedded zone's name servers, this one first",
+    parse: verbatim,
+    repeats: true,
+  },
   secondary: {
     value: 'ADDRESS[:PORT]',
     help: 'notify this server, and let it transfer the embedded zone',
@@ -165,20 +257,43 @@ export const OPTIONS = {
   },
   hostKeys: path('DIR', 'keys (*.key) that may each update their own name in the embedded zone'),
   unsigned: toggle('send updates without a signature'),
-  trustAnchor: { ...path('FILE', 'validate DNSSEC from these DS or DNSKEY records'), repeats: true },
+  trustAnchor: {
+    ...path('FILE', 'validate DNSSEC from these DS or DNSKEY records'),
+    repeats: true,
+  },
   dnssec: toggle("validate DNSSEC from the root's keys"),
   tcp: toggle('use only TCP'),
   norecurse: toggle('do not ask for recursion'),
   system: toggle("ask through Windows' own resolver"),
   source: { value: 'ADDRESS', help: 'send from this address', parse: verbatim },
-  timeout: { value: 'SECONDS', help: 'give up on a query after this long (default: 10)', parse: seconds(0.01, 3600) },
+  timeout: {
+    value: 'SECONDS',
+    help: 'give up on a query after this long (default: 10)',
+    parse: seconds(0.01, 3600),
+  },
   short: { ...toggle("print only the answers' data"), flagOnly: true },
-  origin: { value: 'NAME', help: 'what relative names are relative to', parse: verbatim, flagOnly: true },
-  algorithm: { value: 'NAME', help: 'the TSIG algorithm (default: hmac-sha256)', parse: verbatim, flagOnly: true },
-  dnsPort: port(`run the embedded DNS server on this port (the default for up: ${DEFAULTS.dnsPort})`),
+  origin: {
+    value: 'NAME',
+    help: 'what relative names are relative to',
+    parse: verbatim,
+    flagOnly: true,
+  },
+  algorithm: {
+    value: 'NAME',
+    help: 'the TSIG algorithm (default: hmac-sha256)',
+    parse: verbatim,
+    flagOnly: true,
+  },
+  dnsPort: port(
+    `run the embedded DNS server on this port (the default for up: ${DEFAULTS.dnsPort})`,
+  ),
 
   server: { value: 'URL', help: 'the central server', parse: verbatim },
-  enrollToken: { value: 'TOKEN', help: 'enrol with the server, if this machine has not yet', parse: secret },
+  enrollToken: {
+    value: 'TOKEN',
+    help: 'enrol with the server, if this machine has not yet',
+    parse: secret,
+  },
   port: port(`the HTTP port (default: ${DEFAULTS.port}; with --web, any free one)`),
   ca: path('FILE', "trust this authority's PEM certificate for the server"),
   pin: {
@@ -226,8 +341,18 @@ export const OPTIONS = {
     flagOnly: true,
   },
   model: { value: 'MODEL', help: 'only hosts of this model', parse: plainText, flagOnly: true },
-  from: { value: 'TIME', help: 'units first tested at or after this date or time', parse: moment, flagOnly: true },
-  to: { value: 'TIME', help: 'units first tested before this date or time', parse: moment, flagOnly: true },
+  from: {
+    value: 'TIME',
+    help: 'units first tested at or after this date or time',
+    parse: moment,
+    flagOnly: true,
+  },
+  to: {
+    value: 'TIME',
+    help: 'units first tested before this date or time',
+    parse: moment,
+    flagOnly: true,
+  },
   timeZone: {
     value: 'NAME',
     help: "where a day starts, such as Asia/Shanghai (default: this machine's)",
@@ -240,9 +365,24 @@ export const OPTIONS = {
     flagOnly: true,
   },
   product: { value: 'NAME', help: 'only units of this product', parse: plainText, flagOnly: true },
-  site: { value: 'NAME', help: 'only units first tested at this site', parse: plainText, flagOnly: true },
-  line: { value: 'NAME', help: 'only units first tested on this line', parse: plainText, flagOnly: true },
-  atStation: { value: 'ID', help: 'only units first tested at this station', parse: plainText, flagOnly: true },
+  site: {
+    value: 'NAME',
+    help: 'only units first tested at this site',
+    parse: plainText,
+    flagOnly: true,
+  },
+  line: {
+    value: 'NAME',
+    help: 'only units first tested on this line',
+    parse: plainText,
+    flagOnly: true,
+  },
+  atStation: {
+    value: 'ID',
+    help: 'only units first tested at this station',
+    parse: plainText,
+    flagOnly: true,
+  },
   database: {
     value: 'URL',
     help: 'a SQLite file or a postgres:// URL (default: rollcall.db in the data folder)',
@@ -250,9 +390,22 @@ export const OPTIONS = {
   },
   tlsCert: path('FILE', 'serve HTTPS with this PEM certificate'),
   tlsKey: path('FILE', "that certificate's key"),
-  publicUrl: { value: 'URL', help: 'where browsers reach the server through a proxy', parse: verbatim },
-  trustProxy: { value: 'ADDRESS', help: "believe this proxy's X-Forwarded-For", parse: verbatim, repeats: true },
-  retention: { value: 'DAYS', help: 'keep events this long (default: 90)', parse: wholeNumber(1, 36_500) },
+  publicUrl: {
+    value: 'URL',
+    help: 'where browsers reach the server through a proxy',
+    parse: verbatim,
+  },
+  trustProxy: {
+    value: 'ADDRESS',
+    help: "believe this proxy's X-Forwarded-For",
+    parse: verbatim,
+    repeats: true,
+  },
+  retention: {
+    value: 'DAYS',
+    help: 'keep events this long (default: 90)',
+    parse: wholeNumber(1, 36_500),
+  },
   retireAfter: {
     value: 'DAYS',
     help: 'retire a host that has been offline this long (default: never)',
@@ -263,16 +416,36 @@ export const OPTIONS = {
     help: 'alert only when a condition has lasted this long (default: 60)',
     parse: seconds(0, 86_400),
   },
-  hosts: { value: 'N', help: 'how many to simulate (default: 48)', parse: wholeNumber(1, 2000), flagOnly: true },
-  label: { value: 'TEXT', help: "the token's name, for the list and the audit log", parse: plainText, flagOnly: true },
+  hosts: {
+    value: 'N',
+    help: 'how many to simulate (default: 48)',
+    parse: wholeNumber(1, 2000),
+    flagOnly: true,
+  },
+  label: {
+    value: 'TEXT',
+    help: "the token's name, for the list and the audit log",
+    parse: plainText,
+    flagOnly: true,
+  },
   expires: {
     value: 'TIME',
     help: 'such as 90s, 12h or 7d (an enrolment token without --uses: 30d)',
     parse: lifetime,
     flagOnly: true,
   },
-  uses: { value: 'N', help: 'how many hosts it may enrol', parse: wholeNumber(1, 1_000_000), flagOnly: true },
-  role: { value: 'ROLE', help: 'admin, viewer or enroll', parse: oneOf(['admin', 'viewer', 'enroll']), flagOnly: true },
+  uses: {
+    value: 'N',
+    help: 'how many hosts it may enrol',
+    parse: wholeNumber(1, 1_000_000),
+    flagOnly: true,
+  },
+  role: {
+    value: 'ROLE',
+    help: 'admin, viewer or enroll',
+    parse: oneOf(['admin', 'viewer', 'enroll']),
+    flagOnly: true,
+  },
 
   dryRun: { ...toggle('show what would be done, and do nothing'), flagOnly: true },
   stopped: {
@@ -286,7 +459,9 @@ export const OPTIONS = {
 
 export type OptionKey = keyof typeof OPTIONS;
 
-type ValueOf<O extends Option> = O extends { repeats: true } ? ReturnType<O['parse']>[] : ReturnType<O['parse']>;
+type ValueOf<O extends Option> = O extends { repeats: true }
+  ? ReturnType<O['parse']>[]
+  : ReturnType<O['parse']>;
 export type OptionValues = { -readonly [K in OptionKey]?: ValueOf<(typeof OPTIONS)[K]> };
 
 export function flagOf(key: string): string {

@@ -10,25 +10,38 @@ import { LOADERS } from './loaders.js';
 import { flagOf, type Option, type OptionKey, OPTIONS, variableOf } from './options.js';
 import { resolveSettings } from './settings.js';
 
-function addCommand(program: Command, { name, usage, summary, options, service }: NamedCommand): void {
+function addCommand(
+  program: Command,
+  { name, usage, summary, options, service }: NamedCommand,
+): void {
   const [first = '', ...rest] = usage.split(' ');
   const group =
     GROUPS[first] &&
-    (program.commands.find((known) => known.name() === first) ?? program.command(first).description(GROUPS[first]));
-  const command = (group ? group.command(rest.join(' ')) : program.command(usage)).description(summary);
+    (program.commands.find((known) => known.name() === first) ??
+      program.command(first).description(GROUPS[first]));
+  const command = (group ? group.command(rest.join(' ')) : program.command(usage)).description(
+    summary,
+  );
   const keys = [...options, ...COMMON];
   for (const key of keys) {
     const { value, short, help, repeats }: Option = OPTIONS[key];
-    const flags = [short && `${short},`, flagOf(key), value && `<${value}>`].filter(Boolean).join(' ');
+    const flags = [short && `${short},`, flagOf(key), value && `<${value}>`]
+      .filter(Boolean)
+      .join(' ');
     if (repeats)
-      command.option(flags, `${help} (may be repeated)`, (text: string, earlier: string[] = []) => [...earlier, text]);
+      command.option(flags, `${help} (may be repeated)`, (text: string, earlier: string[] = []) => [
+        ...earlier,
+        text,
+      ]);
     else command.option(flags, help);
   }
   command.action(async () => {
     const flags = command.opts();
-    const isGiven = (key: OptionKey): boolean => Boolean(flags[key] ?? process.env[variableOf(key)]);
+    const isGiven = (key: OptionKey): boolean =>
+      Boolean(flags[key] ?? process.env[variableOf(key)]);
     const settings =
-      (service && (await (await import('./service/adopt.js')).adoptService(service, keys, flags, isGiven))) ??
+      (service &&
+        (await (await import('./service/adopt.js')).adoptService(service, keys, flags, isGiven))) ??
       (await resolveSettings(keys, flags, process.env));
     const run = await LOADERS[name]();
     process.exitCode = await run(settings, ...command.args);
@@ -55,9 +68,14 @@ process.on('uncaughtException', (error) => {
   process.exit(EXIT.unknown);
 });
 // A reader such as `head` may leave early; the exit status still has to be the real one.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || process.exit(report(error)));
+process.stdout.on(
+  'error',
+  (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || process.exit(report(error)),
+);
 
-const { version, description, agentOnly } = createRequire(import.meta.url)('../../package.json') as {
+const { version, description, agentOnly } = createRequire(import.meta.url)(
+  '../../package.json',
+) as {
   version: string;
   description: string;
   /** Set by the Windows packages. */

@@ -26,8 +26,13 @@ export async function resolveSettings(
       ? raw.map((text) => parseArgument(source, text, option.parse))
       : parseArgument(source, String(raw), option.parse);
   }
-  const file = typeof given.config === 'string' ? (await import('./config-file.js')).readConfigFile(given.config) : {};
-  const applicable = Object.entries(file).filter(([key]) => !(key in OPTIONS) || keys.includes(key as OptionKey));
+  const file =
+    typeof given.config === 'string'
+      ? (await import('./config-file.js')).readConfigFile(given.config)
+      : {};
+  const applicable = Object.entries(file).filter(
+    ([key]) => !(key in OPTIONS) || keys.includes(key as OptionKey),
+  );
   const settings: FileSettings = { ...Object.fromEntries(applicable), ...given };
   return { ...settings, dataDir: resolve(settings.dataDir ?? defaultDataDir(env)) };
 }

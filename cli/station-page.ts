@@ -11,7 +11,12 @@ export async function showAsPage(
   { json, port = 0 }: SettingsOf<'check'>,
   stop: AbortSignal,
 ): Promise<() => void> {
-  const page = await listening(servePage(panel, requestStop, port), "the station's page", port, '--port');
+  const page = await listening(
+    servePage(panel, requestStop, port),
+    "the station's page",
+    port,
+    '--port',
+  );
   // Nothing watches the parts from then on, even if the last record is still on its way.
   stop.addEventListener('abort', page.close);
   const invitation = `Open the station at ${page.link}`;

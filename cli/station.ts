@@ -27,7 +27,8 @@ export async function showStation(
     const { filed, verdict, isLost, notice } = await recorder.keep(record);
     lostRecord ||= isLost;
     panel.update({ notice });
-    if (!isFullScreen) print(json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict })}\n`);
+    if (!isFullScreen)
+      print(json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict })}\n`);
     if (notice && !isFullScreen) warn(notice);
     return verdict;
   };

@@ -10,7 +10,10 @@ import { print } from './output.js';
 import type { SettingsOf } from './commands.js';
 import { createAgent } from '../app/agent.js';
 
-/** Prints the devices, then a line for each change. With `--json`, each of those is one line of JSON. */
+/**
+ * Prints the devices, then a line for each change. With `--json`, each of those is one line of
+ * JSON.
+ */
 export function watchDevices(
   settings: SettingsOf<'scan'>,
   scanner: Scanner,
@@ -22,11 +25,17 @@ export function watchDevices(
       const devices = state.devices.filter(shows);
       if (!before)
         print(
-          settings.json ? JSON.stringify({ schema: 1, ...state, devices }) : `${deviceTable({ ...state, devices })}\n`,
+          settings.json
+            ? JSON.stringify({ schema: 1, ...state, devices })
+            : `${deviceTable({ ...state, devices })}\n`,
         );
       const time = new Date().toISOString();
       for (const change of diff(before ?? devices, devices))
-        print(settings.json ? JSON.stringify({ time, ...change }) : printable(`${time} ${describeChange(change)}`));
+        print(
+          settings.json
+            ? JSON.stringify({ time, ...change })
+            : printable(`${time} ${describeChange(change)}`),
+        );
       before = devices;
     },
   };

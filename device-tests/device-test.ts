@@ -1,5 +1,5 @@
-// The interface of a device test. Each is the function `run` of `NAME/index.ts`, and has a process to itself, which is
-// killed at its deadline. So it may call a driver that never returns.
+// The interface of a device test. Each is the function `run` of `NAME/index.ts`, and has a process
+// to itself, which is killed at its deadline. So it may call a driver that never returns.
 import type { Measurements, Verdict } from '../inventory/check/result.js';
 import type { Device } from '../inventory/device.js';
 import type { Requirement } from '../inventory/manifest/model.js';
@@ -31,7 +31,10 @@ export interface TestRequest {
 }
 
 export interface TestContext extends TestRequest {
-  /** Aborts shortly before the process is killed, so that a test that is not stuck can put things back. */
+  /**
+   * Aborts shortly before the process is killed, so that a test that is not stuck can put things
+   * back.
+   */
   readonly signal: AbortSignal;
   /** Tells the operator what to do, or what is going on. */
   instruct(text: string): Promise<void>;

@@ -2,21 +2,36 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { DeviceTestName } from '../inventory/manifest/tests.js';
 import { withDeadline } from '../support/deadline.js';
-import { type FromTest, type Outcome, STOPPED, type TestRequest, type ToTest } from './device-test.js';
+import {
+  type FromTest,
+  type Outcome,
+  STOPPED,
+  type TestRequest,
+  type ToTest,
+} from './device-test.js';
 
 /** Until the test sets a deadline of its own. */
 const START_MS = 60_000;
 /** For a stopped test to put its device back as it was, and for a killed one to let go of it. */
 const GRACE_MS = 1000;
 
-/** With these flags of a program that uses the API, Node would refuse a file, wait for a debugger or run that program again. */
+/**
+ * With these flags of a program that uses the API, Node would refuse a file, wait for a debugger or
+ * run that program again.
+ */
 const NOT_INHERITED = /^(-e$|-pe?$|--eval|--print|--input-type|--inspect)/;
 /** Those of them whose value is the next argument. */
 const TAKES_VALUE = /^(-e|-pe?|--eval|--print|--input-type|--inspect-port)$/;
 
-const NOT_STARTED: Outcome = { verdict: 'unknown', reason: 'The test did not start in time. Test again.' };
+const NOT_STARTED: Outcome = {
+  verdict: 'unknown',
+  reason: 'The test did not start in time. Test again.',
+};
 
-/** Runs a test in a process of its own. It resolves by the test's deadline, whatever the driver does. */
+/**
+ * Runs a test in a process of its own. It resolves by the test's deadline, whatever the driver
+ * does.
+ */
 export async function runDeviceTest(
   name: DeviceTestName,
   request: TestRequest,
@@ -38,8 +53,13 @@ export async function runDeviceTest(
     (error: Error) => error.message,
   );
   const finished = new Promise<Outcome>((resolve) => {
-    child.on('message', (message: FromTest) => message.type === 'outcome' && resolve(message.outcome));
-    void exited.then((how) => resolve({ verdict: 'unknown', reason: `The test ended without a result (${how}).` }));
+    child.on(
+      'message',
+      (message: FromTest) => message.type === 'outcome' && resolve(message.outcome),
+    );
+    void exited.then((how) =>
+      resolve({ verdict: 'unknown', reason: `The test ended without a result (${how}).` }),
+    );
   });
 
   let isOver = false;

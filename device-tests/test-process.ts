@@ -26,7 +26,8 @@ async function runTest(name: string, request: TestRequest): Promise<Outcome> {
   }
 }
 
-// Ctrl-C, a closed terminal and a service manager reach this process too. The station decides when it ends.
+// Ctrl-C, a closed terminal and a service manager reach this process too. The station decides when
+// it ends.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']) process.on(signal, () => {});
 // The station has gone. An ordinary exit would wait for a thread that is stuck in a driver.
 process.on('disconnect', () => {

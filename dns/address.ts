@@ -14,7 +14,9 @@ export function parseIPv6(text: string): Buffer {
       .split(':')
       .filter(Boolean)
       .flatMap((group) =>
-        group.includes('.') ? [...parseIPv4(group)] : [parseInt(group, 16) >> 8, parseInt(group, 16) & 255],
+        group.includes('.')
+          ? [...parseIPv4(group)]
+          : [parseInt(group, 16) >> 8, parseInt(group, 16) & 255],
       );
   const [head, tail] = text.split('::');
   const bytes = Buffer.alloc(16);
@@ -40,7 +42,8 @@ export function formatIPv6(bytes: Buffer): string {
 
 /** The name under in-addr.arpa or ip6.arpa at which an address has its PTR record. */
 export function reverseName(address: string): Name {
-  if (!address.includes(':')) return Name.from(`${parseIPv4(address).reverse().join('.')}.in-addr.arpa`);
+  if (!address.includes(':'))
+    return Name.from(`${parseIPv4(address).reverse().join('.')}.in-addr.arpa`);
   return Name.from(`${[...parseIPv6(address).toString('hex')].reverse().join('.')}.ip6.arpa`);
 }
 
@@ -53,7 +56,8 @@ export interface Endpoint {
 export function parseEndpoint(text: string): Endpoint {
   // Node takes several milliseconds to compile its pattern for IPv6.
   if (/:.*:/.test(text) && isIPv6(text)) return { host: text, port: 53 };
-  const [, bracketed, plain, port = '53'] = /^(?:\[([^\]]+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
+  const [, bracketed, plain, port = '53'] =
+    /^(?:\[([^\]]+)\]|([\w.-]+))(?::(\d{1,5}))?$/.exec(text) ?? [];
   const host = bracketed !== undefined && isIPv6(bracketed) ? bracketed : plain;
   if (host === undefined || Number(port) < 1 || Number(port) > 0xffff) {
     invalid(`${quoted(text)} is not a DNS server's address. Write HOST, HOST:PORT or [IPv6]:PORT.`);

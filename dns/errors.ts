@@ -35,6 +35,9 @@ export function quoted(input: unknown): string {
   const given = String(input);
   // Zone text is handled as a string of bytes, which people read as UTF-8.
   const decoded = /[^\0-\xff]/.test(given) ? given : Buffer.from(given, 'latin1').toString();
-  const text = (decoded.includes('\ufffd') ? given : decoded).replaceAll('\xa0', '<no-break space>');
+  const text = (decoded.includes('\ufffd') ? given : decoded).replaceAll(
+    '\xa0',
+    '<no-break space>',
+  );
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }

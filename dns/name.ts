@@ -21,7 +21,10 @@ function split(wire: string): string[] {
   return labels;
 }
 
-/** An absolute domain name: a sequence of byte labels. It keeps its letter case and compares without it. */
+/**
+ * An absolute domain name: a sequence of byte labels. It keeps its letter case and compares without
+ * it.
+ */
 export class Name {
   static readonly root: Name = new this('\0');
 
@@ -38,7 +41,10 @@ export class Name {
     return new Name(wire);
   }
 
-  /** Reads presentation format. A name without a final dot is relative to `origin`, and `@` is the origin itself. */
+  /**
+   * Reads presentation format. A name without a final dot is relative to `origin`, and `@` is the
+   * origin itself.
+   */
   static from(text: NameInput, origin: Name = Name.root): Name {
     if (text instanceof Name) return text;
     if (typeof text !== 'string') invalid(`${quoted(text)} is not a name.`);
@@ -68,11 +74,13 @@ export class Name {
     let wire = '';
     for (const label of labels) {
       if (label === '') invalid(`The name ${quoted(source)} has an empty label.`);
-      if (label.length > MAX_LABEL) invalid(`The name ${quoted(source)} has a label longer than ${MAX_LABEL} octets.`);
+      if (label.length > MAX_LABEL)
+        invalid(`The name ${quoted(source)} has a label longer than ${MAX_LABEL} octets.`);
       wire += String.fromCharCode(label.length) + label;
     }
     wire += this.wire;
-    if (wire.length > MAX_NAME) invalid(`The name ${quoted(source)} is longer than ${MAX_NAME} octets.`);
+    if (wire.length > MAX_NAME)
+      invalid(`The name ${quoted(source)} is longer than ${MAX_NAME} octets.`);
     return new Name(wire);
   }
 
@@ -84,7 +92,9 @@ export class Name {
 
   /** The name without its first label; the root has none. */
   get parent(): Name | undefined {
-    return this.wire.length === 1 ? undefined : new Name(this.wire.slice(this.wire.charCodeAt(0) + 1));
+    return this.wire.length === 1
+      ? undefined
+      : new Name(this.wire.slice(this.wire.charCodeAt(0) + 1));
   }
 
   get labels(): Buffer[] {
@@ -116,7 +126,8 @@ export class Name {
     for (;;) {
       const a = ours.pop();
       const b = theirs.pop();
-      if (a === undefined || b === undefined) return Number(a !== undefined) - Number(b !== undefined);
+      if (a === undefined || b === undefined)
+        return Number(a !== undefined) - Number(b !== undefined);
       if (a !== b) return a < b ? -1 : 1;
     }
   }

@@ -21,7 +21,11 @@ export interface Claim {
   readonly record?: ResourceRecord;
 }
 
-export async function readClaim(access: ZoneAccess, names: HostNames, signal?: AbortSignal): Promise<Claim> {
+export async function readClaim(
+  access: ZoneAccess,
+  names: HostNames,
+  signal?: AbortSignal,
+): Promise<Claim> {
   const rrset = await access.read(names.owner, 'TXT', signal);
   const [owner] = txtRecordsOfShape(rrset, 'owner');
   return { rrset, holder: owner?.attributes.id, record: owner?.record };
@@ -46,7 +50,10 @@ export interface Claimant {
   readonly now: number;
 }
 
-/** The update that makes the name ours. Its prerequisites fail if anything that it rests on has changed. */
+/**
+ * The update that makes the name ours. Its prerequisites fail if anything that it rests on has
+ * changed.
+ */
 async function claimUpdate(
   access: ZoneAccess,
   names: HostNames,
@@ -57,20 +64,31 @@ async function claimUpdate(
   const ours = txtRecord(names.owner, { id: hostId });
   if (!held.record)
     return {
-      prerequisites: [prerequisite.rrsetAbsent(names.owner, 'TXT'), prerequisite.rrsetAbsent(names.host, 'CNAME')],
+      prerequisites: [
+        prerequisite.rrsetAbsent(names.owner, 'TXT'),
+        prerequisite.rrsetAbsent(names.host, 'CNAME'),
+      ],
       operations: [ours],
     };
   const places = takeOver ? [] : [names.host, names.summary];
-  const summary = (await Promise.all(places.map((name) => access.read(name, 'TXT', signal)))).flat();
-  const leases = txtRecordsOfShape(summary, 'host').map(({ attributes }) => Number(attributes.expires));
-  if (!takeOver && !(leases.length > 0 && leases.every((expires) => expires < now))) throw nameTaken(names, held);
+  const summary = (
+    await Promise.all(places.map((name) => access.read(name, 'TXT', signal)))
+  ).flat();
+  const leases = txtRecordsOfShape(summary, 'host').map(({ attributes }) =>
+    Number(attributes.expires),
+  );
+  if (!takeOver && !(leases.length > 0 && leases.every((expires) => expires < now)))
+    throw nameTaken(names, held);
   return {
     prerequisites: prerequisite.rrsetEquals([...held.rrset, ...summary]),
     operations: [operation.deleteRecord(held.record), ours],
   };
 }
 
-/** Claims a name that is free, or whose holder's records have expired. The server decides between two that try at once. */
+/**
+ * Claims a name that is free, or whose holder's records have expired. The server decides between
+ * two that try at once.
+ */
 export async function claimName(
   access: ZoneAccess,
   names: HostNames,
@@ -85,7 +103,8 @@ export async function claimName(
   try {
     await access.update(update, signal);
   } catch (error) {
-    lostRace = error instanceof DnsError && (error.rcode === 'YXRRSET' || error.rcode === 'NXRRSET');
+    lostRace =
+      error instanceof DnsError && (error.rcode === 'YXRRSET' || error.rcode === 'NXRRSET');
     if (!lostRace && !(error instanceof DnsError && error.code === 'UNVERIFIED')) throw error;
   }
   const after = await readBack(

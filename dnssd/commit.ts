@@ -36,8 +36,8 @@ export function notApplied({ server, forwards }: ZoneAccess, { name, type }: RRs
 }
 
 /**
- * Sends one update and reads its RRsets back. A server may say NOERROR and do nothing, and a reply that cannot be
- * verified is neither success nor failure: only the zone can tell.
+ * Sends one update and reads its RRsets back. A server may say NOERROR and do nothing, and a reply
+ * that cannot be verified is neither success nor failure: only the zone can tell.
  */
 export async function commit(
   access: ZoneAccess,

@@ -1,4 +1,7 @@
-/** Maps with at most `limit` calls under way. After a failure it starts no more, and rejects once those have ended. */
+/**
+ * Maps with at most `limit` calls under way. After a failure it starts no more, and rejects once
+ * those have ended.
+ */
 export async function mapBounded<T, R>(
   items: readonly T[],
   limit: number,

@@ -1,4 +1,5 @@
-// From settings to the ways into a zone: finds the zone and its servers, and picks how updates are signed.
+// From settings to the ways into a zone: finds the zone and its servers, and picks how updates are
+// signed.
 import { isIP } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../dns/address.js';
 import { DnsClient } from '../dns/client/client.js';
@@ -13,7 +14,9 @@ import { plainName } from './layout.js';
 import { isUnknownKey, updateAccess, type ZoneAccess } from './zone-access.js';
 
 export interface ZoneTarget {
-  /** Where hosts' names go: the first of these that a server knows. It may lie below a zone's apex. */
+  /**
+   * Where hosts' names go: the first of these that a server knows. It may lie below a zone's apex.
+   */
   readonly domains: readonly Name[];
   /** Found from the SOA when there are none. */
   readonly servers: readonly Endpoint[];
@@ -45,9 +48,14 @@ async function locate(
           throw new DnsError('REFUSED', `There is no zone for ${plainName(domain)}. Check --zone.`);
         const { message } = await resolver.query(soa.name, 'SOA', { signal });
         const direct = servers.length > 0 && (message.flags.aa || servers.length > 1);
-        return { domain, soa, primaries: direct ? servers : await findPrimaries(resolver, soa, signal) };
+        return {
+          domain,
+          soa,
+          primaries: direct ? servers : await findPrimaries(resolver, soa, signal),
+        };
       } catch (error) {
-        if (!(error instanceof DnsError) || error.code !== 'REFUSED' || error.tsigError) throw error;
+        if (!(error instanceof DnsError) || error.code !== 'REFUSED' || error.tsigError)
+          throw error;
         errors.push(error);
       }
     }
@@ -58,7 +66,10 @@ async function locate(
 }
 
 /** A secondary can forward updates that are signed with a key which it does not hold. */
-async function locateWithOrWithoutKey(target: ZoneTarget, signal?: AbortSignal): ReturnType<typeof locate> {
+async function locateWithOrWithoutKey(
+  target: ZoneTarget,
+  signal?: AbortSignal,
+): ReturnType<typeof locate> {
   try {
     return await locate(target, signal);
   } catch (error) {
@@ -97,8 +108,8 @@ export class ZoneConnection {
   constructor(readonly target: ZoneTarget) {}
 
   /**
-   * Does all of `work` on one server, so that it reads what it wrote, and starts again on the next if that one fails.
-   * When all fail, the zone is looked up anew the next time.
+   * Does all of `work` on one server, so that it reads what it wrote, and starts again on the next
+   * if that one fails. When all fail, the zone is looked up anew the next time.
    */
   async use<T>(work: (access: ZoneAccess) => Promise<T>, signal?: AbortSignal): Promise<T> {
     this.#accesses ??= open(this.target, signal);
@@ -114,19 +125,27 @@ export class ZoneConnection {
         accesses.unshift(...accesses.splice(accesses.indexOf(access), 1));
         return result;
       } catch (error) {
-        if (!(error instanceof DnsError) || (error.rcode !== undefined && !SERVER_TROUBLE.includes(error.rcode)))
+        if (
+          !(error instanceof DnsError) ||
+          (error.rcode !== undefined && !SERVER_TROUBLE.includes(error.rcode))
+        )
           throw error;
         errors.push(error);
       }
     }
-    if (this.#accesses === opening && errors.some(({ code, rcode }) => code !== 'REFUSED' || rcode === 'NOTAUTH'))
+    if (
+      this.#accesses === opening &&
+      errors.some(({ code, rcode }) => code !== 'REFUSED' || rcode === 'NOTAUTH')
+    )
       this.close();
     // A server's refusal says more than another's silence.
     throw errors.find(({ code }) => code === 'REFUSED') ?? errors[0];
   }
 
   close(): void {
-    this.#accesses?.then((accesses) => accesses.forEach((access) => access.close())).catch(() => {});
+    this.#accesses
+      ?.then((accesses) => accesses.forEach((access) => access.close()))
+      .catch(() => {});
     this.#accesses = undefined;
   }
 }

@@ -50,7 +50,10 @@ export interface Desired {
   readonly renewed: boolean;
 }
 
-export function ownInstances(names: HostNames, { state, all }: Pick<Publication, 'state' | 'all'>): Instance[] {
+export function ownInstances(
+  names: HostNames,
+  { state, all }: Pick<Publication, 'state' | 'all'>,
+): Instance[] {
   return state.devices
     .filter(({ kind }) => all || !isPlumbing(kind))
     .map((device) => ({
@@ -90,39 +93,60 @@ function listRecords(
       listedOn.set(data.target.key, page);
   }
   const used: number[] = [];
-  for (const page of pages) used[page] = published.foreign(serviceName(names.page(page)), 'PTR').length;
+  for (const page of pages)
+    used[page] = published.foreign(serviceName(names.page(page)), 'PTR').length;
   const place = (page: number): number => {
     used[page] = (used[page] ?? 0) + 1;
     return page;
   };
-  const kept = instances.map(({ name }) => (listedOn.has(name.key) ? place(listedOn.get(name.key)!) : undefined));
+  const kept = instances.map(({ name }) =>
+    listedOn.has(name.key) ? place(listedOn.get(name.key)!) : undefined,
+  );
   let free = 0;
   const placed = kept.map((page) => {
     while ((used[free] ?? 0) >= PAGE_SIZE) free++;
     return page ?? place(free);
   });
   return [
-    ...[...new Set(placed)].filter((page) => page > 0).map((page) => pointer(browseName(names.host), names.page(page))),
+    ...[...new Set(placed)]
+      .filter((page) => page > 0)
+      .map((page) => pointer(browseName(names.host), names.page(page))),
     ...instances.flatMap(({ name, kind }, index) =>
-      [undefined, kind].map((subtype) => pointer(serviceName(names.page(placed[index]!), subtype), name)),
+      [undefined, kind].map((subtype) =>
+        pointer(serviceName(names.page(placed[index]!), subtype), name),
+      ),
     ),
   ];
 }
 
 /**
- * Every kind has a record, since a resolver remembers a missing name for as long as the zone's SOA says, not for our
- * TTL. One that says nothing of presence has no `present` key.
+ * Every kind has a record, since a resolver remembers a missing name for as long as the zone's SOA
+ * says, not for our TTL. One that says nothing of presence has no `present` key.
  */
-function kindAttributes(instances: readonly Instance[], unknown: boolean, expected: boolean): Attributes {
+function kindAttributes(
+  instances: readonly Instance[],
+  unknown: boolean,
+  expected: boolean,
+): Attributes {
   const present = instances.filter(({ attributes }) => attributes.present === '1');
-  const faulty = present.filter(({ attributes }) => attributes.status !== 'ok' && attributes.jack !== 'empty').length;
+  const faulty = present.filter(
+    ({ attributes }) => attributes.status !== 'ok' && attributes.jack !== 'empty',
+  ).length;
   if (present.length > 0)
-    return { present: '1', count: String(present.length), faulty: faulty > 0 ? String(faulty) : undefined };
+    return {
+      present: '1',
+      count: String(present.length),
+      faulty: faulty > 0 ? String(faulty) : undefined,
+    };
   if (unknown) return { present: 'unknown' };
   return expected ? { present: '0', count: '0' } : { seen: '0' };
 }
 
-export function desiredRecords(names: HostNames, publication: Publication, inDns: PublishedHost): Desired {
+export function desiredRecords(
+  names: HostNames,
+  publication: Publication,
+  inDns: PublishedHost,
+): Desired {
   const { state, now, all } = publication;
   const { published } = inDns;
   const kinds = KINDS.filter((kind) => all || !isPlumbing(kind));
@@ -147,7 +171,10 @@ export function desiredRecords(names: HostNames, publication: Publication, inDns
   });
 
   const below = publication.leaveHostName || inDns.summaryBelow;
-  const [summary] = txtRecordsOfShape(published.at(below ? names.summary : names.host, 'TXT'), 'host');
+  const [summary] = txtRecordsOfShape(
+    published.at(below ? names.summary : names.host, 'TXT'),
+    'host',
+  );
   const publishedExpiry = Number(summary?.attributes.expires);
   // A date too far ahead comes from a clock that has since been put right.
   const expires =
@@ -156,7 +183,9 @@ export function desiredRecords(names: HostNames, publication: Publication, inDns
       : now + LEASE;
   // An address of the other family beside someone else's would send half of their clients here.
   const addr = listFact(
-    below || ['A', 'AAAA'].some((type) => published.foreign(names.host, type).length > 0) ? [] : publication.addresses,
+    below || ['A', 'AAAA'].some((type) => published.foreign(names.host, type).length > 0)
+      ? []
+      : publication.addresses,
   );
   const lists = listRecords(names, instances, inDns);
   const recordsOf = below ? summaryRecords : hostRecords;
@@ -173,7 +202,9 @@ export function desiredRecords(names: HostNames, publication: Publication, inDns
     addr: addr || undefined,
   });
 
-  const devices = instances.flatMap(({ name, attributes }) => instanceRecords(names, name, attributes));
+  const devices = instances.flatMap(({ name, attributes }) =>
+    instanceRecords(names, name, attributes),
+  );
   const records = [...devices, ...lists, ...kindRecords, ...host];
   return {
     records,

@@ -2,7 +2,10 @@
 import { isType, type ResourceRecord } from '../dns/message/record.js';
 import { TTL } from './layout.js';
 
-/** A DHCID (RFC 4701), or the TXT of ISC's interim scheme: one octet of type and an MD5 digest, in hex. */
+/**
+ * A DHCID (RFC 4701), or the TXT of ISC's interim scheme: one octet of type and an MD5 digest, in
+ * hex.
+ */
 export function isLeaseRecord(record: ResourceRecord): boolean {
   if (!isType(record, 'TXT')) return record.type === 'DHCID';
   const { strings } = record.data;
@@ -14,8 +17,8 @@ export function isAddress({ type }: ResourceRecord): boolean {
 }
 
 /**
- * Of the addresses at a leased name, those that may be DHCP's, even if we once wrote the same. An RRset with our TTL
- * beside one with another is the family that DHCP left as it was.
+ * Of the addresses at a leased name, those that may be DHCP's, even if we once wrote the same. An
+ * RRset with our TTL beside one with another is the family that DHCP left as it was.
  */
 export function leasedAddresses(addresses: readonly ResourceRecord[]): readonly ResourceRecord[] {
   const rewritten = addresses.filter(({ ttl }) => ttl !== TTL);

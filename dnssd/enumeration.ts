@@ -1,4 +1,5 @@
-// What lets a stock client find the fleet knowing only the zone: its service type (RFC 6763 §9) and browse domains (§11).
+// What lets a stock client find the fleet knowing only the zone: its service type (RFC 6763 §9) and
+// browse domains (§11).
 import type { Name } from '../dns/name.js';
 import { ofType, type ResourceRecord } from '../dns/message/record.js';
 import { operation } from '../dns/message/update.js';
@@ -16,14 +17,21 @@ export interface Enumeration {
   readonly refresh: boolean;
 }
 
-/** Other services share these RRsets, and may have made the same pointer to the zone: ours is known by its TTL. */
+/**
+ * Other services share these RRsets, and may have made the same pointer to the zone: ours is known
+ * by its TTL.
+ */
 export async function syncEnumeration(
   access: ZoneAccess,
   { wanted, crowded, refresh }: Enumeration,
   signal?: AbortSignal,
 ): Promise<void> {
   const { zone } = access;
-  const stepsFor = async (label: string, target: Name, keep: boolean): Promise<ResourceRecord[]> => {
+  const stepsFor = async (
+    label: string,
+    target: Name,
+    keep: boolean,
+  ): Promise<ResourceRecord[]> => {
     const record = pointer(zone.child(label, '_dns-sd', '_udp'), target);
     const rrset = ofType(await access.read(record.name, 'PTR', signal), 'PTR');
     const held = rrset.find(({ data }) => data.target.equals(target));

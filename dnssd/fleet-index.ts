@@ -1,4 +1,5 @@
-// The fleet-wide lists, which the central server alone writes. Pages form a tree: each lists up to 100 further ones.
+// The fleet-wide lists, which the central server alone writes. Pages form a tree: each lists up to
+// 100 further ones.
 import { DnsError } from '../dns/errors.js';
 import type { Name } from '../dns/name.js';
 import { ofType, recordKey, type ResourceRecord } from '../dns/message/record.js';
@@ -35,7 +36,10 @@ interface Entry {
   readonly page: number;
 }
 
-/** A model of the lists, and the changes to it that DNS has yet to get. Make a new one after any failure. */
+/**
+ * A model of the lists, and the changes to it that DNS has yet to get. Make a new one after any
+ * failure.
+ */
 export class FleetIndex {
   /** By the host's key, then by the target's. */
   readonly #entries = new Map<string, Map<string, Entry>>();
@@ -60,10 +64,13 @@ export class FleetIndex {
     const index = new FleetIndex(access.zone);
     const readFrom = async (first: number): Promise<void> => {
       for (let pages = [first]; pages.length > 0;)
-        pages = (await mapBounded(pages, READS_AT_ONCE, (page) => index.#readPage(access, page, signal))).flat();
+        pages = (
+          await mapBounded(pages, READS_AT_ONCE, (page) => index.#readPage(access, page, signal))
+        ).flat();
     };
     await readFrom(0);
-    // Someone may have deleted a link and left its page, which would be overfilled if it were taken for empty.
+    // Someone may have deleted a link and left its page, which would be overfilled if it were taken
+    // for empty.
     for (let page = 1, last = Math.max(...index.#linked); page <= last + PAGES_BEYOND; page++) {
       if (index.#used.hosts[page] === undefined) await readFrom(page);
       if (index.#isEmpty(page)) continue;
@@ -90,10 +97,14 @@ export class FleetIndex {
     this.#used.instances[page] = instances.length;
     const ours = [
       ...hosts.filter(({ data }) => data.target.parent?.equals(this.zone)),
-      ...instances.filter(({ data }) => instanceKind(data.target) && hostOf(data.target)?.parent?.equals(this.zone)),
+      ...instances.filter(
+        ({ data }) => instanceKind(data.target) && hostOf(data.target)?.parent?.equals(this.zone),
+      ),
     ];
     const kinds = new Set(ours.flatMap(({ data }) => instanceKind(data.target) ?? []));
-    const subtypes = (await Promise.all([...kinds].map((kind) => read(serviceName(domain, kind))))).flat();
+    const subtypes = (
+      await Promise.all([...kinds].map((kind) => read(serviceName(domain, kind))))
+    ).flat();
     const held = new Set([...ours, ...subtypes].map(recordKey));
 
     for (const {
@@ -134,8 +145,8 @@ export class FleetIndex {
   #records({ target, page }: Entry): ResourceRecord[] {
     const domain = fleetPage(this.zone, page);
     const kind = instanceKind(target);
-    return (kind ? [serviceName(domain), serviceName(domain, kind)] : [hostListName(domain)]).map((name) =>
-      pointer(name, target),
+    return (kind ? [serviceName(domain), serviceName(domain, kind)] : [hostListName(domain)]).map(
+      (name) => pointer(name, target),
     );
   }
 
@@ -163,7 +174,10 @@ export class FleetIndex {
     return entry;
   }
 
-  /** A page goes with its last entry, since a reader takes a listed page that is not there for a lost one. */
+  /**
+   * A page goes with its last entry, since a reader takes a listed page that is not there for a
+   * lost one.
+   */
   #remove(entry: Entry): void {
     const list = this.#listOf(entry.target);
     this.#used[list][entry.page]!--;
@@ -187,7 +201,8 @@ export class FleetIndex {
   set(host: Name, instances: readonly Name[] | undefined): void {
     const entries = this.#entriesOf(host);
     const wanted = new Map((instances ? [host, ...instances] : []).map((name) => [name.key, name]));
-    for (const [key, entry] of entries) if (!wanted.has(key) && entries.delete(key)) this.#remove(entry);
+    for (const [key, entry] of entries)
+      if (!wanted.has(key) && entries.delete(key)) this.#remove(entry);
     for (const [key, target] of wanted) if (!entries.has(key)) entries.set(key, this.#add(target));
     if (entries.size === 0) this.#entries.delete(host.key);
   }
@@ -210,8 +225,11 @@ export class FleetIndex {
     const before = Number(this.#tally ? attributesOf(this.#tally).hosts : 0);
     const hosts = this.#entries.size;
     if (hosts !== before) {
-      const tally = hosts > 0 ? txtRecord(tallyName(this.zone), { hosts: String(hosts) }) : undefined;
-      const change = [this.#tally && operation.deleteRecord(this.#tally), tally].filter((step) => step !== undefined);
+      const tally =
+        hosts > 0 ? txtRecord(tallyName(this.zone), { hosts: String(hosts) }) : undefined;
+      const change = [this.#tally && operation.deleteRecord(this.#tally), tally].filter(
+        (step) => step !== undefined,
+      );
       // It never promises more hosts than are listed.
       if (hosts < before) this.#pending.unshift(change);
       else this.#pending.push(change);
@@ -226,7 +244,12 @@ export class FleetIndex {
     if (!crowded) await this.#enumerate(access, crowded, refresh, signal);
   }
 
-  async #enumerate(access: ZoneAccess, crowded: boolean, refresh: boolean, signal?: AbortSignal): Promise<void> {
+  async #enumerate(
+    access: ZoneAccess,
+    crowded: boolean,
+    refresh: boolean,
+    signal?: AbortSignal,
+  ): Promise<void> {
     const wanted = this.#entries.size > 0;
     const state = JSON.stringify({ wanted, crowded });
     if (state === this.#enumerated && !refresh) return;

@@ -1,8 +1,12 @@
-// BIND's replies on one TCP connection wait for the first to be acknowledged (RFC 896), and a client that has nothing more
-// to send delays that by 40 ms or more (RFC 1122, section 4.2.3.2). So a few reads are quicker one after another.
+// BIND's replies on one TCP connection wait for the first to be acknowledged (RFC 896), and a
+// client that has nothing more to send delays that by 40 ms or more (RFC 1122, section 4.2.3.2). So
+// a few reads are quicker one after another.
 import type { ZoneAccess } from './zone-access.js';
 
-/** More than one device's RRsets. Reads beyond these are sent at once, so that many do not each cost a round trip. */
+/**
+ * More than one device's RRsets. Reads beyond these are sent at once, so that many do not each cost
+ * a round trip.
+ */
 const MAX_WAITING = 10;
 
 type Reader = Pick<ZoneAccess, 'read'>;

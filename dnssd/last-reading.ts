@@ -44,7 +44,13 @@ export class LastReading {
   }
 }
 
-function areSameRecords(before: readonly ResourceRecord[], after: readonly ResourceRecord[]): boolean {
+function areSameRecords(
+  before: readonly ResourceRecord[],
+  after: readonly ResourceRecord[],
+): boolean {
   const ttls = new Map(before.map((record) => [recordKey(record), record.ttl]));
-  return before.length === after.length && after.every((record) => ttls.get(recordKey(record)) === record.ttl);
+  return (
+    before.length === after.length &&
+    after.every((record) => ttls.get(recordKey(record)) === record.ttl)
+  );
 }

@@ -14,13 +14,17 @@ const MAX_HOST_NAME = 255 - 48;
 const LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
 
 /**
- * The label for a host name: its first part, in lower case. A name that is not a valid one keeps its letters and
- * digits and gains a hash of the whole, so that `TAB_1` and `TAB 1` stay apart.
+ * The label for a host name: its first part, in lower case. A name that is not a valid one keeps
+ * its letters and digits and gains a hash of the whole, so that `TAB_1` and `TAB 1` stay apart.
  */
 export function hostLabel(name: string): string {
   const lower = name.normalize('NFC').toLowerCase();
   const parts = lower.replace(/\.$/, '').split('.');
-  if (parts.every((part) => LABEL.test(part)) && (parts.length === 1 || /[a-z]/.test(parts.at(-1)!))) return parts[0]!;
+  if (
+    parts.every((part) => LABEL.test(part)) &&
+    (parts.length === 1 || /[a-z]/.test(parts.at(-1)!))
+  )
+    return parts[0]!;
   const plain = lower
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
@@ -30,7 +34,10 @@ export function hostLabel(name: string): string {
   return `${plain || 'host'}-${createHash('sha256').update(lower).digest('hex').slice(0, 8)}`;
 }
 
-/** The list of instances in a browse domain: all of them, or those of one kind (RFC 6763 §4.1 and §7.1). */
+/**
+ * The list of instances in a browse domain: all of them, or those of one kind (RFC 6763 §4.1 and
+ * §7.1).
+ */
 export function serviceName(domain: Name, kind?: Kind): Name {
   return kind ? domain.child(`_${kind}`, '_sub', '_hwdev', '_tcp') : domain.child('_hwdev', '_tcp');
 }
@@ -108,9 +115,13 @@ export class HostNames {
     return this.host.child(kind);
   }
 
-  /** The label is plain, since some servers refuse others; the device's name is in its TXT record. */
+  /**
+   * The label is plain, since some servers refuse others; the device's name is in its TXT record.
+   */
   instance(kind: Kind, id: string): Name {
-    const plain = /^[\da-f]{16}$/.test(id) ? id : createHash('sha256').update(id).digest('hex').slice(0, 16);
+    const plain = /^[\da-f]{16}$/.test(id)
+      ? id
+      : createHash('sha256').update(id).digest('hex').slice(0, 16);
     return this.#service.child(`${kind}-${plain}`);
   }
 

@@ -18,7 +18,10 @@ const TRY_AGAIN_MS = 3_600_000;
 
 export function refusesType(error: unknown): error is DnsError {
   return (
-    error instanceof DnsError && error.code === 'REFUSED' && !error.tsigError && TYPE_REFUSALS.includes(error.rcode)
+    error instanceof DnsError &&
+    error.code === 'REFUSED' &&
+    !error.tsigError &&
+    TYPE_REFUSALS.includes(error.rcode)
   );
 }
 
@@ -67,8 +70,11 @@ export class TolerantCommitter {
         applied.push(...steps);
         continue;
       }
-      const stuck = steps.some((step) => step.class !== 'IN') ? ' Those that are there could not be removed.' : '';
-      if (!this.#refusedAt.has(type)) this.warn?.(`${access.server} does not take ${type} records.${stuck} ${loss}`);
+      const stuck = steps.some((step) => step.class !== 'IN')
+        ? ' Those that are there could not be removed.'
+        : '';
+      if (!this.#refusedAt.has(type))
+        this.warn?.(`${access.server} does not take ${type} records.${stuck} ${loss}`);
       this.#refusedAt.set(type, this.now());
     }
     return applied;

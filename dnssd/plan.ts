@@ -4,7 +4,10 @@ import { operation } from '../dns/message/update.js';
 import type { PublishedRecords } from './published-records.js';
 import type { HostNames } from './layout.js';
 
-/** Uncompressed, and well under a message's 65,535 octets, to leave room for the prerequisite and a signature. */
+/**
+ * Uncompressed, and well under a message's 65,535 octets, to leave room for the prerequisite and a
+ * signature.
+ */
 const MAX_UPDATE_BYTES = 48_000;
 
 export interface Difference {
@@ -12,7 +15,10 @@ export interface Difference {
   readonly add: readonly ResourceRecord[];
 }
 
-/** To `refresh`, records that are there already are added again, which is what resets their age on a server that scavenges. */
+/**
+ * To `refresh`, records that are there already are added again, which is what resets their age on a
+ * server that scavenges.
+ */
 export function difference(
   published: PublishedRecords,
   desired: readonly ResourceRecord[],
@@ -21,10 +27,14 @@ export function difference(
   const wanted = new Set(desired.map(recordKey));
   return {
     remove: published.ours.filter((record) => !wanted.has(recordKey(record))),
-    // Adding to an RRset sets its TTL, which is not ours to change when someone else has records in it.
+    // Adding to an RRset sets its TTL, which is not ours to change when someone else has records in
+    // it.
     add: desired
       .filter((record) => refresh || !published.has(record))
-      .map((record) => ({ ...record, ttl: published.foreign(record.name, record.type)[0]?.ttl ?? record.ttl })),
+      .map((record) => ({
+        ...record,
+        ttl: published.foreign(record.name, record.type)[0]?.ttl ?? record.ttl,
+      })),
   };
 }
 
@@ -46,9 +56,9 @@ export function pack(groups: Iterable<readonly ResourceRecord[]>): ResourceRecor
 }
 
 /**
- * One device's operations are one group, so it changes atomically. New pages are linked first and the host's summary
- * comes last, so that whatever an interrupted run leaves can be found again; removals precede additions, so that no
- * list passes its limit on the way.
+ * One device's operations are one group, so it changes atomically. New pages are linked first and
+ * the host's summary comes last, so that whatever an interrupted run leaves can be found again;
+ * removals precede additions, so that no list passes its limit on the way.
  */
 export function toUpdates(names: HostNames, { remove, add }: Difference): ResourceRecord[][] {
   const newPages: ResourceRecord[] = [];
@@ -56,7 +66,8 @@ export function toUpdates(names: HostNames, { remove, add }: Difference): Resour
   const summary: ResourceRecord[] = [];
   for (const step of [...remove.map(operation.deleteRecord), ...add.map(operation.add)]) {
     const subject = isType(step, 'PTR') ? step.data.target : step.name;
-    if (names.kindOf(subject)) devices.set(subject.key, [...(devices.get(subject.key) ?? []), step]);
+    if (names.kindOf(subject))
+      devices.set(subject.key, [...(devices.get(subject.key) ?? []), step]);
     else (step.type === 'PTR' && step.class === 'IN' ? newPages : summary).push(step);
   }
   return pack([newPages, ...devices.values(), summary]);

@@ -37,7 +37,9 @@ export class PublishedRecords {
   /** Reads those of the RRsets that it has not read yet. */
   async fetch(rrsets: readonly RRsetName[]): Promise<void> {
     const unread = new Map(
-      rrsets.map((rrset) => [rrsetKey(rrset), rrset] as const).filter(([key]) => !this.#rrsets.has(key)),
+      rrsets
+        .map((rrset) => [rrsetKey(rrset), rrset] as const)
+        .filter(([key]) => !this.#rrsets.has(key)),
     );
     await mapBounded([...unread], READS_AT_ONCE, async ([key, { name, type }]) => {
       const records = await this.access.read(name, type, this.signal);
@@ -71,7 +73,10 @@ export class PublishedRecords {
   }
 }
 
-/** Instances and addresses that DNS may no longer point to, if someone deleted a list or a TXT record and left the rest. */
+/**
+ * Instances and addresses that DNS may no longer point to, if someone deleted a list or a TXT
+ * record and left the rest.
+ */
 export interface KnownEntries {
   readonly instances: readonly Name[];
   readonly addresses: readonly string[];
@@ -84,7 +89,10 @@ export interface PublishedHost {
   readonly pages: readonly number[];
   /** A DHCP server holds the host's own name. */
   readonly leased: boolean;
-  /** The summary belongs below that name. It stays there between two leases, or DHCP could not come back. */
+  /**
+   * The summary belongs below that name. It stays there between two leases, or DHCP could not come
+   * back.
+   */
   readonly summaryBelow: boolean;
 }
 
@@ -97,7 +105,8 @@ export async function readHost(
   const published = new PublishedRecords(access, signal);
   const sets = (owners: readonly Name[], ...types: string[]): RRsetName[] =>
     owners.flatMap((name) => types.map((type) => ({ name, type })));
-  const pointers = (name: Name): ResourceRecord<'PTR'>[] => ofType(published.at(name, 'PTR'), 'PTR');
+  const pointers = (name: Name): ResourceRecord<'PTR'>[] =>
+    ofType(published.at(name, 'PTR'), 'PTR');
   const kindNames = KINDS.map((kind) => names.kind(kind));
 
   await published.fetch([
@@ -109,24 +118,35 @@ export async function readHost(
   for (const { record, attributes } of txtRecordsOfShape(published.at(names.host, 'TXT'), 'host'))
     published.recognise([record, ...hostRecords(names, attributes)]);
   published.recognise(known.addresses.map((address) => addressRecord(names.host, address)));
-  const atHost = (...types: string[]): ResourceRecord[] => types.flatMap((type) => published.at(names.host, type));
+  const atHost = (...types: string[]): ResourceRecord[] =>
+    types.flatMap((type) => published.at(names.host, type));
   const leased = atHost('DHCID', 'TXT').some(isLeaseRecord);
   if (leased) published.disown(leasedAddresses(atHost('A', 'AAAA')));
   const below = txtRecordsOfShape(published.at(names.summary, 'TXT'), 'host');
-  for (const { record, attributes } of below) published.recognise([record, ...summaryRecords(names, attributes)]);
+  for (const { record, attributes } of below)
+    published.recognise([record, ...summaryRecords(names, attributes)]);
   for (const name of kindNames) {
     for (const shape of ['kind', 'placeholder'] as const)
-      published.recognise(txtRecordsOfShape(published.at(name, 'TXT'), shape).map(({ record }) => record));
+      published.recognise(
+        txtRecordsOfShape(published.at(name, 'TXT'), shape).map(({ record }) => record),
+      );
   }
 
   const pagePointers = pointers(browseName(names.host)).filter(
     ({ data }) => names.pageNumber(data.target) !== undefined,
   );
   published.recognise(pagePointers);
-  const needed = Array.from({ length: Math.ceil(known.instances.length / PAGE_SIZE) }, (_, page) => page);
-  const pages = [...new Set([0, ...needed, ...pagePointers.map(({ data }) => names.pageNumber(data.target)!)])];
+  const needed = Array.from(
+    { length: Math.ceil(known.instances.length / PAGE_SIZE) },
+    (_, page) => page,
+  );
+  const pages = [
+    ...new Set([0, ...needed, ...pagePointers.map(({ data }) => names.pageNumber(data.target)!)]),
+  ];
 
-  const instances = new Map(known.instances.filter((name) => names.kindOf(name)).map((name) => [name.key, name]));
+  const instances = new Map(
+    known.instances.filter((name) => names.kindOf(name)).map((name) => [name.key, name]),
+  );
   const readLists = async (lists: readonly Name[]): Promise<void> => {
     await published.fetch(sets(lists, 'PTR'));
     const ours = lists.flatMap(pointers).filter(({ data }) => names.kindOf(data.target));
@@ -136,8 +156,11 @@ export async function readHost(
   await readLists(pages.map((page) => serviceName(names.page(page))));
   const kinds = new Set<Kind>([...instances.values()].map((name) => names.kindOf(name)!));
   for (const kind of KINDS)
-    if (txtRecordsOfShape(published.at(names.kind(kind), 'TXT'), 'kind').length > 0) kinds.add(kind);
-  await readLists(pages.flatMap((page) => [...kinds].map((kind) => serviceName(names.page(page), kind))));
+    if (txtRecordsOfShape(published.at(names.kind(kind), 'TXT'), 'kind').length > 0)
+      kinds.add(kind);
+  await readLists(
+    pages.flatMap((page) => [...kinds].map((kind) => serviceName(names.page(page), kind))),
+  );
 
   await published.fetch(sets([...instances.values()], 'TXT', 'HINFO', 'SRV'));
   for (const instance of instances.values()) {
@@ -145,5 +168,11 @@ export async function readHost(
     for (const { record, attributes } of txtRecordsOfShape(published.at(instance, 'TXT'), 'device'))
       published.recognise([record, ...instanceRecords(names, instance, attributes)]);
   }
-  return { published, instances: [...instances.values()], pages, leased, summaryBelow: leased || below.length > 0 };
+  return {
+    published,
+    instances: [...instances.values()],
+    pages,
+    leased,
+    summaryBelow: leased || below.length > 0,
+  };
 }

@@ -15,7 +15,9 @@ import { TolerantCommitter } from './optional-types.js';
 import { difference, toUpdates } from './plan.js';
 import type { ZoneAccess } from './zone-access.js';
 
-/** What a machine remembers of its last publication. DNS is the record; this only helps to mend it. */
+/**
+ * What a machine remembers of its last publication. DNS is the record; this only helps to mend it.
+ */
 export interface LastPublication {
   readonly zone: string;
   readonly label: string;
@@ -36,8 +38,8 @@ export interface PublishOptions {
   /** Take the name even if another machine holds it. */
   readonly takeOver?: boolean;
   /**
-   * Read again only the RRsets that are to change, and take the others from the last publication, if the publisher
-   * `keepsReading`. What someone else has done to those is not mended.
+   * Read again only the RRsets that are to change, and take the others from the last publication,
+   * if the publisher `keepsReading`. What someone else has done to those is not mended.
    */
   readonly changesOnly?: boolean;
   readonly signal?: AbortSignal;
@@ -81,8 +83,13 @@ export class Publisher {
     this.#committer = new TolerantCommitter(options.now ?? Date.now, options.warn);
   }
 
-  async publish(access: ZoneAccess, state: HostState, options: PublishOptions = {}): Promise<Published> {
-    const last = options.changesOnly && this.#lastReading?.access === access ? this.#lastReading : undefined;
+  async publish(
+    access: ZoneAccess,
+    state: HostState,
+    options: PublishOptions = {},
+  ): Promise<Published> {
+    const last =
+      options.changesOnly && this.#lastReading?.access === access ? this.#lastReading : undefined;
     last?.expectFewReads();
     const reading = last ?? new LastReading(access);
     // After a failure, nobody knows what the zone holds.
@@ -96,7 +103,14 @@ export class Publisher {
     if (last && !(await last.stillHolds(plan.updates.flat(), signal)))
       return this.publish(access, state, { ...options, changesOnly: false });
     const { desired, seenKinds } = plan;
-    const outcome = await this.#send(reading.fresh, names, claim, plan.updates, plan.leased, signal);
+    const outcome = await this.#send(
+      reading.fresh,
+      names,
+      claim,
+      plan.updates,
+      plan.leased,
+      signal,
+    );
     if (this.options.keepsReading) this.#lastReading = reading;
     const zone = plainName(names.zone);
     const former = await this.#removeFormer(access, names, state.host.id, options);
@@ -126,11 +140,17 @@ export class Publisher {
     const remembered = rememberedEntries(names, memory);
     const own = ownInstances(names, { state, all });
     const instances = [
-      ...new Map([...remembered.instances, ...own.map(({ name }) => name)].map((name) => [name.key, name])).values(),
+      ...new Map(
+        [...remembered.instances, ...own.map(({ name }) => name)].map((name) => [name.key, name]),
+      ).values(),
     ];
     const inDns = await readHost(reader, names, { ...remembered, instances }, signal);
     const seenKinds = [...new Set([...(memory?.seenKinds ?? []), ...own.map(({ kind }) => kind)])];
-    const desired = desiredRecords(names, { state, addresses, seenKinds, all, leaveHostName, now }, inDns);
+    const desired = desiredRecords(
+      names,
+      { state, addresses, seenKinds, all, leaveHostName, now },
+      inDns,
+    );
     inDns.published.recognise([claim.record!]);
     await inDns.published.fetch(desired.records);
     const records = await this.#withoutAliases(names, inDns.published, desired.records);
@@ -143,14 +163,17 @@ export class Publisher {
     return { desired, seenKinds, updates: toUpdates(names, changes), leased: inDns.leased };
   }
 
-  /** A name that someone has made an alias can have no other records, which must not cost the rest. */
+  /**
+   * A name that someone has made an alias can have no other records, which must not cost the rest.
+   */
   async #withoutAliases(
     names: HostNames,
     published: PublishedRecords,
     records: readonly ResourceRecord[],
   ): Promise<ResourceRecord[]> {
     const vacant = records.filter(
-      ({ name, type }) => published.at(name, type).length === 0 && !name.equals(names.host) && !names.kindOf(name),
+      ({ name, type }) =>
+        published.at(name, type).length === 0 && !name.equals(names.host) && !names.kindOf(name),
     );
     await published.fetch(vacant.map(({ name }) => ({ name, type: 'CNAME' })));
     const isAlias = ({ name }: ResourceRecord): boolean => published.at(name, 'CNAME').length > 0;
@@ -176,7 +199,10 @@ export class Publisher {
     return this.#remove(access, names, host.id, options);
   }
 
-  /** Resolves with the labels to try again. One that the server refuses is given up, since a key may cover one name only. */
+  /**
+   * Resolves with the labels to try again. One that the server refuses is given up, since a key may
+   * cover one name only.
+   */
   async #removeFormer(
     access: ZoneAccess,
     current: HostNames,
@@ -191,13 +217,16 @@ export class Publisher {
     const left: string[] = [];
     for (const label of labelsIn(memory)) {
       if (label === current.label) continue;
-      await this.#remove(access, new HostNames(access.zone, label), hostId, { memory, signal }).catch(
-        (error: unknown) => {
-          if (error instanceof NameTakenError) return;
-          if (!(error instanceof DnsError && error.rcode === 'REFUSED')) left.push(label);
-          this.options.warn?.(`The old name ${label}.${memory.zone} is still published. ${messageOf(error)}`);
-        },
-      );
+      await this.#remove(access, new HostNames(access.zone, label), hostId, {
+        memory,
+        signal,
+      }).catch((error: unknown) => {
+        if (error instanceof NameTakenError) return;
+        if (!(error instanceof DnsError && error.rcode === 'REFUSED')) left.push(label);
+        this.options.warn?.(
+          `The old name ${label}.${memory.zone} is still published. ${messageOf(error)}`,
+        );
+      });
     }
     return left.length > 0 ? left : undefined;
   }
@@ -213,12 +242,24 @@ export class Publisher {
     const wasOurs = memory && isAboutZone(memory, names.zone) && labelsIn(memory).has(names.label);
     if (!claim.record && !wasOurs && !takeOver) return nothing;
     if (claim.record && claim.holder !== hostId && !takeOver) throw nameTaken(names, claim);
-    const { published, leased } = await readHost(access, names, rememberedEntries(names, memory), signal);
+    const { published, leased } = await readHost(
+      access,
+      names,
+      rememberedEntries(names, memory),
+      signal,
+    );
     const updates = toUpdates(names, difference(published, []));
     if (!claim.record && updates.length === 0) return nothing;
     // Someone has deleted the claim and left the rest.
     if (!claim.record) claim = await claimName(access, names, { hostId, now: 0 }, signal);
-    return this.#send(access, names, claim, [...updates, [operation.deleteRecord(claim.record!)]], leased, signal);
+    return this.#send(
+      access,
+      names,
+      claim,
+      [...updates, [operation.deleteRecord(claim.record!)]],
+      leased,
+      signal,
+    );
   }
 
   async #send(
@@ -233,13 +274,16 @@ export class Publisher {
     for (const operations of updates) {
       const prerequisites = prerequisite.rrsetEquals(claim.rrset);
       // DHCP may have taken the name since it was read.
-      if (!leased && operations.some(isAddress)) prerequisites.push(prerequisite.rrsetAbsent(names.host, 'DHCID'));
+      if (!leased && operations.some(isAddress))
+        prerequisites.push(prerequisite.rrsetAbsent(names.host, 'DHCID'));
       try {
         sent.push(...(await this.#committer.commit(access, prerequisites, operations, signal)));
       } catch (error) {
         if (!(error instanceof DnsError && error.rcode === 'NXRRSET')) throw error;
         const current = await readClaim(access, names, signal);
-        throw current.holder !== undefined && current.holder !== claim.holder ? nameTaken(names, current) : error;
+        throw current.holder !== undefined && current.holder !== claim.holder
+          ? nameTaken(names, current)
+          : error;
       }
     }
     const added = sent.filter((step) => step.class === 'IN').length;
@@ -257,6 +301,10 @@ function labelsIn(memory: LastPublication): Set<string> {
 }
 
 function rememberedEntries(names: HostNames, memory: LastPublication | undefined): KnownEntries {
-  if (memory?.label !== names.label || !isAboutZone(memory, names.zone)) return { instances: [], addresses: [] };
-  return { instances: memory.instances.map((name) => Name.from(name)), addresses: memory.addresses };
+  if (memory?.label !== names.label || !isAboutZone(memory, names.zone))
+    return { instances: [], addresses: [] };
+  return {
+    instances: memory.instances.map((name) => Name.from(name)),
+    addresses: memory.addresses,
+  };
 }

@@ -1,4 +1,5 @@
-// The records themselves. Each can be told from anyone else's by its shape, or follows from a TXT record that can.
+// The records themselves. Each can be told from anyone else's by its shape, or follows from a TXT
+// record that can.
 import { isIP, isIPv6 } from 'node:net';
 import type { Name } from '../dns/name.js';
 import { makeRecord, ofType, type ResourceRecord } from '../dns/message/record.js';
@@ -62,7 +63,10 @@ export function deviceAttributes(device: TrackedDevice): Attributes {
   };
 }
 
-/** A device is no network service, so its SRV record has port 0; DNS-SD clients need one all the same. */
+/**
+ * A device is no network service, so its SRV record has port 0; DNS-SD clients need one all the
+ * same.
+ */
 export function serviceRecord(names: HostNames, instance: Name): ResourceRecord {
   return {
     name: instance,
@@ -73,7 +77,11 @@ export function serviceRecord(names: HostNames, instance: Name): ResourceRecord 
   };
 }
 
-export function instanceRecords(names: HostNames, instance: Name, attributes: Attributes): ResourceRecord[] {
+export function instanceRecords(
+  names: HostNames,
+  instance: Name,
+  attributes: Attributes,
+): ResourceRecord[] {
   return [
     txtRecord(instance, attributes),
     hinfo(instance, attributes.name, attributes.driver ?? 'none'),
@@ -96,8 +104,10 @@ export function summaryRecords({ summary }: HostNames, attributes: Attributes): 
 }
 
 const SHAPES = {
-  host: (attributes: Attributes) => attributes.txtvers === '1' && 'check' in attributes && 'expires' in attributes,
-  device: (attributes: Attributes) => attributes.txtvers === '1' && 'present' in attributes && 'kind' in attributes,
+  host: (attributes: Attributes) =>
+    attributes.txtvers === '1' && 'check' in attributes && 'expires' in attributes,
+  device: (attributes: Attributes) =>
+    attributes.txtvers === '1' && 'present' in attributes && 'kind' in attributes,
   kind: (attributes: Attributes) =>
     /^(0|1|unknown)$/.test(attributes.present ?? '') &&
     Object.keys(attributes).every((key) => ['present', 'count', 'faulty'].includes(key)),

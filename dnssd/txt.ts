@@ -11,7 +11,9 @@ const MAX_STRING = 255;
 /** Leaves out undefined values, and cuts a long one between two characters. */
 export function txtRecord(name: Name, attributes: Attributes): ResourceRecord<'TXT'> {
   const pairs = Object.entries(attributes).filter(([, value]) => value !== undefined);
-  const strings = pairs.map(([key, value]) => Buffer.from(cutToBytes(`${key}=${value}`, MAX_STRING)));
+  const strings = pairs.map(([key, value]) =>
+    Buffer.from(cutToBytes(`${key}=${value}`, MAX_STRING)),
+  );
   return { name, type: 'TXT', class: 'IN', ttl: TTL, data: { strings } };
 }
 

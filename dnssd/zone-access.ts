@@ -13,10 +13,16 @@ export interface ZoneAccess {
   readonly endpoint: Endpoint;
   /** For messages. */
   readonly server: string;
-  /** The RRset as the zone holds it now. It throws rather than give an empty list for "could not tell". */
+  /**
+   * The RRset as the zone holds it now. It throws rather than give an empty list for "could not
+   * tell".
+   */
   read(name: Name, type: string, signal?: AbortSignal): Promise<ResourceRecord[]>;
   update(update: Omit<Update, 'zone'>, signal?: AbortSignal): Promise<void>;
-  /** Whether the server has turned out to be a secondary that passes updates on without holding the key. */
+  /**
+   * Whether the server has turned out to be a secondary that passes updates on without holding the
+   * key.
+   */
   readonly forwards?: () => boolean;
   close(): void;
 }
@@ -30,10 +36,17 @@ export function updateAccess(client: DnsClient, zone: Name, apex: Name = zone): 
   let forwards = false;
   let trial: Promise<boolean> | undefined;
 
-  /** A signed reply to an update that changes nothing can only have come from a primary that holds the key. */
+  /**
+   * A signed reply to an update that changes nothing can only have come from a primary that holds
+   * the key.
+   */
   const reachesPrimary = async (): Promise<boolean> => {
     try {
-      await client.update({ zone: apex, prerequisites: [prerequisite.rrsetExists(apex, 'SOA')], operations: [] });
+      await client.update({
+        zone: apex,
+        prerequisites: [prerequisite.rrsetExists(apex, 'SOA')],
+        operations: [],
+      });
       return true;
     } catch {
       return false;

@@ -8,7 +8,14 @@ require:
     anyOf: # second-source parts
       - { vendorId: '27c6', productId: '609c' }
       - { vendorId: '06cb', productId: '00bd' }
-  - { name: Scanner port, kind: serial, vendorId: '0403', productId: '6001', count: 2, baud: 115200 }
+  - {
+      name: Scanner port,
+      kind: serial,
+      vendorId: '0403',
+      productId: '6001',
+      count: 2,
+      baud: 115200,
+    }
   - { name: Microphone, kind: audio, direction: input }
   - { name: Card reader, kind: smartcard, optional: true }
 forbid:

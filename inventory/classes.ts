@@ -44,16 +44,26 @@ export const CLASS_KINDS: Readonly<Record<string, Kind | undefined>> = {
 };
 
 /**
- * A device without a class of its own, as on Linux or without a driver, is in the class of its kind. Windows Hello's
- * software nodes are in the Biometric class on machines that have no sensor at all, so they never count for it.
+ * A device without a class of its own, as on Linux or without a driver, is in the class of its
+ * kind. Windows Hello's software nodes are in the Biometric class on machines that have no sensor
+ * at all, so they never count for it.
  */
 export function inClass(device: Device, guid: string): boolean {
-  if (guid === CLASS_GUIDS.BIOMETRIC) return device.kind === 'fingerprint' || device.kind === 'biometric';
+  if (guid === CLASS_GUIDS.BIOMETRIC)
+    return device.kind === 'fingerprint' || device.kind === 'biometric';
   if (device.classGuid === guid || device.otherClassGuids?.includes(guid)) return true;
-  return (device.classGuid ?? CLASS_GUIDS.UNKNOWN) === CLASS_GUIDS.UNKNOWN && CLASS_KINDS[guid] === device.kind;
+  return (
+    (device.classGuid ?? CLASS_GUIDS.UNKNOWN) === CLASS_GUIDS.UNKNOWN &&
+    CLASS_KINDS[guid] === device.kind
+  );
 }
 
-/** Whether a snapshot's devices can be sorted by this class: only Windows knows those that stand for no kind. */
+/**
+ * Whether a snapshot's devices can be sorted by this class: only Windows knows those that stand for
+ * no kind.
+ */
 export function knowsClass(devices: readonly Device[], guid: string): boolean {
-  return CLASS_KINDS[guid] !== undefined || devices.some(({ instanceId }) => instanceId !== undefined);
+  return (
+    CLASS_KINDS[guid] !== undefined || devices.some(({ instanceId }) => instanceId !== undefined)
+  );
 }

@@ -2,7 +2,10 @@
 import type { Device, Host, Port } from './device.js';
 import { type Kind, KINDS } from './kinds.js';
 
-export function usbId({ vendorId, productId }: Pick<Device, 'vendorId' | 'productId'>): string | undefined {
+export function usbId({
+  vendorId,
+  productId,
+}: Pick<Device, 'vendorId' | 'productId'>): string | undefined {
   return vendorId && `${vendorId}:${productId ?? '????'}`;
 }
 
@@ -12,7 +15,11 @@ export function sizeText(bytes: number): string {
 }
 
 /** `LENOVO ThinkPad X1 Carbon 7th (20QDCTO1WW)`. */
-export function machineText({ vendor, model, modelName }: Pick<Host, 'vendor' | 'model' | 'modelName'>): string {
+export function machineText({
+  vendor,
+  model,
+  modelName,
+}: Pick<Host, 'vendor' | 'model' | 'modelName'>): string {
   return [vendor, modelName, modelName && model ? `(${model})` : model].filter(Boolean).join(' ');
 }
 
@@ -42,7 +49,8 @@ export function details({ port, audio, node, sizeBytes }: Device): string[] {
 }
 
 export function groupByKind<T extends Pick<Device, 'kind'>>(devices: readonly T[]): [Kind, T[]][] {
-  return KINDS.map((kind): [Kind, T[]] => [kind, devices.filter((device) => device.kind === kind)]).filter(
-    ([, group]) => group.length > 0,
-  );
+  return KINDS.map((kind): [Kind, T[]] => [
+    kind,
+    devices.filter((device) => device.kind === kind),
+  ]).filter(([, group]) => group.length > 0);
 }

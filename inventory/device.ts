@@ -29,7 +29,10 @@ export interface Baud {
   readonly custom: boolean;
   /** `driver`: what the driver declares. `probed`: each rate was set and read back. */
   readonly source: 'driver' | 'probed';
-  /** The rates outside `rates` that a manifest asked for, by what came of setting each and reading it back. */
+  /**
+   * The rates outside `rates` that a manifest asked for, by what came of setting each and reading
+   * it back.
+   */
   readonly accepted?: readonly number[];
   readonly refused?: readonly number[];
 }
@@ -45,7 +48,12 @@ export interface Port {
   readonly flowControl?: readonly string[];
   readonly subtype?: string;
   /** In bytes. A maximum that is left out is unlimited. */
-  readonly queues?: { readonly maxTx?: number; readonly maxRx?: number; readonly tx?: number; readonly rx?: number };
+  readonly queues?: {
+    readonly maxTx?: number;
+    readonly maxRx?: number;
+    readonly tx?: number;
+    readonly rx?: number;
+  };
 }
 
 export interface Audio {
@@ -58,7 +66,9 @@ export interface Audio {
 }
 
 /** A later release's words for a device's facts. `direction` and `state` are those of `audio`. */
-export type Unrecognised = Readonly<Partial<Record<'kind' | 'bus' | 'status' | 'direction' | 'state', string>>>;
+export type Unrecognised = Readonly<
+  Partial<Record<'kind' | 'bus' | 'status' | 'direction' | 'state', string>>
+>;
 
 /** One function as a person counts it. */
 export interface Device {
@@ -85,7 +95,10 @@ export interface Device {
   /** The system's name for it: `eth0`, `/dev/sda`. */
   readonly node?: string;
   readonly sizeBytes?: number;
-  /** What an audio or input device is for, where the system says. One digitizer can be a touch screen and a pen. */
+  /**
+   * What an audio or input device is for, where the system says. One digitizer can be a touch
+   * screen and a pen.
+   */
   readonly roles?: readonly DeviceRole[];
   readonly class?: string;
   /** Lower case, without braces. */
@@ -123,11 +136,17 @@ export interface Host {
 
 export interface ProbeReport {
   readonly name: string;
-  /** `unsupported`: the system has no such subsystem, and so no such devices; or, with `kinds`, it cannot see them. */
+  /**
+   * `unsupported`: the system has no such subsystem, and so no such devices; or, with `kinds`, it
+   * cannot see them.
+   */
   readonly status: 'ok' | 'unsupported' | 'failed';
   readonly ms: number;
   readonly error?: string;
-  /** The kinds that this probe leaves unknown. A failed probe that names none leaves all of them unknown. */
+  /**
+   * The kinds that this probe leaves unknown. A failed probe that names none leaves all of them
+   * unknown.
+   */
   readonly kinds?: readonly Kind[];
   /** Narrows `kinds` to the devices with these `vendor:product` ids. */
   readonly ids?: readonly string[];
@@ -154,14 +173,17 @@ export function isEmptyJack({ audio }: Pick<Device, 'audio'>): boolean {
 }
 
 /**
- * Linux has no driver for many a PCI image processor or accelerator, and a good unit runs without one. Windows, whose
- * devices have an instance id, expects a driver for each.
+ * Linux has no driver for many a PCI image processor or accelerator, and a good unit runs without
+ * one. Windows, whose devices have an instance id, expects a driver for each.
  */
 function normallyLacksDriver({ kind, bus, status, instanceId }: Device): boolean {
   return kind === 'other' && bus === 'pci' && status === 'no-driver' && instanceId === undefined;
 }
 
-/** An empty jack is no fault, and neither is a loopback such as Stereo Mix, which drivers install disabled. */
+/**
+ * An empty jack is no fault, and neither is a loopback such as Stereo Mix, which drivers install
+ * disabled.
+ */
 export function isFaulty(device: Device): boolean {
   if (device.status === 'ok' || normallyLacksDriver(device)) return false;
   return !isEmptyJack(device) && !device.roles?.includes('loopback');

@@ -6,11 +6,20 @@ import { type Kind, KINDS } from './kinds.js';
 export type Presence = 'present' | 'absent' | 'unknown';
 
 /** The kinds of which the snapshot may lack devices that are there. */
-export function unknownKinds({ probes, omitted = [] }: Pick<Snapshot, 'probes' | 'omitted'>): Set<Kind> {
-  return new Set([...omitted, ...probes.flatMap((probe) => probe.kinds ?? (probe.status === 'failed' ? KINDS : []))]);
+export function unknownKinds({
+  probes,
+  omitted = [],
+}: Pick<Snapshot, 'probes' | 'omitted'>): Set<Kind> {
+  return new Set([
+    ...omitted,
+    ...probes.flatMap((probe) => probe.kinds ?? (probe.status === 'failed' ? KINDS : [])),
+  ]);
 }
 
-/** A device that one probe saw is present, whatever happened to another. Absent takes every probe's word. */
+/**
+ * A device that one probe saw is present, whatever happened to another. Absent takes every probe's
+ * word.
+ */
 export function presence(snapshot: Snapshot, kind: Kind): Presence {
   if (snapshot.devices.some((device) => device.kind === kind)) return 'present';
   return unknownKinds(snapshot).has(kind) ? 'unknown' : 'absent';
@@ -27,6 +36,11 @@ export function classPresence(snapshot: Snapshot, guid: string): Presence {
 
 /** Stands for a scan that threw: nothing is seen, and every kind is unknown. */
 export function failedScan(host: Host, error: unknown): Snapshot {
-  const probe = { name: 'scan', status: 'failed', ms: 0, error: messageOf(error).slice(0, 500) } as const;
+  const probe = {
+    name: 'scan',
+    status: 'failed',
+    ms: 0,
+    error: messageOf(error).slice(0, 500),
+  } as const;
   return { schema: 1, host, devices: [], probes: [probe] };
 }

@@ -1,7 +1,11 @@
 import type { Device } from './device.js';
 
-/** The end of a class node's sysfs path. An NVMe disk lies under its controller, and a connector under its card. */
-const CLASS_NODE = /\/(?:tty|block|nvme\d+|power_supply|net|video4linux|bluetooth|tpm|sound|drm\/card\d+)\/([^/]+)$/;
+/**
+ * The end of a class node's sysfs path. An NVMe disk lies under its controller, and a connector
+ * under its card.
+ */
+const CLASS_NODE =
+  /\/(?:tty|block|nvme\d+|power_supply|net|video4linux|bluetooth|tpm|sound|drm\/card\d+)\/([^/]+)$/;
 
 /** The name in the form that `node` and `port.path` have, without `/dev/`. */
 function classNodeName(path: string): string | undefined {
@@ -14,15 +18,17 @@ function classNodeName(path: string): string | undefined {
 
 function isSysfsNodeOf({ bus, location, node, port }: Device, path: string): boolean {
   if (path.slice(path.lastIndexOf('/') + 1) === location) return true;
-  // A USB device's class nodes also go when a program claims it through libusb, with the cable still in.
+  // A USB device's class nodes also go when a program claims it through libusb, with the cable
+  // still in.
   if (bus === 'usb') return false;
   const ownName = (port?.path ?? node)?.replace(/^\/dev\//, '');
   return ownName !== undefined && ownName === classNodeName(path);
 }
 
 /**
- * Whether an event's name for what has gone, a sysfs path or a Windows instance id, means that this device has gone.
- * One drop-out can raise several such events: for a disk, say, and then for its controller.
+ * Whether an event's name for what has gone, a sysfs path or a Windows instance id, means that this
+ * device has gone. One drop-out can raise several such events: for a disk, say, and then for its
+ * controller.
  */
 export function isRemovalOf(device: Device, removed: string): boolean {
   const { instanceId, parent } = device;

@@ -1,7 +1,10 @@
 // What an audio or input device is for, whatever the system's language calls it.
 import type { Kind } from './kinds.js';
 
-/** Each role with its kind and what a person calls one. Of a device's several roles, the earliest describes it best. */
+/**
+ * Each role with its kind and what a person calls one. Of a device's several roles, the earliest
+ * describes it best.
+ */
 export const ROLE_FACTS = {
   microphone: { kind: 'audio', name: 'microphone' },
   speaker: { kind: 'audio', name: 'speaker' },

@@ -36,5 +36,8 @@ export interface HostState {
 
 /** Timings differ from scan to scan, and are no change. */
 export function sameProbes(a: readonly ProbeReport[], b: readonly ProbeReport[]): boolean {
-  return a.length === b.length && a.every((probe, index) => sameData({ ...probe, ms: 0 }, { ...b[index], ms: 0 }));
+  return (
+    a.length === b.length &&
+    a.every((probe, index) => sameData({ ...probe, ms: 0 }, { ...b[index], ms: 0 }))
+  );
 }

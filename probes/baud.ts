@@ -8,7 +8,10 @@ export function isCloseEnough(wanted: number, readBack: number): boolean {
   return Math.abs(readBack - wanted) <= wanted * TOLERANCE;
 }
 
-export function sortTried(tried: readonly number[], taken: readonly number[]): Pick<Baud, 'accepted' | 'refused'> {
+export function sortTried(
+  tried: readonly number[],
+  taken: readonly number[],
+): Pick<Baud, 'accepted' | 'refused'> {
   return {
     accepted: tried.filter((rate) => taken.includes(rate)),
     refused: tried.filter((rate) => !taken.includes(rate)),

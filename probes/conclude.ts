@@ -29,13 +29,17 @@ function sensorGaps(findings: readonly Finding[]): ProbeReport[] {
 }
 
 /** From the probes' raw facts to devices, on any system. */
-export async function conclude({ platform, readings, ports }: Recording, rules: readonly Rule[]): Promise<Conclusion> {
+export async function conclude(
+  { platform, readings, ports }: Recording,
+  rules: readonly Rule[],
+): Promise<Conclusion> {
   const { interpreter } = await INTERPRETERS[platform]();
   const interpretation = interpreter.interpret(readings, rules);
   const { host, identifiers, findings, covered, unseen = [] } = interpretation;
   const gaps = [...(interpretation.gaps ?? []), ...sensorGaps(findings)];
   const unknown = [...KINDS.filter((kind) => !covered.includes(kind)), ...unseen];
-  if (unknown.length > 0) gaps.push({ name: 'platform', status: 'unsupported', ms: 0, kinds: unknown });
+  if (unknown.length > 0)
+    gaps.push({ name: 'platform', status: 'unsupported', ms: 0, kinds: unknown });
   const devices = toDevices(
     ports
       ? findings.map((finding) => ({

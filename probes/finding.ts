@@ -3,7 +3,10 @@ import type { Device } from '../inventory/device.js';
 import { KIND_NAMES, KINDS } from '../inventory/kinds.js';
 import { cleanText, realSerial, realText } from './placeholders.js';
 
-/** The `part` of a finding that stands for a whole component. Device ids are hashed from it, so its value is fixed. */
+/**
+ * The `part` of a finding that stands for a whole component. Device ids are hashed from it, so its
+ * value is fixed.
+ */
 export const WHOLE_PART = 'unit';
 
 /** A device as a platform describes it, before it has an id and before its text is cleaned. */
@@ -30,7 +33,8 @@ export function cleanFacts<T extends object>(facts: T): T {
 
 function cleanValue(value: unknown): unknown {
   if (typeof value === 'string') return cleanText(value);
-  if (!Array.isArray(value)) return typeof value === 'object' && value ? cleanFacts(value) : (value ?? undefined);
+  if (!Array.isArray(value))
+    return typeof value === 'object' && value ? cleanFacts(value) : (value ?? undefined);
   const items = value
     .slice(0, MAX_LIST)
     .map(cleanValue)
@@ -51,8 +55,8 @@ function sortKey({ kind, port, node, location, name, id }: Device): string {
 }
 
 /**
- * An id follows the serial number, so that it survives a move to another socket. Without one, or when two devices
- * claim the same one, it follows the place.
+ * An id follows the serial number, so that it survives a move to another socket. Without one, or
+ * when two devices claim the same one, it follows the place.
  */
 export function toDevices(findings: readonly Finding[]): Device[] {
   const keyOf = (finding: Finding, anchor: string): string =>
@@ -65,7 +69,8 @@ export function toDevices(findings: readonly Finding[]): Device[] {
   const devices = findings.map((finding, index): Device => {
     const { place, part, sensorInDoubt, kind, name, status, bus, ...facts } = finding;
     const serialNumber = serials[index];
-    const key = serialNumber && claims.get(bySerial[index]!) === 1 ? bySerial[index]! : keyOf(finding, place);
+    const key =
+      serialNumber && claims.get(bySerial[index]!) === 1 ? bySerial[index]! : keyOf(finding, place);
     const ordinal = taken.get(key) ?? 0;
     taken.set(key, ordinal + 1);
     const id = createHash('sha256').update(`${key}\n${ordinal}`).digest('hex').slice(0, 16);

@@ -26,11 +26,22 @@ export interface HostFacts {
   readonly macs?: readonly string[];
 }
 
-/** Lenovo's model is a type code such as `20QDCTO1WW`. The name on the lid is the product's version, or its family. */
-function modelNameOf({ vendor = '', model, productVersion, productFamily }: HostFacts): string | undefined {
+/**
+ * Lenovo's model is a type code such as `20QDCTO1WW`. The name on the lid is the product's version,
+ * or its family.
+ */
+function modelNameOf({
+  vendor = '',
+  model,
+  productVersion,
+  productFamily,
+}: HostFacts): string | undefined {
   if (!/^lenovo/i.test(vendor)) return undefined;
   const names = [productVersion, productFamily].map(realText);
-  return names.find((name) => name && name !== model && /[a-z]{3}/i.test(name) && !/^lenovo( product)?$/i.test(name));
+  return names.find(
+    (name) =>
+      name && name !== model && /[a-z]{3}/i.test(name) && !/^lenovo( product)?$/i.test(name),
+  );
 }
 
 export function describeHost(

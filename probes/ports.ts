@@ -5,7 +5,10 @@ import type { Platform, PortFacts } from './probe.js';
 import { Timeout, withDeadline } from '../support/deadline.js';
 
 const PORT_DEADLINE_MS = 3000;
-/** A port that was in use is tried again after this long. One whose driver hung is not, until it is replugged. */
+/**
+ * A port that was in use is tried again after this long. One whose driver hung is not, until it is
+ * replugged.
+ */
 const RETRY_MS = 10_000;
 const MAX_REMEMBERED = 2000;
 /** Node does file and serial I/O on four threads; a Linux driver that hangs keeps one of them. */
@@ -56,7 +59,10 @@ export class Ports {
 
   constructor(private readonly memory?: PortMemory) {}
 
-  /** Adds what is known of every port. One for which `ratesToTry` gives a list, even an empty one, is probed once. */
+  /**
+   * Adds what is known of every port. One for which `ratesToTry` gives a list, even an empty one,
+   * is probed once.
+   */
   async complete(
     { host, devices }: Pick<Snapshot, 'host' | 'devices'>,
     ratesToTry: (device: Device) => readonly number[] | undefined,
@@ -94,7 +100,14 @@ export class Ports {
     return devices.map((device) => {
       const failure = device.port && this.#tried.get(keyOf(device))?.failure;
       return device.port
-        ? { ...device, port: { ...device.port, ...remembered[keyOf(device)], ...(failure && { probe: failure }) } }
+        ? {
+            ...device,
+            port: {
+              ...device.port,
+              ...remembered[keyOf(device)],
+              ...(failure && { probe: failure }),
+            },
+          }
         : device;
     });
   }

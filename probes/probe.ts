@@ -5,7 +5,9 @@ import { messageOf } from '../support/text.js';
 import type { Rule } from './classify/identify.js';
 import type { Finding } from './finding.js';
 
-/** One probe's outcome. `facts` is plain JSON; a probe that failed part-way keeps what it did read. */
+/**
+ * One probe's outcome. `facts` is plain JSON; a probe that failed part-way keeps what it did read.
+ */
 export interface Reading<Facts = unknown> extends ProbeReport {
   readonly facts?: Facts;
 }
@@ -14,7 +16,10 @@ export interface Probe<Facts = unknown> {
   readonly name: string;
   /** What is unknown when this probe fails. */
   readonly kinds: readonly Kind[];
-  /** Undefined when the system has no such subsystem. `fail` reports the probe as failed and lets it go on. */
+  /**
+   * Undefined when the system has no such subsystem. `fail` reports the probe as failed and lets it
+   * go on.
+   */
   read(fail: (error: unknown) => void): Facts | undefined | Promise<Facts | undefined>;
 }
 
@@ -31,7 +36,10 @@ export interface Interpretation {
   readonly host: Partial<Omit<Host, 'id'>>;
   readonly identifiers: HostIdentifiers;
   readonly findings: readonly Finding[];
-  /** The kinds that the platform's probes look for wherever they may be. Every other kind is unknown. */
+  /**
+   * The kinds that the platform's probes look for wherever they may be. Every other kind is
+   * unknown.
+   */
   readonly covered: readonly Kind[];
   /** Those of them that could not be seen this time. */
   readonly unseen?: readonly Kind[];
@@ -42,7 +50,10 @@ export interface Interpretation {
 /** The pure half of a platform, which runs on any system. */
 export interface Interpreter {
   interpret(readings: readonly Reading[], rules: readonly Rule[]): Interpretation;
-  /** One probe's facts, with whatever identifies a single machine or device passed through `disguise`. The host's are not given. */
+  /**
+   * One probe's facts, with whatever identifies a single machine or device passed through
+   * `disguise`. The host's are not given.
+   */
   mask(facts: unknown, disguise: (text: string) => string): unknown;
 }
 
@@ -55,7 +66,10 @@ export interface PortRequest {
   readonly deadlineMs: number;
 }
 
-/** Calls `onEvent` whenever hardware may have changed, and gives the way to stop. It throws if it cannot. */
+/**
+ * Calls `onEvent` whenever hardware may have changed, and gives the way to stop. It throws if it
+ * cannot.
+ */
 export type Hotplug = (onEvent: OnEvent) => Stop | Promise<Stop>;
 /** `removed` is the system's name for what has gone, if the event says: see `isRemovalOf`. */
 export type OnEvent = (removed?: string) => void;

@@ -13,8 +13,8 @@ import type { Reading, Recording } from './probe.js';
 const FORMAT = 1;
 
 /**
- * Replaces letters and digits under a key that is then thrown away. Equal texts stay equal, so twins stay twins, and
- * the shape and placeholders stay, since the interpretation depends on them.
+ * Replaces letters and digits under a key that is then thrown away. Equal texts stay equal, so
+ * twins stay twins, and the shape and placeholders stay, since the interpretation depends on them.
  */
 function disguiser(): (text: string) => string {
   const key = randomBytes(32);
@@ -24,15 +24,16 @@ function disguiser(): (text: string) => string {
     const noise = createHmac('sha512', key).update(text.toUpperCase()).digest('hex').toUpperCase();
     // The first octet of a network address says whether it is a maker's.
     const kept = /^([\da-f]{2}:){5}/i.test(text) ? 2 : 0;
-    return text.replace(/[\p{L}\p{N}]/gu, (char, at: number) => (at < kept ? char : noise[at % noise.length]!));
+    return text.replace(/[\p{L}\p{N}]/gu, (char, at: number) =>
+      at < kept ? char : noise[at % noise.length]!,
+    );
   };
 }
 
 function maskHost(host: HostFacts, disguise: (text: string) => string): HostFacts {
-  const hidden = (['serialNumber', 'boardSerial', 'firmwareId', 'machineId'] as const).map((key) => [
-    key,
-    host[key] && disguise(host[key]),
-  ]);
+  const hidden = (['serialNumber', 'boardSerial', 'firmwareId', 'machineId'] as const).map(
+    (key) => [key, host[key] && disguise(host[key])],
+  );
   return { ...host, ...Object.fromEntries(hidden), name: 'recorded', macs: undefined };
 }
 
@@ -63,6 +64,9 @@ export async function replayRecording(
       throw new Error('its readings are incomplete');
     return await interpret(recording);
   } catch (cause) {
-    throw new InputError(`${file} is not a recording from "rollcall scan --record": ${messageOf(cause)}.`, { cause });
+    throw new InputError(
+      `${file} is not a recording from "rollcall scan --record": ${messageOf(cause)}.`,
+      { cause },
+    );
   }
 }

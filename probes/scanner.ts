@@ -40,7 +40,8 @@ export interface ScannerOptions {
 async function choosePlatform({ sysroot, portable }: ScannerOptions): Promise<Platform> {
   if (sysroot !== undefined || (!portable && process.platform === 'linux'))
     return (await import('./linux/index.js')).linuxPlatform(sysroot);
-  const fallback = async (): Promise<Platform> => (await import('./portable/index.js')).portablePlatform();
+  const fallback = async (): Promise<Platform> =>
+    (await import('./portable/index.js')).portablePlatform();
   if (portable || process.platform !== 'win32') return fallback();
   try {
     return (await import('./windows/index.js')).windowsPlatform();
@@ -50,7 +51,10 @@ async function choosePlatform({ sysroot, portable }: ScannerOptions): Promise<Pl
     const platform = await fallback();
     return {
       ...platform,
-      probes: [...platform.probes, { name: 'windows', kinds: KINDS, read: () => Promise.reject(error) }],
+      probes: [
+        ...platform.probes,
+        { name: 'windows', kinds: KINDS, read: () => Promise.reject(error) },
+      ],
     };
   }
 }
@@ -84,7 +88,11 @@ export class Scanner {
       return rates.length > 0 || wantsPort?.(device) ? rates : undefined;
     };
     const devices = await this.#ports.complete(snapshot, ratesToTry, platform);
-    this.#lastRecording = { platform: platform.name, readings, ports: devices.flatMap(({ port }) => port ?? []) };
+    this.#lastRecording = {
+      platform: platform.name,
+      readings,
+      ports: devices.flatMap(({ port }) => port ?? []),
+    };
     return { ...snapshot, devices };
   }
 
@@ -95,12 +103,18 @@ export class Scanner {
 
   async #interpret(recording: Recording): Promise<Snapshot> {
     const { identify, name, rules = [] } = this.options;
-    const evidence = { ...recording, readings: recording.readings.map(({ ms, ...reading }) => reading) };
+    const evidence = {
+      ...recording,
+      readings: recording.readings.map(({ ms, ...reading }) => reading),
+    };
     // Most rescans read just what the last one did.
     if (!this.#lastConclusion || !sameData(this.#lastConclusion.evidence, evidence))
       this.#lastConclusion = { evidence, ...(await conclude(recording, rules)) };
     const { host, identifiers, devices, gaps } = this.#lastConclusion;
-    const probes = [...recording.readings.map(({ facts, ...report }): ProbeReport => report), ...gaps];
+    const probes = [
+      ...recording.readings.map(({ facts, ...report }): ProbeReport => report),
+      ...gaps,
+    ];
     this.#hostId ??= identify(identifiers);
     return {
       schema: 1,
@@ -121,14 +135,19 @@ export class Scanner {
     return (await import('./recording.js')).formatRecording(this.#lastRecording);
   }
 
-  /** Resolves with undefined where there are no events to listen to, and rejects where there should be. */
+  /**
+   * Resolves with undefined where there are no events to listen to, and rejects where there should
+   * be.
+   */
   async watch(onEvent: OnEvent): Promise<Stop | undefined> {
     if (this.options.replay) return undefined;
     const platform = await this.#loadPlatform();
     return platform.hotplug?.(onEvent);
   }
 
-  /** For a short while in which no drop-out may be missed: it also follows a tree under `sysroot`. */
+  /**
+   * For a short while in which no drop-out may be missed: it also follows a tree under `sysroot`.
+   */
   async watchClosely(onEvent: OnEvent): Promise<Stop | undefined> {
     const { sysroot, replay } = this.options;
     if (sysroot === undefined || replay || process.platform !== 'linux') return this.watch(onEvent);

@@ -16,7 +16,9 @@ export type MailSecurity = (typeof MAIL_SECURITY)[number];
 
 export const CHANNEL_DEFAULTS = { repeats: 3, digestSeconds: 10 } as const;
 
-/** People are not told of hosts that go offline, because every good unit is switched off in the end. */
+/**
+ * People are not told of hosts that go offline, because every good unit is switched off in the end.
+ */
 export function defaultEvents(type: ChannelType): AlertEvent[] {
   if (type === 'webhook') return ['host.failed', 'host.recovered', 'host.offline'];
   return ['unit.failed', 'line.repeated_failure', 'host.failed', 'host.recovered'];

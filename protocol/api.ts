@@ -1,4 +1,5 @@
-// The HTTP API's queries and bodies. The server checks requests with these, and describes itself from them.
+// The HTTP API's queries and bodies. The server checks requests with these, and describes itself
+// from them.
 import { z } from 'zod';
 import { checkSchema, testRecordSchema, verdictSchema } from './check.js';
 import {
@@ -55,9 +56,15 @@ export const hostFilter = z.strictObject({
   q: text.optional().describe('Part of the name, model, serial number or a tag.'),
   state: z.enum([...HOST_STATES, 'online', 'retired']).optional(),
   verdict: hostVerdict.optional().describe('The last verdict, whether the host is online or not.'),
-  without: kindSchema.optional().describe('As `missing`, and also online hosts that have none and no manifest.'),
-  missing: kindSchema.optional().describe('Online hosts that need this kind, or had it, and have none.'),
-  lacks: kindSchema.optional().describe('Online hosts that have none of this kind, whether or not they need it.'),
+  without: kindSchema
+    .optional()
+    .describe('As `missing`, and also online hosts that have none and no manifest.'),
+  missing: kindSchema
+    .optional()
+    .describe('Online hosts that need this kind, or had it, and have none.'),
+  lacks: kindSchema
+    .optional()
+    .describe('Online hosts that have none of this kind, whether or not they need it.'),
   model: text.optional(),
   tag: text.optional().describe('KEY=VALUE; several are separated by newlines.'),
   flagged: flag.optional(),
@@ -134,11 +141,22 @@ export const deviceFilter = z
     driverVersion: text,
   })
   .partial();
-export const fleetDevice = deviceSchema.extend({ hostId: identifier, hostName: text, online: z.boolean() });
+export const fleetDevice = deviceSchema.extend({
+  hostId: identifier,
+  hostName: text,
+  online: z.boolean(),
+});
 export type FleetDevice = z.infer<typeof fleetDevice>;
 
 export const deviceModel = deviceSchema
-  .pick({ kind: true, name: true, vendorId: true, productId: true, driver: true, driverVersion: true })
+  .pick({
+    kind: true,
+    name: true,
+    vendorId: true,
+    productId: true,
+    driver: true,
+    driverVersion: true,
+  })
   .extend({ devices: count, hosts: count });
 export type DeviceModel = z.infer<typeof deviceModel>;
 
@@ -185,11 +203,18 @@ export type FiledResult = z.infer<typeof filedResult>;
 
 const counts = z.record(z.enum(HOST_STATES), count);
 export const overview = z.object({
-  hasRecords: z.boolean().describe('A test record has been filed, whether or not any agent has reported.'),
+  hasRecords: z
+    .boolean()
+    .describe('A test record has been filed, whether or not any agent has reported.'),
   states: counts,
   missing: z.array(z.object({ kind: kindSchema, hosts: count })),
   lines: z.array(
-    z.object({ site: z.string(), line: z.string(), states: counts, missing: z.partialRecord(kindSchema, count) }),
+    z.object({
+      site: z.string(),
+      line: z.string(),
+      states: counts,
+      missing: z.partialRecord(kindSchema, count),
+    }),
   ),
 });
 export type Overview = z.infer<typeof overview>;
@@ -203,11 +228,20 @@ export const manifestInput = z.strictObject({
     .max(256 * 1024)
     .regex(/^[^\0\p{Cs}]*$/u)
     .describe('YAML, JSON or CSV.'),
-  model: text.trim().max(256).default('').describe("A pattern for the host's model; empty for any."),
+  model: text
+    .trim()
+    .max(256)
+    .default('')
+    .describe("A pattern for the host's model; empty for any."),
   tags: tagsSchema.default({}).describe('The tags that a host must have.'),
 });
 export type ManifestInput = z.infer<typeof manifestInput>;
-export const storedManifest = manifestInput.extend({ id: identifier, revision: count, updatedAt: time, hosts: count });
+export const storedManifest = manifestInput.extend({
+  id: identifier,
+  revision: count,
+  updatedAt: time,
+  hosts: count,
+});
 export type StoredManifest = z.infer<typeof storedManifest>;
 export const manifestFile = z.strictObject({
   file: label,
@@ -224,7 +258,15 @@ export const preview = z.object({
   notices: z.array(z.string()).optional().describe('What was passed over in the manifest.'),
   verdicts: z.record(verdictSchema, count),
   failing: z
-    .array(z.object({ id: identifier, name: text, online: z.boolean(), verdict: verdictSchema, reason: z.string() }))
+    .array(
+      z.object({
+        id: identifier,
+        name: text,
+        online: z.boolean(),
+        verdict: verdictSchema,
+        reason: z.string(),
+      }),
+    )
     .describe('The first 100 that would not pass.'),
 });
 export type Preview = z.infer<typeof preview>;
@@ -260,10 +302,19 @@ export const webhookInfo = z.object({
 });
 export type WebhookInfo = z.infer<typeof webhookInfo>;
 
-export const auditEntry = z.object({ id: count, time, actor: z.string(), action: z.string(), target: z.string() });
+export const auditEntry = z.object({
+  id: count,
+  time,
+  actor: z.string(),
+  action: z.string(),
+  target: z.string(),
+});
 export type AuditEntry = z.infer<typeof auditEntry>;
 
-/** Hashes of what tells machines apart. They are in no DNS record, so knowing a host's id is not enough to pose as it. */
+/**
+ * Hashes of what tells machines apart. They are in no DNS record, so knowing a host's id is not
+ * enough to pose as it.
+ */
 export const hashedIdentifiers = z
   .object({
     machine: identifier,
@@ -282,11 +333,18 @@ export const enrolment = z.object({
   marks: hashedIdentifiers.default({}),
   tags: tagsSchema.default({}),
   clonedFrom: identifier.optional(),
-  first: z.boolean().optional().describe('This data folder has never held a credential for this id.'),
+  first: z
+    .boolean()
+    .optional()
+    .describe('This data folder has never held a credential for this id.'),
 });
 export type EnrolmentRequest = z.infer<typeof enrolment>;
 
-export const whoami = z.object({ role: z.enum([...roleSchema.options, 'agent']), name: z.string(), demo: z.boolean() });
+export const whoami = z.object({
+  role: z.enum([...roleSchema.options, 'agent']),
+  name: z.string(),
+  demo: z.boolean(),
+});
 export type Whoami = z.infer<typeof whoami>;
 
 /** Tells a page to read again. Without `hosts`, anything may have changed. */

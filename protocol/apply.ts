@@ -7,7 +7,10 @@ export function applyDelta(state: HostState, delta: Delta): HostState {
   const removed = new Set(delta.remove);
   return {
     host: delta.host ?? state.host,
-    devices: [...state.devices.filter(({ id }) => !removed.has(id) && !upsert.has(id)), ...upsert.values()],
+    devices: [
+      ...state.devices.filter(({ id }) => !removed.has(id) && !upsert.has(id)),
+      ...upsert.values(),
+    ],
     probes: delta.probes ?? state.probes,
     check: delta.check === undefined ? state.check : (delta.check ?? undefined),
     dns: delta.dns === undefined ? state.dns : (delta.dns ?? undefined),

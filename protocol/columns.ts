@@ -3,7 +3,9 @@ import { serialOf } from '../inventory/check/result.js';
 import type { FiledResult, FleetDevice, FleetEvent, HostSummary } from './api.js';
 import type { UnitSummary } from './units.js';
 
-export type Columns<T> = Readonly<Record<string, (item: T) => string | number | boolean | undefined>>;
+export type Columns<T> = Readonly<
+  Record<string, (item: T) => string | number | boolean | undefined>
+>;
 
 function fields<T>(...keys: (keyof T & string)[]): Columns<T> {
   return Object.fromEntries(keys.map((key) => [key, (item: T) => item[key] as string]));
@@ -26,7 +28,16 @@ export const HOST_COLUMNS: Columns<HostSummary> = {
 export const DEVICE_COLUMNS: Columns<FleetDevice> = {
   ...fields<FleetDevice>('hostName', 'online', 'kind', 'name'),
   status: ({ status, unknown }) => (unknown ? 'unknown' : status),
-  ...fields<FleetDevice>('bus', 'vendorId', 'productId', 'serialNumber', 'driver', 'driverVersion', 'hostId', 'id'),
+  ...fields<FleetDevice>(
+    'bus',
+    'vendorId',
+    'productId',
+    'serialNumber',
+    'driver',
+    'driverVersion',
+    'hostId',
+    'id',
+  ),
 };
 
 export const EVENT_COLUMNS = fields<FleetEvent>(

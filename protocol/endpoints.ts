@@ -15,7 +15,9 @@ export const AGENT_PROTOCOL = 'rollcall.v1';
 export const MAX_MESSAGE_BYTES = 4 * 1024 * 1024;
 export const HEARTBEAT_MS = 30_000;
 
-/** Something that seems to have waited longer in a spool was timed by a clock that had been reset. */
+/**
+ * Something that seems to have waited longer in a spool was timed by a clock that had been reset.
+ */
 export const MAX_BELIEVED_AGE_MS = 365 * 86_400_000;
 
 export const MESSAGES_PER_SECOND = 200;
@@ -26,7 +28,13 @@ export function messageCost(bytes: number): number {
   return 1 + bytes / 16_384;
 }
 
-export const CLOSE = { tooLong: 1009, invalid: 4400, revoked: 4401, clone: 4409, tooFast: 4429 } as const;
+export const CLOSE = {
+  tooLong: 1009,
+  invalid: 4400,
+  revoked: 4401,
+  clone: 4409,
+  tooFast: 4429,
+} as const;
 
 /** The HTTP status of an enrolment whose id may be another machine's. The agent takes a new id. */
 export const ID_TAKEN = 412;

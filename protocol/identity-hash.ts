@@ -14,5 +14,7 @@ export interface FirmwareIds {
 }
 
 export function firmwareHash({ firmwareId, serialNumber }: FirmwareIds): string | undefined {
-  return firmwareId || serialNumber ? identityHash('firmware', firmwareId, serialNumber) : undefined;
+  return firmwareId || serialNumber
+    ? identityHash('firmware', firmwareId, serialNumber)
+    : undefined;
 }

@@ -1,9 +1,21 @@
 // The inventory's types as schemas. Keys that a later release adds are dropped, not refused.
 import { z } from 'zod';
-import { BUSES, type Host, MAX_DEVICES, MAX_TEXT, type ProbeReport, STATUSES } from '../inventory/device.js';
+import {
+  BUSES,
+  type Host,
+  MAX_DEVICES,
+  MAX_TEXT,
+  type ProbeReport,
+  STATUSES,
+} from '../inventory/device.js';
 import type { TrackedDevice } from '../inventory/diff.js';
 import { KINDS } from '../inventory/kinds.js';
-import { type DnsStatus, type DropOuts, MAX_ADDRESSES, MAX_DROP_OUT_DEVICES } from '../inventory/state.js';
+import {
+  type DnsStatus,
+  type DropOuts,
+  MAX_ADDRESSES,
+  MAX_DROP_OUT_DEVICES,
+} from '../inventory/state.js';
 import { DEVICE_ROLES } from '../inventory/roles.js';
 import { schemaOf } from './schema-of.js';
 
@@ -92,7 +104,13 @@ export const deviceSchema = schemaOf<TrackedDevice>()(
     port: port.optional(),
     audio: audio.optional(),
     unrecognised: z
-      .object({ kind: identifier, bus: identifier, status: identifier, direction: identifier, state: identifier })
+      .object({
+        kind: identifier,
+        bus: identifier,
+        status: identifier,
+        direction: identifier,
+        state: identifier,
+      })
       .partial()
       .optional(),
     unknown: z.literal(true).optional(),

@@ -1,5 +1,6 @@
-// Puts what a later release sent into this release's words, in place, before a schema reads it. An unknown word is
-// given the meaning that claims least. Anything else that is wrong is left for the schema to refuse.
+// Puts what a later release sent into this release's words, in place, before a schema reads it. An
+// unknown word is given the meaning that claims least. Anything else that is wrong is left for the
+// schema to refuse.
 import { VERDICTS } from '../inventory/check/result.js';
 import { BUSES, MAX_DEVICES, MAX_TEXT, STATUSES, type Unrecognised } from '../inventory/device.js';
 import { KINDS } from '../inventory/kinds.js';
@@ -77,7 +78,9 @@ function adaptProbe(probe: Fields): void {
     probe.error ??= explain('status', status);
   }
   if (Array.isArray(kinds) && kinds.some((kind) => isLater(kind, KINDS)))
-    probe.kinds = [...new Set(kinds.map((kind: unknown) => (isLater(kind, KINDS) ? 'other' : kind)))];
+    probe.kinds = [
+      ...new Set(kinds.map((kind: unknown) => (isLater(kind, KINDS) ? 'other' : kind))),
+    ];
 }
 
 /** Of a row or a step. */
@@ -86,7 +89,8 @@ function adaptOutcome(outcome: Fields): void {
   if (isLater(kind, KINDS)) delete outcome.kind;
   if (!isLater(verdict, VERDICTS)) return;
   outcome.verdict = 'unknown';
-  if (typeof reason === 'string') outcome.reason = cutToBytes(`${explain('verdict', verdict)} ${reason}`, MAX_TEXT);
+  if (typeof reason === 'string')
+    outcome.reason = cutToBytes(`${explain('verdict', verdict)} ${reason}`, MAX_TEXT);
 }
 
 function adaptCheck(check: Fields): void {
@@ -102,7 +106,8 @@ function adaptStep(step: Fields): void {
   adaptOutcome(step);
   const { measurements } = step;
   if (!isFields(measurements)) return;
-  for (const [name, value] of Object.entries(measurements)) if (typeof value === 'object') delete measurements[name];
+  for (const [name, value] of Object.entries(measurements))
+    if (typeof value === 'object') delete measurements[name];
 }
 
 export function adaptRecord(record: unknown): unknown {
@@ -114,8 +119,8 @@ export function adaptRecord(record: unknown): unknown {
 }
 
 /**
- * Only a snapshot or a delta changes a host's state. A message of a later type that has a number becomes an empty
- * delta, which keeps the stream in step; one that has none gives undefined.
+ * Only a snapshot or a delta changes a host's state. A message of a later type that has a number
+ * becomes an empty delta, which keeps the stream in step; one that has none gives undefined.
  */
 export function adaptMessage(message: unknown): unknown {
   if (!isFields(message)) return message;
@@ -124,7 +129,8 @@ export function adaptMessage(message: unknown): unknown {
     return seq === undefined ? undefined : { type: 'delta', seq, mark, upsert: [], remove: [] };
   itemsOf(type === 'snapshot' ? message.devices : message.upsert).forEach(adaptDevice);
   itemsOf(message.probes).forEach(adaptProbe);
-  for (const dropOut of itemsOf(message.dropOuts)) if (isLater(dropOut.kind, KINDS)) dropOut.kind = 'other';
+  for (const dropOut of itemsOf(message.dropOuts))
+    if (isLater(dropOut.kind, KINDS)) dropOut.kind = 'other';
   if (isFields(check)) adaptCheck(check);
   if (isFields(dns) && isLater(dns.state, DNS_STATES)) dns.state = 'pending';
   return message;

@@ -1,4 +1,5 @@
-// What the server says to an agent. It is read without a schema library, which would be a third of an agent's memory.
+// What the server says to an agent. It is read without a schema library, which would be a third of
+// an agent's memory.
 
 /** The last message that the server has committed; one that has none gives only `seq`. */
 export interface Position {
@@ -7,7 +8,9 @@ export interface Position {
   readonly mark?: string;
 }
 
-/** A manifest as text, so that an agent that is too old for it says so rather than read it loosely. */
+/**
+ * A manifest as text, so that an agent that is too old for it says so rather than read it loosely.
+ */
 export interface ManifestText {
   readonly file: string;
   readonly content: string;
@@ -35,6 +38,7 @@ export function readServerMessage(text: string): ServerMessage | undefined {
     type === 'rescan' ||
     ((type === 'welcome' || type === 'ack') && Number.isSafeInteger(seq)) ||
     (type === 'manifest' &&
-      (manifest === null || (typeof manifest?.file === 'string' && typeof manifest.content === 'string')));
+      (manifest === null ||
+        (typeof manifest?.file === 'string' && typeof manifest.content === 'string')));
   return sound ? (message as ServerMessage) : undefined;
 }

@@ -1,4 +1,5 @@
-// The API's units, runs and yield. A unit belongs to the period, product, line and station of its first run.
+// The API's units, runs and yield. A unit belongs to the period, product, line and station of its
+// first run.
 import { z } from 'zod';
 import { moment, paging, tagsSchema } from './api.js';
 import { testRecordSchema, verdictSchema } from './check.js';
@@ -9,15 +10,22 @@ const time = z.iso.datetime();
 const age = z.coerce.number().int().nonnegative().optional();
 
 export const filingQuery = z.object({
-  sentAt: z.iso.datetime({ offset: true }).optional().describe('Now, by the clock that gave the record its `time`.'),
+  sentAt: z.iso
+    .datetime({ offset: true })
+    .optional()
+    .describe('Now, by the clock that gave the record its `time`.'),
   ageMs: age.describe('How long ago the record was made, by a clock that cannot be set.'),
-  minAgeMs: age.describe('The least that `ageMs` can be, where the unit may have been off in between.'),
+  minAgeMs: age.describe(
+    'The least that `ageMs` can be, where the unit may have been off in between.',
+  ),
 });
 export type Filing = z.infer<typeof filingQuery>;
 
 export const unitScope = z
   .strictObject({
-    from: moment.describe('The first run was at or after this. A date alone is its start in `timeZone`.'),
+    from: moment.describe(
+      'The first run was at or after this. A date alone is its start in `timeZone`.',
+    ),
     to: moment.describe('The first run was before this.'),
     timeZone: text.describe('Such as Asia/Shanghai; UTC by default.'),
     product: text,
@@ -74,13 +82,18 @@ export const unitPart = z.object({
 export type UnitPart = z.infer<typeof unitPart>;
 
 /** In the query, since browsers and proxies rewrite a path that has `/`, `.` or `..` in it. */
-export const serialQuery = z.strictObject({ serial: text.describe("The unit's serial number, in any letter case.") });
+export const serialQuery = z.strictObject({
+  serial: text.describe("The unit's serial number, in any letter case."),
+});
 export const runQuery = serialQuery.extend(paging.shape);
 
 export const unitState = unitSummary.extend({
   lastRun: unitRun,
   parts: z.array(unitPart),
-  host: z.object({ id: identifier, name: text, online: z.boolean() }).optional().describe('If it has had an agent.'),
+  host: z
+    .object({ id: identifier, name: text, online: z.boolean() })
+    .optional()
+    .describe('If it has had an agent.'),
 });
 export type UnitState = z.infer<typeof unitState>;
 
@@ -89,7 +102,9 @@ export const unitDetail = unitState
   .extend({ runs: z.array(unitRun).describe('Oldest first.') });
 export type UnitDetail = z.infer<typeof unitDetail>;
 
-export const yieldQuery = unitScope.extend({ step: z.enum(['hour', 'day', 'week']).default('day') });
+export const yieldQuery = unitScope.extend({
+  step: z.enum(['hour', 'day', 'week']).default('day'),
+});
 export type YieldQuery = z.infer<typeof yieldQuery>;
 
 const yieldCounts = z.object({
@@ -100,8 +115,12 @@ const yieldCounts = z.object({
 export type YieldCounts = z.infer<typeof yieldCounts>;
 
 export const yieldReport = yieldCounts.extend({
-  failures: z.array(z.object({ name: text, cause: text, units: count })).describe('Of first runs, commonest first.'),
-  series: z.array(yieldCounts.extend({ from: time, to: time })).describe('One for each `step` that has units.'),
+  failures: z
+    .array(z.object({ name: text, cause: text, units: count }))
+    .describe('Of first runs, commonest first.'),
+  series: z
+    .array(yieldCounts.extend({ from: time, to: time }))
+    .describe('One for each `step` that has units.'),
   products: z.array(yieldCounts.extend({ product: text })),
   lines: z.array(yieldCounts.extend({ site: text, line: text })),
   stations: z.array(yieldCounts.extend({ site: text, line: text, station: text })),
@@ -109,7 +128,9 @@ export const yieldReport = yieldCounts.extend({
 });
 export type YieldReport = z.infer<typeof yieldReport>;
 
-export const searchQuery = z.strictObject({ q: text.describe('Any piece of a serial number, in any letter case.') });
+export const searchQuery = z.strictObject({
+  q: text.describe('Any piece of a serial number, in any letter case.'),
+});
 
 export const searchResult = z.object({
   units: z.array(unitSummary),

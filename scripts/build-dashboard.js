@@ -8,7 +8,9 @@ import { root } from './setup.js';
 const listImports = {
   name: 'list-imports',
   buildEnd() {
-    const files = [...this.getModuleIds()].filter((id) => isAbsolute(id)).map((id) => relative(root, id));
+    const files = [...this.getModuleIds()]
+      .filter((id) => isAbsolute(id))
+      .map((id) => relative(root, id));
     write(DASHBOARD_IMPORTS, files.filter((file) => !file.includes('node_modules')).join('\n'));
   },
 };

@@ -6,7 +6,10 @@ import { build } from 'esbuild';
 import { write } from './dist.js';
 import { root } from './setup.js';
 
-/** Packages of many files that a scan, a check or the agent always loads. The rest are loaded from node_modules. */
+/**
+ * Packages of many files that a scan, a check or the agent always loads. The rest are loaded from
+ * node_modules.
+ */
 const BUNDLED_PACKAGES = ['commander', 'ws', 'yaml'];
 
 /** Node's own modules that take milliseconds to load, and that most runs import without using. */
@@ -49,8 +52,10 @@ const leaveOtherPackagesOut = {
 };
 
 /**
- * Reads the source. A module's `import.meta.url` is that of its unbundled place in dist/, beside the files that it names.
- * @param {readonly string[] | undefined} commands the files of cli/commands/ to hold, or undefined for all
+ * Reads the source. A module's `import.meta.url` is that of its unbundled place in dist/, beside
+ * the files that it names.
+ * @param {readonly string[] | undefined} commands the files of cli/commands/ to hold, or undefined
+ * for all
  * @returns {import('esbuild').Plugin}
  */
 function loadSource(commands) {
@@ -59,23 +64,32 @@ function loadSource(commands) {
     setup(bundler) {
       bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => {
         const source = relative(root, path).replaceAll(sep, '/');
-        const isLeftOut = source.startsWith('cli/commands/') && commands && !commands.includes(basename(source, '.ts'));
+        const isLeftOut =
+          source.startsWith('cli/commands/') &&
+          commands &&
+          !commands.includes(basename(source, '.ts'));
         if (isLeftOut) return { contents: `throw new Error('This bundle lacks ${source}.');` };
         const place = `../${source.replace(/\.ts$/, '.js')}`;
         const url = `new URL('${place}', require('node:url').pathToFileURL(__filename)).href`;
-        return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url), loader: 'ts' };
+        return {
+          contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url),
+          loader: 'ts',
+        };
       });
     },
   };
 }
 
 /**
- * One character beyond Latin-1 would double the memory that the source takes. esbuild escapes all but those in regular
- * expressions, where an escape means the same.
+ * One character beyond Latin-1 would double the memory that the source takes. esbuild escapes all
+ * but those in regular expressions, where an escape means the same.
  * @param {string} code
  */
 function toAscii(code) {
-  return code.replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return code.replace(
+    /[\u0080-\uffff]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 /**
@@ -100,13 +114,21 @@ async function buildBundle(name, commands) {
   });
   for (const { path, text } of outputFiles) {
     if (path.endsWith('.map')) write(`${outfile}.map`, text);
-    else write(outfile, toAscii(text).replace('DIGEST', createHash('sha256').update(text).digest('hex')));
+    else
+      write(
+        outfile,
+        toAscii(text).replace('DIGEST', createHash('sha256').update(text).digest('hex')),
+      );
   }
 }
 
 /** @returns {Promise<typeof import('../cli/bundles.js')>} */
 async function readBundleList() {
-  const { outputFiles = [] } = await build({ ...COMMON, entryPoints: ['./cli/bundles.ts'], format: 'esm' });
+  const { outputFiles = [] } = await build({
+    ...COMMON,
+    entryPoints: ['./cli/bundles.ts'],
+    format: 'esm',
+  });
   return import(`data:text/javascript,${encodeURIComponent(outputFiles[0]?.text ?? '')}`);
 }
 
@@ -124,5 +146,11 @@ await Promise.all([
 ]);
 write('dist/cli/package.json', '{ "type": "commonjs" }\n');
 write('dist/cli/LICENCES.txt', BUNDLED_PACKAGES.map(licenceOf).join('\n\n'));
-await build({ ...COMMON, entryPoints: ['./cli/main.ts'], outfile: 'dist/cli/main.js', format: 'cjs', write: true });
+await build({
+  ...COMMON,
+  entryPoints: ['./cli/main.ts'],
+  outfile: 'dist/cli/main.js',
+  format: 'cjs',
+  write: true,
+});
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);

@@ -10,7 +10,14 @@ import { root } from './setup.js';
 const { createServer } = await import('vite');
 const { default: react } = await import('@vitejs/plugin-react');
 
-const demoArgs = [join(root, 'dist/cli/main.js'), 'demo', '--port', '0', '--json', ...process.argv.slice(2)];
+const demoArgs = [
+  join(root, 'dist/cli/main.js'),
+  'demo',
+  '--port',
+  '0',
+  '--json',
+  ...process.argv.slice(2),
+];
 const demo = spawn(process.execPath, demoArgs, { stdio: ['ignore', 'pipe', 'inherit'] });
 demo.on('exit', (status) => process.exit(status ?? 1));
 process.on('exit', () => demo.kill());
@@ -27,4 +34,6 @@ const server = await createServer({
   server: { host: '127.0.0.1', proxy: { '/api/': { target: url, ws: true } } },
 });
 await server.listen();
-console.log(`The demo fleet, with hot reload: ${server.resolvedUrls?.local[0]}${new URL(dashboard).hash}`);
+console.log(
+  `The demo fleet, with hot reload: ${server.resolvedUrls?.local[0]}${new URL(dashboard).hash}`,
+);

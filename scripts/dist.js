@@ -1,6 +1,14 @@
 // Brings dist/ up to date, redoing only what changed. `npm run lint` checks the types.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { root, run } from './setup.js';
@@ -40,7 +48,8 @@ function filesUnder(path) {
 /** @param {string[]} paths */
 function digestOf(paths) {
   const hash = createHash('sha256');
-  for (const file of paths.flatMap(filesUnder).sort()) hash.update(file).update(readFileSync(join(root, file)));
+  for (const file of paths.flatMap(filesUnder).sort())
+    hash.update(file).update(readFileSync(join(root, file)));
   return hash.digest('hex');
 }
 
@@ -54,7 +63,10 @@ const outputOf = (source) => `dist/${source.replace(/\.ts$/, '.js')}`;
 function transpile(source) {
   /** @type {typeof import('typescript')} */
   const ts = createRequire(import.meta.url)('typescript');
-  const { options } = ts.convertCompilerOptionsFromJson(JSON.parse(read('tsconfig.json')).compilerOptions, root);
+  const { options } = ts.convertCompilerOptionsFromJson(
+    JSON.parse(read('tsconfig.json')).compilerOptions,
+    root,
+  );
   // Given one file alone, NodeNext cannot see that package.json says "module".
   const compilerOptions = { ...options, module: ts.ModuleKind.ESNext };
   const result = ts.transpileModule(read(source), {
@@ -62,19 +74,26 @@ function transpile(source) {
     compilerOptions,
     reportDiagnostics: true,
   });
-  if (result.diagnostics?.length) throw new Error(ts.formatDiagnostics(result.diagnostics, ts.createCompilerHost({})));
+  if (result.diagnostics?.length)
+    throw new Error(ts.formatDiagnostics(result.diagnostics, ts.createCompilerHost({})));
   return result.outputText;
 }
 
 function buildProgram() {
   const files = sourcePaths().flatMap(filesUnder);
   // cli/ is shipped only in bundles.
-  const sources = files.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.startsWith('cli/'));
+  const sources = files.filter(
+    (file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.startsWith('cli/'),
+  );
   const settings = digestOf(SETTINGS);
-  const digests = Object.fromEntries(sources.map((source) => [source, settings + digestOf([source])]));
+  const digests = Object.fromEntries(
+    sources.map((source) => [source, settings + digestOf([source])]),
+  );
   const outputs = new Set(sources.map(outputOf));
   const previous = JSON.parse(read('dist/.stamps/program') || '{}');
-  const changed = sources.filter((file) => previous[file] !== digests[file] || !existsSync(join(root, outputOf(file))));
+  const changed = sources.filter(
+    (file) => previous[file] !== digests[file] || !existsSync(join(root, outputOf(file))),
+  );
   const transpiled = new Map(changed.map((source) => [outputOf(source), transpile(source)]));
 
   // Without the stamp, a build that is cut short is done again in full.
@@ -92,7 +111,8 @@ function copyStationPage() {
 }
 
 function buildDashboard() {
-  const inputs = () => digestOf([...SETTINGS, 'dashboard', ...read(DASHBOARD_IMPORTS).split('\n').filter(Boolean)]);
+  const inputs = () =>
+    digestOf([...SETTINGS, 'dashboard', ...read(DASHBOARD_IMPORTS).split('\n').filter(Boolean)]);
   if (read('dist/.stamps/dashboard') === inputs()) return;
   remove('dist/.stamps/dashboard');
   run('scripts/build-dashboard.js');
@@ -111,10 +131,20 @@ export function build() {
   write('dist/.built', digest);
 }
 
-/** Only the npm package needs the .d.ts files, and they take longer than all the rest. `build` removes outdated ones. */
+/**
+ * Only the npm package needs the .d.ts files, and they take longer than all the rest. `build`
+ * removes outdated ones.
+ */
 export function buildDeclarations() {
   if (read('dist/.stamps/declarations') === read('dist/.built')) return;
-  const flags = ['--noCheck', '--emitDeclarationOnly', '--incremental', 'false', '--tsBuildInfoFile', 'null'];
+  const flags = [
+    '--noCheck',
+    '--emitDeclarationOnly',
+    '--incremental',
+    'false',
+    '--tsBuildInfoFile',
+    'null',
+  ];
   run('node_modules/typescript/bin/tsc', ...flags);
   write('dist/.stamps/declarations', read('dist/.built'));
 }

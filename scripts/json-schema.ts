@@ -12,10 +12,13 @@ const WORD_SEPARATORS = '[\\s_-]*';
 
 /** A schema's patterns take no flags, so each lower-case letter gets its capital beside it. */
 function inEitherCase(source: string): string {
-  const withCapital = (token: string): string => (token.startsWith('\\') ? token : token + token.toUpperCase());
+  const withCapital = (token: string): string =>
+    token.startsWith('\\') ? token : token + token.toUpperCase();
   return source.replace(ESCAPE_CLASS_OR_LETTER, (token) => {
     if (token.startsWith('\\')) return token;
-    return token.startsWith('[') ? token.replace(ESCAPE_RANGE_OR_LETTER, withCapital) : `[${withCapital(token)}]`;
+    return token.startsWith('[')
+      ? token.replace(ESCAPE_RANGE_OR_LETTER, withCapital)
+      : `[${withCapital(token)}]`;
   });
 }
 
@@ -35,22 +38,43 @@ function anyOf(schemas: readonly Schema[]): Schema {
   return schemas.length === 1 ? schemas[0]! : { anyOf: schemas };
 }
 
-function valueSchema({ words, aliases = [], patterns = [], freeText, number, boolean }: Spellings): Schema {
+function valueSchema({
+  words,
+  aliases = [],
+  patterns = [],
+  freeText,
+  number,
+  boolean,
+}: Spellings): Schema {
   const ways: Schema[] = [];
-  if (words) ways.push({ enum: words }, { type: 'string', pattern: wordsPattern([...words, ...aliases]) });
+  if (words)
+    ways.push({ enum: words }, { type: 'string', pattern: wordsPattern([...words, ...aliases]) });
   if (boolean) ways.push({ type: 'boolean' });
-  if (number) ways.push({ type: number.whole ? 'integer' : 'number', minimum: number.min, maximum: number.max });
+  if (number)
+    ways.push({
+      type: number.whole ? 'integer' : 'number',
+      minimum: number.min,
+      maximum: number.max,
+    });
   for (const pattern of patterns) ways.push({ type: 'string', pattern: patternOf(pattern) });
   if (freeText) {
     const not = freeText.except && { pattern: patternOf(freeText.except) };
-    ways.push({ type: 'string', minLength: 1, maxLength: freeText.maxLength, not }, { type: ['number', 'boolean'] });
+    ways.push(
+      { type: 'string', minLength: 1, maxLength: freeText.maxLength, not },
+      { type: ['number', 'boolean'] },
+    );
   }
   return anyOf(ways);
 }
 
-/** Gives a reference to `schema`. Another schema that has the name already keeps it, and this one gets a number. */
+/**
+ * Gives a reference to `schema`. Another schema that has the name already keeps it, and this one
+ * gets a number.
+ */
 function define(definitions: Definitions, name: string, schema: Schema): Schema {
-  const same = Object.keys(definitions).find((known) => isDeepStrictEqual(definitions[known], schema));
+  const same = Object.keys(definitions).find((known) =>
+    isDeepStrictEqual(definitions[known], schema),
+  );
   if (same) return { $ref: `#/$defs/${same}` };
   let free = name;
   for (let number = 2; definitions[free]; number++) free = `${name}${number}`;
@@ -58,18 +82,35 @@ function define(definitions: Definitions, name: string, schema: Schema): Schema 
   return { $ref: `#/$defs/${free}` };
 }
 
-/** `properties` is what an editor offers; `patternProperties` takes the other spellings of the same keys. */
-function mapSchema({ keys, needsOneOf }: Extract<Shape, { type: 'map' }>, definitions: Definitions): Schema {
+/**
+ * `properties` is what an editor offers; `patternProperties` takes the other spellings of the same
+ * keys.
+ */
+function mapSchema(
+  { keys, needsOneOf }: Extract<Shape, { type: 'map' }>,
+  definitions: Definitions,
+): Schema {
   const properties: Definitions = {};
   const patternProperties: Definitions = {};
   for (const [key, { description, shape }] of Object.entries(keys)) {
     const name = key.replace(/\W/g, '');
-    const reference = define(definitions, name, { description, ...shapeSchema(shape, name, definitions) });
+    const reference = define(definitions, name, {
+      description,
+      ...shapeSchema(shape, name, definitions),
+    });
     properties[key] = reference;
     patternProperties[wordsPattern([key])] = reference;
   }
-  const lacksThemAll = needsOneOf && { propertyNames: { not: { pattern: wordsPattern(needsOneOf) } } };
-  return { type: 'object', properties, patternProperties, additionalProperties: false, not: lacksThemAll };
+  const lacksThemAll = needsOneOf && {
+    propertyNames: { not: { pattern: wordsPattern(needsOneOf) } },
+  };
+  return {
+    type: 'object',
+    properties,
+    patternProperties,
+    additionalProperties: false,
+    not: lacksThemAll,
+  };
 }
 
 function shapeSchema(shape: Shape, name: string, definitions: Definitions): Schema {
@@ -89,7 +130,12 @@ function shapeSchema(shape: Shape, name: string, definitions: Definitions): Sche
       );
     case 'list': {
       const item = define(definitions, `${name}Item`, shapeSchema(shape.item, name, definitions));
-      const list = { type: 'array', items: item, minItems: shape.mayBeEmpty ? 0 : 1, maxItems: shape.maxItems };
+      const list = {
+        type: 'array',
+        items: item,
+        minItems: shape.mayBeEmpty ? 0 : 1,
+        maxItems: shape.maxItems,
+      };
       if (shape.onlyAsList) return list;
       // One item stands for a list of one, and no value for a list of none.
       return anyOf(shape.mayBeEmpty ? [list, item, { enum: [null, ''] }] : [list, item]);
@@ -100,6 +146,11 @@ function shapeSchema(shape: Shape, name: string, definitions: Definitions): Sche
 export function jsonSchemaText(title: string, shape: Shape): string {
   const definitions: Definitions = {};
   const root = shapeSchema(shape, 'root', definitions);
-  const schema = { $schema: 'https://json-schema.org/draft/2020-12/schema', title, ...root, $defs: definitions };
+  const schema = {
+    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    title,
+    ...root,
+    $defs: definitions,
+  };
   return `${JSON.stringify(schema, null, 2)}\n`;
 }

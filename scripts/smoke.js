@@ -1,4 +1,5 @@
-// Scans this machine with the real probes. Usage: node scripts/smoke.js dist/cli/main.js [flags of scan]
+// Scans this machine with the real probes. Usage: node scripts/smoke.js dist/cli/main.js [flags of
+// scan]
 import { spawnSync } from 'node:child_process';
 
 const EVERY_MACHINE_HAS = ['storage', 'network'];
@@ -9,13 +10,18 @@ if (!program) {
   process.exit(2);
 }
 
-const scan = spawnSync(process.execPath, [program, 'scan', '--json', ...flags], { encoding: 'utf8' });
+const scan = spawnSync(process.execPath, [program, 'scan', '--json', ...flags], {
+  encoding: 'utf8',
+});
 if (!scan.stdout?.startsWith('{')) {
   console.error(`The scan printed no inventory: ${scan.error?.message ?? scan.stderr}`);
   process.exit(1);
 }
 
-/** @type {{ probes: { name: string, status: string, error?: string }[], devices: { kind: string, name: string }[] }} */
+/**
+ * @type {{ probes: { name: string, status: string, error?: string }[], devices: { kind: string,
+ * name: string }[] }}
+ */
 const { probes, devices } = JSON.parse(scan.stdout);
 for (const { name, status } of probes) console.log(`probe ${name}: ${status}`);
 for (const { kind, name } of devices) console.log(`${kind}: ${JSON.stringify(name)}`);

@@ -1,5 +1,6 @@
-// Installs the MSI, sees its service report to a server, and removes it with its data. For a disposable Windows
-// machine, as an administrator. Usage: node scripts/try-msi.js release/rollcall.msi
+// Installs the MSI, sees its service report to a server, and removes it with its data. For a
+// disposable Windows machine, as an administrator. Usage: node scripts/try-msi.js
+// release/rollcall.msi
 import assert from 'node:assert/strict';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -16,10 +17,16 @@ const DEADLINE_MS = 120_000;
 const SERVICE_KEY = 'HKLM\\System\\CurrentControlSet\\Services\\rollcall-agent';
 
 const [msi] = process.argv.slice(2);
-assert(msi && process.platform === 'win32', 'On Windows, run: node scripts/try-msi.js release/rollcall.msi');
+assert(
+  msi && process.platform === 'win32',
+  'On Windows, run: node scripts/try-msi.js release/rollcall.msi',
+);
 const installed = join(process.env.ProgramFiles ?? 'C:\\Program Files', 'Rollcall');
 const data = join(process.env.ProgramData ?? 'C:\\ProgramData', 'Rollcall', 'agent');
-assert(!existsSync(installed) && !existsSync(data), 'Rollcall is on this machine already, and this would delete it.');
+assert(
+  !existsSync(installed) && !existsSync(data),
+  'Rollcall is on this machine already, and this would delete it.',
+);
 
 const main = join(root, 'dist/cli/main.js');
 const work = mkdtempSync(join(tmpdir(), 'rollcall-msi-'));
@@ -39,7 +46,8 @@ function createToken(role) {
   return execFileSync(process.execPath, args, { encoding: 'utf8' }).trim();
 }
 
-const hasService = () => spawnSync('reg', ['query', SERVICE_KEY, '/v', 'ImagePath'], { stdio: 'ignore' }).status === 0;
+const hasService = () =>
+  spawnSync('reg', ['query', SERVICE_KEY, '/v', 'ImagePath'], { stdio: 'ignore' }).status === 0;
 
 /**
  * @param {string} what
@@ -80,5 +88,8 @@ try {
 }
 await until('the host is retired', async () => (await hosts()).length === 0);
 await until('the service is gone', () => !hasService());
-await until('the files are gone', () => !existsSync(join(installed, 'runtime/node.exe')) && !existsSync(data));
+await until(
+  'the files are gone',
+  () => !existsSync(join(installed, 'runtime/node.exe')) && !existsSync(data),
+);
 process.exit(0);

@@ -14,7 +14,10 @@ const LEADER_LOCK = 0x524f4c4c;
 /** A notification holds 8,000 bytes. */
 const IDS_AT_ONCE = 100;
 const CHECK_MS = 2000;
-/** A leader steps down when a check takes this long, which is well before PostgreSQL gives its lock to another. */
+/**
+ * A leader steps down when a check takes this long, which is well before PostgreSQL gives its lock
+ * to another.
+ */
 const ANSWER_MS = 10_000;
 const LOCK_HOLDER = `select pid from pg_locks
   where locktype = 'advisory' and classid = 0 and objid = ${LEADER_LOCK} and granted
@@ -51,7 +54,10 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     return this.store.engine === 'postgres' && !this.#client;
   }
 
-  /** Resolves once PostgreSQL has said again who leads, or this server has stepped down for want of an answer. */
+  /**
+   * Resolves once PostgreSQL has said again who leads, or this server has stepped down for want of
+   * an answer.
+   */
   async confirmLeader(): Promise<void> {
     if (this.store.engine === 'postgres') await this.#task.run();
   }
@@ -62,7 +68,10 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     this.emit('leader', leader);
   }
 
-  /** One connection listens and holds the advisory lock, so both end together when it or its server does. */
+  /**
+   * One connection listens and holds the advisory lock, so both end together when it or its server
+   * does.
+   */
   async #connect(): Promise<Client> {
     const { answerWithin } = await import('./store/postgres-silence.js');
     const client = await this.store.postgres!.connect();
@@ -88,11 +97,18 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     try {
       const { endSilentSessions, answerWithin } = await import('./store/postgres-silence.js');
       const client = this.#client ?? (await this.#connect());
-      const question = this.#leader ? 'select true as held' : `select pg_try_advisory_lock(${LEADER_LOCK}) as held`;
-      const { rows } = await answerWithin(client, ANSWER_MS, client.query<{ held: boolean }>(question));
+      const question = this.#leader
+        ? 'select true as held'
+        : `select pg_try_advisory_lock(${LEADER_LOCK}) as held`;
+      const { rows } = await answerWithin(
+        client,
+        ANSWER_MS,
+        client.query<{ held: boolean }>(question),
+      );
       // The connection may have ended, and the lock with it, right behind the answer.
       this.#lead(rows[0]!.held && client === this.#client);
-      if (!this.#leader) await answerWithin(client, ANSWER_MS, endSilentSessions(client, LOCK_HOLDER));
+      if (!this.#leader)
+        await answerWithin(client, ANSWER_MS, endSilentSessions(client, LOCK_HOLDER));
       this.#problems.clear('PostgreSQL is in reach again.');
     } catch (error) {
       this.#problems.raise(`PostgreSQL is out of reach: ${messageOf(error)}`);
@@ -106,7 +122,8 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     if (!this.#client) return;
     for (const ids of message.ids ? chunks(message.ids, IDS_AT_ONCE) : [undefined]) {
       const payload = JSON.stringify({ node: this.node, type: message.type, ids });
-      // When this fails the others have lost their connections too, and catch up when they are back.
+      // When this fails the others have lost their connections too, and catch up when they are
+      // back.
       sql`select pg_notify(${CHANNEL}, ${payload})`.execute(this.store.db).catch(() => {});
     }
   }

@@ -3,7 +3,12 @@ import type { Host } from '../inventory/device.js';
 import type { EnrolmentRequest } from '../protocol/api.js';
 import { ID_TAKEN } from '../protocol/endpoints.js';
 import { ApiError } from './http/api-error.js';
-import { isSameMachine, isWeaklyIdentified, knowsIdentifiersOf, type Machine } from './identity/evidence.js';
+import {
+  isSameMachine,
+  isWeaklyIdentified,
+  knowsIdentifiersOf,
+  type Machine,
+} from './identity/evidence.js';
 import {
   distinctHosts,
   identifierColumns,
@@ -18,7 +23,10 @@ import type { Db } from './store/open.js';
 import { fromSet, type HostRow, RETIRED, tagsFromSet, tagsToSet, toSet } from './store/schema.js';
 import { insertToken, type Principal } from './store/tokens.js';
 
-/** The one offline host that is the same machine, unless that is the host whose disk it was told apart from. */
+/**
+ * The one offline host that is the same machine, unless that is the host whose disk it was told
+ * apart from.
+ */
 async function reimagedHost(
   tx: Db,
   comer: Machine,
@@ -49,12 +57,28 @@ async function inherit(tx: Db, former: string, host: Host, now: number): Promise
     .execute();
 }
 
-function othersWith(tx: Db, id: string, column: 'machine_mark' | 'id', value = ''): Promise<HostRow[]> {
-  return tx.selectFrom('hosts').selectAll().where(column, '=', value).where('id', '<>', id).limit(1).execute();
+function othersWith(
+  tx: Db,
+  id: string,
+  column: 'machine_mark' | 'id',
+  value = '',
+): Promise<HostRow[]> {
+  return tx
+    .selectFrom('hosts')
+    .selectAll()
+    .where(column, '=', value)
+    .where('id', '<>', id)
+    .limit(1)
+    .execute();
 }
 
 /** Flags the hosts that have something in common with this one, and resolves with its own flags. */
-async function flagSharers(tx: Db, request: EnrolmentRequest, sharers: Sharers, former?: string): Promise<string[]> {
+async function flagSharers(
+  tx: Db,
+  request: EnrolmentRequest,
+  sharers: Sharers,
+  former?: string,
+): Promise<string[]> {
   const { host, marks: identifiers, clonedFrom } = request;
   const sharersByFlag = {
     'cloned-image': [
@@ -80,7 +104,8 @@ async function flagSharers(tx: Db, request: EnrolmentRequest, sharers: Sharers, 
       .where('id', '=', id)
       .execute();
   // Without privileges Linux hides the firmware's ids, which says nothing about them.
-  if (!identifiers.firmware && (host.elevated || host.os?.includes('Windows'))) own.add('no-firmware-id');
+  if (!identifiers.firmware && (host.elevated || host.os?.includes('Windows')))
+    own.add('no-firmware-id');
   return [...own];
 }
 
@@ -93,19 +118,32 @@ export function enrol(
   const { host, marks: identifiers } = request;
   return db.transaction().execute(async (tx) => {
     const now = Date.now();
-    const same = await tx.selectFrom('hosts').selectAll().where('id', '=', host.id).executeTakeFirst();
+    const same = await tx
+      .selectFrom('hosts')
+      .selectAll()
+      .where('id', '=', host.id)
+      .executeTakeFirst();
     const comer = { host, identifiers };
     if (request.first && same?.stream && isWeaklyIdentified(comer))
-      throw new ApiError(ID_TAKEN, 'A host has this id already, and too little shows that it is this machine.');
+      throw new ApiError(
+        ID_TAKEN,
+        'A host has this id already, and too little shows that it is this machine.',
+      );
     const sharers = await sharersOf(tx, comer);
     const known = same ?? (await reimagedHost(tx, comer, sharers, request.clonedFrom));
     if (known?.retired === RETIRED.byAdmin || known?.revoked)
-      throw new ApiError(403, 'This host has been retired, or its credential revoked. An admin can restore it.');
+      throw new ApiError(
+        403,
+        'This host has been retired, or its credential revoked. An admin can restore it.',
+      );
     if (token && same) {
       if (same.node) throw new ApiError(409, 'A host with this id is connected already.');
       const [enrolled] = await machinesOf(tx, [same]);
       if (!knowsIdentifiersOf(enrolled!, comer))
-        throw new ApiError(409, 'A host with this id was enrolled from other hardware. Run "rollcall reset-identity".');
+        throw new ApiError(
+          409,
+          'A host with this id was enrolled from other hardware. Run "rollcall reset-identity".',
+        );
     }
     // An enrolment whose answer was lost is repeated, and must not use the token up.
     if (token && !(same && same.stream === null)) {
@@ -121,7 +159,11 @@ export function enrol(
     else if (!same) await inherit(tx, known.id, host, now);
 
     const flags = await flagSharers(tx, request, sharers, known?.id);
-    const tags = tagsToSet({ ...tagsFromSet(known?.tags ?? ''), ...request.tags, ...tagsFromSet(token?.tags ?? '') });
+    const tags = tagsToSet({
+      ...tagsFromSet(known?.tags ?? ''),
+      ...request.tags,
+      ...tagsFromSet(token?.tags ?? ''),
+    });
     const values = {
       tags,
       flags: toSet(flags),

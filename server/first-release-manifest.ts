@@ -1,5 +1,5 @@
-// The first release's agent refuses a manifest with a key that it does not know. It would then publish no verdict in
-// DNS, and probe no baud rate.
+// The first release's agent refuses a manifest with a key that it does not know. It would then
+// publish no verdict in DNS, and probe no baud rate.
 import type { Manifest, Matcher, Product, Requirement } from '../inventory/manifest/model.js';
 
 const MAX_BYTES = 2 ** 20;
@@ -39,7 +39,9 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
 function laterKeys({ products }: Manifest): string[] {
   const rows = products.flatMap(({ requirements }) => requirements);
   const parts: object[] = [...products, ...rows, ...rows.flatMap(({ anyOf }) => anyOf)];
-  const given = parts.flatMap((part) => Object.entries(part).filter(([, value]) => value !== undefined));
+  const given = parts.flatMap((part) =>
+    Object.entries(part).filter(([, value]) => value !== undefined),
+  );
   return given.map(([key]) => key).filter((key) => !KNOWN.has(key as never));
 }
 
@@ -49,14 +51,20 @@ function writeProduct({ name, models, requirements }: Product): object {
   return {
     name,
     model: models.length > 0 ? models : undefined,
-    require: required.map((row) => ({ name: row.name, anyOf: row.anyOf, min: row.min, max: row.max })),
+    require: required.map((row) => ({
+      name: row.name,
+      anyOf: row.anyOf,
+      min: row.min,
+      max: row.max,
+    })),
     forbid: forbidden.map((row) => ({ name: row.name, anyOf: row.anyOf })),
   };
 }
 
 /**
- * The same presence check in the first release's keys. Undefined if the manifest needs no such copy, or if it has a
- * condition that the first release cannot judge, since leaving that out could pass a wrong part.
+ * The same presence check in the first release's keys. Undefined if the manifest needs no such
+ * copy, or if it has a condition that the first release cannot judge, since leaving that out could
+ * pass a wrong part.
  */
 export function forFirstRelease(manifest: Manifest): string | undefined {
   const later = laterKeys(manifest);

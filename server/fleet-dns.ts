@@ -1,4 +1,5 @@
-// The server's part in DNS: the fleet-wide lists, records for agents that write none, and clearing up after retired hosts.
+// The server's part in DNS: the fleet-wide lists, records for agents that write none, and clearing
+// up after retired hosts.
 import type { Name } from '../dns/name.js';
 import { NameTakenError, readClaim } from '../dnssd/claim.js';
 import { mapBounded } from '../dnssd/concurrency.js';
@@ -14,12 +15,18 @@ import type { DnsStatus, HostState } from '../inventory/state.js';
 import { Task } from '../support/task.js';
 import { messageOf } from '../support/text.js';
 
-/** How often everything is compared with DNS again, which also renews the records of hosts that are online. */
+/**
+ * How often everything is compared with DNS again, which also renews the records of hosts that are
+ * online.
+ */
 const FULL_PASS_MS = 15 * 60_000;
 const REFRESH_MS = 86_400_000;
 const HOSTS_AT_ONCE = 8;
 const BATCH = 200;
-/** Clients ask these names for their proxy and their router, so an agent must not get an address there by its name. */
+/**
+ * Clients ask these names for their proxy and their router, so an agent must not get an address
+ * there by its name.
+ */
 const NEVER_ADDRESSED = ['wpad', 'isatap'];
 
 /** The addresses that the server publishes for an agent that writes no records itself. */
@@ -81,9 +88,12 @@ export class FleetDns {
       await this.connection.use((access) => this.#syncZone(access, signal), signal);
       this.#problems.clear("The fleet's DNS lists are in line again.");
       this.#backoff.reset();
-      return this.#dirty.size > 0 ? 0 : Math.max(0, this.#readAt + FULL_PASS_MS - performance.now());
+      return this.#dirty.size > 0
+        ? 0
+        : Math.max(0, this.#readAt + FULL_PASS_MS - performance.now());
     } catch (error) {
-      if (!signal.aborted) this.#problems.raise(`The fleet's DNS lists are behind: ${messageOf(error)}`);
+      if (!signal.aborted)
+        this.#problems.raise(`The fleet's DNS lists are behind: ${messageOf(error)}`);
       return this.#backoff.next();
     }
   }
@@ -106,7 +116,10 @@ export class FleetDns {
     // A listed host that this server does not know stays for as long as it holds its name.
     const strangers = kept ? [] : index.hosts.filter(({ key }) => !this.#holders.has(key));
     await mapBounded(strangers, HOSTS_AT_ONCE, async (host) => {
-      if (!(await readClaim(access, new HostNames(access.zone, String(host.labels[0])), signal)).holder)
+      if (
+        !(await readClaim(access, new HostNames(access.zone, String(host.labels[0])), signal))
+          .holder
+      )
         index.set(host, undefined);
     });
     const refresh = performance.now() - this.#refreshedAt > REFRESH_MS;
@@ -115,7 +128,9 @@ export class FleetDns {
     if (refresh) this.#refreshedAt = performance.now();
     this.#index = index;
     if (index.enumerationRefusal)
-      this.#enumerationProblems.raise(`Stock DNS-SD clients cannot enumerate the zone: ${index.enumerationRefusal}`);
+      this.#enumerationProblems.raise(
+        `Stock DNS-SD clients cannot enumerate the zone: ${index.enumerationRefusal}`,
+      );
     else this.#enumerationProblems.clear('Stock DNS-SD clients can enumerate the zone again.');
   }
 
@@ -160,16 +175,28 @@ export class FleetDns {
     if (JSON.stringify(next) !== JSON.stringify(proxied)) await this.source.setProxied(id, next);
   }
 
-  /** A host is listed only under a name that DNS says it holds, so an agent cannot change another's entries. */
-  async #syncHost(access: ZoneAccess, index: FleetIndex, id: string, signal: AbortSignal): Promise<void> {
+  /**
+   * A host is listed only under a name that DNS says it holds, so an agent cannot change another's
+   * entries.
+   */
+  async #syncHost(
+    access: ZoneAccess,
+    index: FleetIndex,
+    id: string,
+    signal: AbortSignal,
+  ): Promise<void> {
     const host = await this.source.get(id);
     if (host) await this.#actFor(access, id, host, signal);
-    const names = host && !host.retired ? new HostNames(access.zone, hostLabel(host.state.host.name)) : undefined;
+    const names =
+      host && !host.retired
+        ? new HostNames(access.zone, hostLabel(host.state.host.name))
+        : undefined;
     const holds = names && (await readClaim(access, names, signal)).holder === id;
     const before = this.#listedAs.get(id);
     if (before && !(holds && before.equals(names.host))) {
       this.#listedAs.delete(id);
-      if (this.#holders.get(before.key) === id && this.#holders.delete(before.key)) index.set(before, undefined);
+      if (this.#holders.get(before.key) === id && this.#holders.delete(before.key))
+        index.set(before, undefined);
     }
     if (!holds) return;
     this.#listedAs.set(id, names.host);

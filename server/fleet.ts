@@ -21,7 +21,10 @@ export interface Fleet {
   readonly dashboardUrl: () => URL;
 }
 
-/** Judges every host that has not been judged under the present manifests. Agents' changes get their turn in between. */
+/**
+ * Judges every host that has not been judged under the present manifests. Agents' changes get their
+ * turn in between.
+ */
 export async function reevaluate({ db, writer }: Fleet): Promise<void> {
   const stale = await db
     .selectFrom('hosts')
@@ -30,5 +33,7 @@ export async function reevaluate({ db, writer }: Fleet): Promise<void> {
     .where('policy_revision', '<>', db.selectFrom('policy').select('revision'))
     .execute();
   for (const part of chunks(stale, 100))
-    await Promise.all(part.map(({ id }) => writer.change(id, { devices: true, run: (host) => host.evaluate() })));
+    await Promise.all(
+      part.map(({ id }) => writer.change(id, { devices: true, run: (host) => host.evaluate() })),
+    );
 }

@@ -15,8 +15,14 @@ import type { LoadedHost } from './store/host-rows.js';
 
 const TIMEOUT_MS = 5000;
 
-/** What should be in DNS for a host. Where the server can read the zone, each record is marked by what is there. */
-export async function dnsRecordsOf(host: LoadedHost, connection: ZoneConnection | undefined): Promise<DnsRecords> {
+/**
+ * What should be in DNS for a host. Where the server can read the zone, each record is marked by
+ * what is there.
+ */
+export async function dnsRecordsOf(
+  host: LoadedHost,
+  connection: ZoneConnection | undefined,
+): Promise<DnsRecords> {
   const { dns, check } = detailOf(host);
   const zone =
     dns?.name && dns.state !== 'removed' && /^([\w-]{1,63}\.)+[\w-]{1,63}$/.test(dns.name)
@@ -41,7 +47,9 @@ export async function dnsRecordsOf(host: LoadedHost, connection: ZoneConnection 
     const addresses =
       dns?.by === 'server'
         ? proxiedAddresses(host.state)
-        : addressesIn(txtRecordsOfShape(published.at(names.host, 'TXT'), 'host')[0]?.attributes ?? {});
+        : addressesIn(
+            txtRecordsOfShape(published.at(names.host, 'TXT'), 'host')[0]?.attributes ?? {},
+          );
     const { records } = desiredRecords(
       names,
       { ...publication, addresses, seenKinds: [], now: Math.floor(Date.now() / 1000) },
@@ -58,8 +66,13 @@ export async function dnsRecordsOf(host: LoadedHost, connection: ZoneConnection 
     });
     const wanted = records
       .toReversed()
-      .map((record) => item(record, !verified ? 'unverified' : published.has(record) ? 'published' : 'missing'));
-    return [...wanted, ...difference(published, records).remove.map((record) => item(record, 'outdated'))];
+      .map((record) =>
+        item(record, !verified ? 'unverified' : published.has(record) ? 'published' : 'missing'),
+      );
+    return [
+      ...wanted,
+      ...difference(published, records).remove.map((record) => item(record, 'outdated')),
+    ];
   };
 
   const unread = { read: () => Promise.resolve([]) };

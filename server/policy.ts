@@ -23,7 +23,10 @@ export interface Assigned {
 type Source = Pick<Tables['manifests'], 'id' | 'name' | 'content' | 'model' | 'tags'>;
 type Rule = Assigned & { readonly model: string; readonly tags: readonly string[] };
 
-export async function toRule({ id, name, content, model, tags }: Source, stored = false): Promise<Rule> {
+export async function toRule(
+  { id, name, content, model, tags }: Source,
+  stored = false,
+): Promise<Rule> {
   // The name is free text, and a dot in it must not pass for an extension.
   const text = { file: name.replaceAll('.', ' '), content };
   const manifest = await parseManifest(content, text.file, { stored });
@@ -36,14 +39,19 @@ export async function toRule({ id, name, content, model, tags }: Source, stored 
 export class Policy {
   readonly #rules: readonly Rule[];
 
-  /** The rule with the most conditions wins, then the one with the more exact model, then the first by name. */
+  /**
+   * The rule with the most conditions wins, then the one with the more exact model, then the first
+   * by name.
+   */
   constructor(
     rules: readonly Rule[],
     readonly revision: number,
   ) {
-    const weight = ({ tags, model }: Rule): number => (tags.length + Number(model !== '')) * 1000 + precision(model);
+    const weight = ({ tags, model }: Rule): number =>
+      (tags.length + Number(model !== '')) * 1000 + precision(model);
     this.#rules = rules.toSorted(
-      (a, b) => weight(b) - weight(a) || (`${a.text.file}\0${a.id}` < `${b.text.file}\0${b.id}` ? -1 : 1),
+      (a, b) =>
+        weight(b) - weight(a) || (`${a.text.file}\0${a.id}` < `${b.text.file}\0${b.id}` ? -1 : 1),
     );
   }
 
@@ -53,7 +61,11 @@ export class Policy {
     return known?.revision === revision
       ? known
       : new Policy(
-          await Promise.all((await db.selectFrom('manifests').selectAll().execute()).map((row) => toRule(row, true))),
+          await Promise.all(
+            (await db.selectFrom('manifests').selectAll().execute()).map((row) =>
+              toRule(row, true),
+            ),
+          ),
           revision,
         );
   }
@@ -65,18 +77,26 @@ export class Policy {
   for(host: Pick<HostRow, 'model' | 'tags'>): Assigned | undefined {
     return this.#rules.find(
       ({ model, tags }) =>
-        (model === '' || fitsPattern(model, host.model)) && tags.every((tag) => host.tags.includes(`\n${tag}\n`)),
+        (model === '' || fitsPattern(model, host.model)) &&
+        tags.every((tag) => host.tags.includes(`\n${tag}\n`)),
     );
   }
 }
 
-/** Whether a later release's word could decide how the device counts. Its kind or bus is stored as `other`. */
+/**
+ * Whether a later release's word could decide how the device counts. Its kind or bus is stored as
+ * `other`.
+ */
 function isInDoubt({ unrecognised, status }: Device, { products }: Manifest): boolean {
   if (!unrecognised) return false;
-  if (unrecognised.status || unrecognised.direction || unrecognised.state || status !== 'ok') return true;
-  const matchers = products.flatMap(({ requirements }) => requirements.flatMap(({ anyOf }) => anyOf));
+  if (unrecognised.status || unrecognised.direction || unrecognised.state || status !== 'ok')
+    return true;
+  const matchers = products.flatMap(({ requirements }) =>
+    requirements.flatMap(({ anyOf }) => anyOf),
+  );
   return matchers.some(
-    ({ kind, bus }) => (unrecognised.kind && kind === 'other') || (unrecognised.bus && bus === 'other'),
+    ({ kind, bus }) =>
+      (unrecognised.kind && kind === 'other') || (unrecognised.bus && bus === 'other'),
   );
 }
 

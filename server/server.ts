@@ -57,7 +57,10 @@ const HEADERS = {
 };
 /** Room for a whole fleet that connects at once. */
 const BACKLOG = 16_384;
-/** A server that is stopping waits this long for PostgreSQL. What it has not stored by then, it has not acknowledged. */
+/**
+ * A server that is stopping waits this long for PostgreSQL. What it has not stored by then, it has
+ * not acknowledged.
+ */
 const STOP_MS = 10_000;
 const EVERY_ADDRESS = ['0.0.0.0', '::'];
 
@@ -97,7 +100,9 @@ async function createApp(
   });
   addServerProof(app, fleet.db, () => [tls?.keyPin, publicUrl?.href]);
   addRoutes(app, ROUTES, fleet, access);
-  await app.register(fastifyStatic, { root: fileURLToPath(new URL('../dashboard', import.meta.url)) });
+  await app.register(fastifyStatic, {
+    root: fileURLToPath(new URL('../dashboard', import.meta.url)),
+  });
   return app;
 }
 
@@ -115,11 +120,14 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     sampleMs = 60_000,
   } = options;
   const cluster = new Cluster(store, log);
-  const writer = new Writer(store, holdDownMs, (ids) => cluster.broadcast({ type: 'changed', ids }));
+  const writer = new Writer(store, holdDownMs, (ids) =>
+    cluster.broadcast({ type: 'changed', ids }),
+  );
   const links = new AgentLinks(cluster.node, writer, log);
   const urlAt = (name: string): URL =>
     new URL(`${tls ? 'https' : 'http'}://${isIPv6(name) ? `[${name}]` : name}:${boundPort}/`);
-  const dashboardUrl = (): URL => options.publicUrl ?? urlAt(EVERY_ADDRESS.includes(host) ? hostname() : host);
+  const dashboardUrl = (): URL =>
+    options.publicUrl ?? urlAt(EVERY_ADDRESS.includes(host) ? hostname() : host);
   const fleet: Fleet = {
     db: store.db,
     writer,
@@ -142,7 +150,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const closeSockets = serveSockets(app.server, fleet, access, options.heartbeatMs);
   await app.listen({ host, port, backlog: BACKLOG });
   const boundPort = (app.server.address() as AddressInfo).port;
-  const stopJobs = startJobs(fleet, { retentionDays, retireAfterDays: options.retireAfterDays, sampleMs });
+  const stopJobs = startJobs(fleet, {
+    retentionDays,
+    retireAfterDays: options.retireAfterDays,
+    sampleMs,
+  });
   await cluster.start();
   const stopWatching = tls?.watch((pair) => {
     for (const listener of listenersOf(app)) (listener as TlsServer).setSecureContext(pair);
@@ -157,10 +169,13 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       await writer.drained();
       await cluster.stop();
       clearTimeout(deadline);
-      // SQLite does this as the process ends, but not if a service host ends it, and says nothing if it fails.
+      // SQLite does this as the process ends, but not if a service host ends it, and says nothing
+      // if it fails.
       if (store.engine === 'sqlite')
         await checkpointAll(store.db).catch((error: unknown) =>
-          log.warn(`The store's latest changes are only in its -wal file, so keep that with it: ${messageOf(error)}`),
+          log.warn(
+            `The store's latest changes are only in its -wal file, so keep that with it: ${messageOf(error)}`,
+          ),
         );
       dns?.close();
     },

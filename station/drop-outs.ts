@@ -12,8 +12,8 @@ function asUnstable(row: RequirementResult, dropOuts: number): RequirementResult
 }
 
 /**
- * Counts, for each row, how often a working part that it needed went away. A part that comes late is no drop-out, and
- * neither is a spare one that leaves.
+ * Counts, for each row, how often a working part that it needed went away. A part that comes late
+ * is no drop-out, and neither is a spare one that leaves.
  */
 export class DropOuts {
   readonly #found: number[];
@@ -32,12 +32,16 @@ export class DropOuts {
     requirements.forEach((row, index) => {
       // A failed probe does not say that anything has gone.
       if (row.verdict === 'unknown') return;
-      if (isShort(row) && row.found < (this.#found[index] ?? 0)) this.#counts[index] = (this.#counts[index] ?? 0) + 1;
+      if (isShort(row) && row.found < (this.#found[index] ?? 0))
+        this.#counts[index] = (this.#counts[index] ?? 0) + 1;
       this.#found[index] = row.found;
     });
   }
 
-  /** An event that names a part says that it went, even where a doubt leaves its row unknown and not failed. */
+  /**
+   * An event that names a part says that it went, even where a doubt leaves its row unknown and not
+   * failed.
+   */
   observeRemoval(before: CheckResult, after: CheckResult): void {
     after.requirements.forEach((row, index) => {
       if (row.verdict !== 'unknown' || before.requirements[index]?.verdict !== 'pass') return;

@@ -18,7 +18,11 @@ export interface HoldOptions {
 }
 
 /** The run has failed. The rest of the hold only completes the count. */
-async function countDropOuts(watch: PresenceWatch, holdEnd: number, options: HoldOptions): Promise<void> {
+async function countDropOuts(
+  watch: PresenceWatch,
+  holdEnd: number,
+  options: HoldOptions,
+): Promise<void> {
   const { holdMs, countsOn, signal, onProgress } = options;
   let end = holdEnd;
   let counted = 0;

@@ -37,7 +37,12 @@ export interface Display {
   readonly notice?: string;
 }
 
-export class Panel extends EventEmitter<{ change: []; prompt: [Prompt]; instruction: [string]; testAgain: [] }> {
+export class Panel extends EventEmitter<{
+  change: [];
+  prompt: [Prompt];
+  instruction: [string];
+  testAgain: [];
+}> {
   #display: Display = { labels: [], steps: [], problems: [] };
   #prompts = 0;
   #onAnswer: ((answer: string | undefined) => void) | undefined;
@@ -77,7 +82,8 @@ export class Panel extends EventEmitter<{ change: []; prompt: [Prompt]; instruct
 
   /** Ends a run whose pass was waiting for the server to confirm its record. */
   showFiling(verdict: Verdict): void {
-    const reason = verdict === 'pass' ? undefined : 'The server has not confirmed it. Do not ship this unit.';
+    const reason =
+      verdict === 'pass' ? undefined : 'The server has not confirmed it. Do not ship this unit.';
     const steps = this.#display.steps.map((line) =>
       line.state === 'running' ? { ...line, state: verdict, reason } : line,
     );

@@ -23,7 +23,10 @@ export class PresenceWatch {
   #snapshot: Snapshot;
   #result: CheckResult;
   #dropOuts: DropOuts;
-  /** What events have named as gone since the latest look began. That look may have seen it still there. */
+  /**
+   * What events have named as gone since the latest look began. That look may have seen it still
+   * there.
+   */
   #removed: string[] = [];
   /** Those who wait for a look that has yet to begin. */
   readonly #waiting: (() => void)[] = [];
@@ -74,12 +77,17 @@ export class PresenceWatch {
   }
 
   async #listen(): Promise<void> {
-    this.#stopListening = await this.source.watchClosely((removed) => this.#onEvent(removed)).catch(() => undefined);
-    this.#intervalMs = this.chosenIntervalMs ?? (this.#stopListening ? WITH_EVENTS_MS : WITHOUT_EVENTS_MS);
+    this.#stopListening = await this.source
+      .watchClosely((removed) => this.#onEvent(removed))
+      .catch(() => undefined);
+    this.#intervalMs =
+      this.chosenIntervalMs ?? (this.#stopListening ? WITH_EVENTS_MS : WITHOUT_EVENTS_MS);
     await this.lookNow();
   }
 
-  /** Resolves after one fresh look. The task itself does not rest for as long as events keep coming. */
+  /**
+   * Resolves after one fresh look. The task itself does not rest for as long as events keep coming.
+   */
   lookNow(): Promise<void> {
     const looked = new Promise<void>((resolve) => this.#waiting.push(resolve));
     return Promise.race([looked, this.#task.run()]);
@@ -88,7 +96,9 @@ export class PresenceWatch {
   /** Resolves after the next look, which comes within `withinMs`; or as soon as `signal` aborts. */
   async nextLook(signal: AbortSignal, withinMs = Infinity): Promise<void> {
     await this.follow();
-    const timer = Number.isFinite(withinMs) ? setTimeout(() => void this.#task.run(), withinMs) : undefined;
+    const timer = Number.isFinite(withinMs)
+      ? setTimeout(() => void this.#task.run(), withinMs)
+      : undefined;
     await once(this.#looks, 'look', { signal }).catch(() => undefined);
     clearTimeout(timer);
   }
@@ -107,7 +117,9 @@ export class PresenceWatch {
   }
 
   #accept(snapshot: Snapshot): void {
-    const devices = snapshot.devices.filter((device) => !this.#removed.some((name) => isRemovalOf(device, name)));
+    const devices = snapshot.devices.filter(
+      (device) => !this.#removed.some((name) => isRemovalOf(device, name)),
+    );
     this.#snapshot = { ...snapshot, devices };
     this.#result = check(this.manifest, this.#snapshot);
     this.#dropOuts.observe(this.#result);
@@ -116,7 +128,9 @@ export class PresenceWatch {
   async #look(): Promise<number> {
     this.#removed = [];
     const waiting = this.#waiting.splice(0);
-    const snapshot = await this.source.scan().catch((error: unknown) => failedScan(this.#snapshot.host, error));
+    const snapshot = await this.source
+      .scan()
+      .catch((error: unknown) => failedScan(this.#snapshot.host, error));
     this.#accept(snapshot);
     this.#looks.emit('look');
     for (const resolve of waiting) resolve();

@@ -13,7 +13,12 @@ import { type PlannedStep, stepResult } from './steps/step.js';
 
 const DEFAULT_HOLD_SECONDS = 2;
 const PARTS = 'Parts';
-const FILING: Line = { name: 'Record', state: 'running', reason: 'Filing it with the server.', isProgress: true };
+const FILING: Line = {
+  name: 'Record',
+  state: 'running',
+  reason: 'Filing it with the server.',
+  isProgress: true,
+};
 
 /** Times are in seconds. */
 export interface RunOptions extends StepOptions {
@@ -26,7 +31,9 @@ export interface RunOptions extends StepOptions {
   readonly serial?: string;
   readonly askSerial?: boolean;
   readonly stationId?: string;
-  /** A pass is not shown until the server has its record. Whoever files that then shows the verdict. */
+  /**
+   * A pass is not shown until the server has its record. Whoever files that then shows the verdict.
+   */
   readonly mustFile?: boolean;
 }
 
@@ -37,7 +44,12 @@ export interface RunResult extends CheckResult {
   readonly steps: readonly StepResult[];
 }
 
-const lineOf = ({ name, verdict, reason, hint }: StepResult): Line => ({ name, state: verdict, reason, hint });
+const lineOf = ({ name, verdict, reason, hint }: StepResult): Line => ({
+  name,
+  state: verdict,
+  reason,
+  hint,
+});
 const waiting = ({ name }: { name: string }): Line => ({ name, state: 'waiting' });
 
 class Run {
@@ -67,7 +79,8 @@ class Run {
     const { presenceOnly, ...parts } = this.watch.result;
     const steps = [...this.#beforeParts, ...this.#afterParts];
     const verdict = worstOf([parts, ...steps]);
-    if (verdict !== 'fail' && (!heldToTheEnd || (this.signal.aborted && verdict !== 'pass'))) return undefined;
+    if (verdict !== 'fail' && (!heldToTheEnd || (this.signal.aborted && verdict !== 'pass')))
+      return undefined;
     this.#parts = { name: PARTS, state: parts.verdict };
     const awaitsFiling = verdict === 'pass' && this.options.mustFile;
     if (awaitsFiling) this.#show([FILING]);
@@ -87,11 +100,18 @@ class Run {
     const { result, snapshot } = this.watch;
     const labels = [result.product, snapshot.host.name, this.#serial, this.options.stationId];
     // Steps that were skipped would only crowd out the reason for that.
-    const steps = [...this.#beforeParts, ...this.#afterParts].filter(({ cause }) => cause !== 'skipped');
+    const steps = [...this.#beforeParts, ...this.#afterParts].filter(
+      ({ cause }) => cause !== 'skipped',
+    );
     this.panel.update({
       verdict,
       labels: labels.filter((label) => label !== undefined),
-      steps: [...this.#beforeParts.map(lineOf), this.#parts, ...this.#afterParts.map(lineOf), ...toCome],
+      steps: [
+        ...this.#beforeParts.map(lineOf),
+        this.#parts,
+        ...this.#afterParts.map(lineOf),
+        ...toCome,
+      ],
       problems: problemsOf([...result.requirements, ...steps]),
       notes: result.notes,
     });
@@ -116,12 +136,15 @@ class Run {
     }
     if (pattern === undefined && !mustAsk) return;
     const outcome = judgeSerial(this.#serial, pattern, mustAsk);
-    this.#beforeParts.push(stepResult({ name: 'Serial number' }, outcome, performance.now() - began));
+    this.#beforeParts.push(
+      stepResult({ name: 'Serial number' }, outcome, performance.now() - began),
+    );
   }
 
   async #holdParts(): Promise<void> {
     const { isStation, wait = 0, hold } = this.options;
-    const holdSeconds = hold ?? this.#product?.hold ?? (isStation || wait > 0 ? DEFAULT_HOLD_SECONDS : 0);
+    const holdSeconds =
+      hold ?? this.#product?.hold ?? (isStation || wait > 0 ? DEFAULT_HOLD_SECONDS : 0);
     const onProgress = (holdLeftMs?: number): void => {
       const holding = `All there. Watching them for ${Math.ceil((holdLeftMs ?? 0) / 1000)} s.`;
       const hasFailed = this.watch.dropOuts > 0;
@@ -141,7 +164,10 @@ class Run {
     });
   }
 
-  /** The first look chose the hold, the tests and the steps, and it may have failed to read the model. */
+  /**
+   * The first look chose the hold, the tests and the steps, and it may have failed to read the
+   * model.
+   */
   #confirmProduct(): void {
     const product = productFor(this.options.manifest, this.watch.snapshot.host);
     if (!product || product === this.#product) return;
@@ -165,12 +191,17 @@ class Run {
     for (const [index, step] of plan.entries()) {
       const reason = this.#whyNotRun();
       if (reason) {
-        this.#afterParts.push(stepResult(step, { verdict: 'unknown', cause: 'skipped', reason }, 0));
+        this.#afterParts.push(
+          stepResult(step, { verdict: 'unknown', cause: 'skipped', reason }, 0),
+        );
         continue;
       }
       const instruct = (text?: string): void => {
         if (text) panel.emit('instruction', text);
-        this.#show([{ name: step.name, state: 'running', reason: text }, ...plan.slice(index + 1).map(waiting)]);
+        this.#show([
+          { name: step.name, state: 'running', reason: text },
+          ...plan.slice(index + 1).map(waiting),
+        ]);
       };
       instruct();
       const began = performance.now();

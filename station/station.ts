@@ -9,8 +9,15 @@ async function whilePassing(watch: PresenceWatch, signal: AbortSignal): Promise<
   while (!signal.aborted && watch.result.verdict === 'pass') await watch.nextLook(signal);
 }
 
-/** A loose cable that happens to make contact is not mended, so only the operator starts the next run. */
-async function keepCounting(watch: PresenceWatch, panel: Panel, signal: AbortSignal): Promise<void> {
+/**
+ * A loose cable that happens to make contact is not mended, so only the operator starts the next
+ * run.
+ */
+async function keepCounting(
+  watch: PresenceWatch,
+  panel: Panel,
+  signal: AbortSignal,
+): Promise<void> {
   while (!signal.aborted) {
     await watch.nextLook(signal);
     panel.update({ problems: problemsOf(watch.result.requirements) });
@@ -31,14 +38,22 @@ async function untilMended(watch: PresenceWatch, panel: Panel, signal: AbortSign
   watch.forgetDropOuts();
 }
 
-async function untilNextRun(watch: PresenceWatch, panel: Panel, last: RunResult, signal: AbortSignal): Promise<void> {
+async function untilNextRun(
+  watch: PresenceWatch,
+  panel: Panel,
+  last: RunResult,
+  signal: AbortSignal,
+): Promise<void> {
   if (last.verdict === 'pass') await whilePassing(watch, signal);
   else if (worstOf(last.requirements) === 'pass') await untilAsked(watch, signal);
   else if (watch.dropOuts > 0) await keepCounting(watch, panel, signal);
   else await untilMended(watch, panel, signal);
 }
 
-/** `onResult` has the last word on each verdict. Resolves with the last one, which is unknown if that run was cut short. */
+/**
+ * `onResult` has the last word on each verdict. Resolves with the last one, which is unknown if
+ * that run was cut short.
+ */
 export async function runStation(
   watch: PresenceWatch,
   panel: Panel,
@@ -48,7 +63,8 @@ export async function runStation(
 ): Promise<Verdict> {
   let { serial } = options;
   for (;;) {
-    // A run shows FAIL while it still counts drop-outs, so "test again" can come before it has ended.
+    // A run shows FAIL while it still counts drop-outs, so "test again" can come before it has
+    // ended.
     const asked = new AbortController();
     const onTestAgain = (): void => asked.abort();
     panel.on('testAgain', onTestAgain);
@@ -58,7 +74,8 @@ export async function runStation(
       if (!result && stop.aborted) return 'unknown';
       if (!result) continue;
       // The station runs on the unit, so the next run is of the same one.
-      if (options.askSerial) serial = result.steps[0]?.verdict === 'pass' ? result.serial : options.serial;
+      if (options.askSerial)
+        serial = result.steps[0]?.verdict === 'pass' ? result.serial : options.serial;
       const verdict = await onResult(result);
       await untilNextRun(watch, panel, { ...result, verdict }, signal);
       if (stop.aborted) return verdict;

@@ -1,4 +1,6 @@
-/** Growing waits, each drawn at random so that a fleet that failed together does not retry together. */
+/**
+ * Growing waits, each drawn at random so that a fleet that failed together does not retry together.
+ */
 export class Backoff {
   #failures = 0;
 

@@ -1,6 +1,9 @@
 export class Timeout extends Error {}
 
-/** After this process has been held up, timers run before finished I/O is seen, so the expiry waits for one more turn. */
+/**
+ * After this process has been held up, timers run before finished I/O is seen, so the expiry waits
+ * for one more turn.
+ */
 export async function withDeadline<T>(work: T | Promise<T>, ms: number): Promise<T> {
   if (!(work instanceof Promise)) return work;
   let timer: NodeJS.Timeout | undefined;

@@ -1,15 +1,28 @@
 const LOOKALIKE = /[\uff01-\uff5e\u3000‘’“”–—]/;
-const PLAIN_SIGNS: Record<string, string> = { '‘': "'", '’': "'", '“': '"', '”': '"', '–': '-', '—': '-' };
+const PLAIN_SIGNS: Record<string, string> = {
+  '‘': "'",
+  '’': "'",
+  '“': '"',
+  '”': '"',
+  '–': '-',
+  '—': '-',
+};
 
 function lengthOfCharAt(text: string, at: number): number {
   return text.codePointAt(at)! > 0xffff ? 2 : 1;
 }
 
-/** In lower case, with the keyboard's sign for each that an input method or a word processor puts in its place. */
+/**
+ * In lower case, with the keyboard's sign for each that an input method or a word processor puts in
+ * its place.
+ */
 function plain(text: string): string {
   const lower = text.toLowerCase();
   if (!LOOKALIKE.test(lower)) return lower;
-  return lower.replace(new RegExp(LOOKALIKE, 'g'), (sign) => PLAIN_SIGNS[sign] ?? sign.normalize('NFKC'));
+  return lower.replace(
+    new RegExp(LOOKALIKE, 'g'),
+    (sign) => PLAIN_SIGNS[sign] ?? sign.normalize('NFKC'),
+  );
 }
 
 function fitsExactly(wanted: string, given: string): boolean {
@@ -47,8 +60,9 @@ function fitsExactly(wanted: string, given: string): boolean {
 }
 
 /**
- * Whether the whole of `text` fits a pattern in which `*` is any run of characters and `?` any one, ignoring case and
- * width. Patterns are not regular expressions, so that none can take exponential time.
+ * Whether the whole of `text` fits a pattern in which `*` is any run of characters and `?` any one,
+ * ignoring case and width. Patterns are not regular expressions, so that none can take exponential
+ * time.
  */
 export function fitsPattern(pattern: string, text: string | undefined): boolean {
   if (text === undefined) return false;

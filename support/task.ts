@@ -1,4 +1,7 @@
-/** Runs one piece of work again and again, never twice at once. Each run says how long to wait before the next. */
+/**
+ * Runs one piece of work again and again, never twice at once. Each run says how long to wait
+ * before the next.
+ */
 export class Task {
   readonly #abort = new AbortController();
   #timer: NodeJS.Timeout | undefined;
@@ -8,7 +11,10 @@ export class Task {
   /** `work` must not reject. */
   constructor(private readonly work: (signal: AbortSignal) => Promise<number>) {}
 
-  /** Runs now, or once more after the run under way; resolves when a run that began after this call has ended. */
+  /**
+   * Runs now, or once more after the run under way; resolves when a run that began after this call
+   * has ended.
+   */
   run(): Promise<void> {
     if (this.#abort.signal.aborted) return Promise.resolve();
     clearTimeout(this.#timer);

@@ -6,7 +6,9 @@ const MAX_CELL = 60;
 
 /** In terminal columns. */
 export function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : [...text.replace(/\p{M}/gu, '').replace(WIDE, '  ')].length;
+  return /^[ -~]*$/.test(text)
+    ? text.length
+    : [...text.replace(/\p{M}/gu, '').replace(WIDE, '  ')].length;
 }
 
 function shorten(text: string): string {
@@ -14,10 +16,15 @@ function shorten(text: string): string {
   return characters.length > MAX_CELL ? `${characters.slice(0, MAX_CELL - 1).join('')}…` : text;
 }
 
-/** Aligned lines. A column that is empty throughout takes no room, and only the last is never shortened. */
+/**
+ * Aligned lines. A column that is empty throughout takes no room, and only the last is never
+ * shortened.
+ */
 export function table(rows: readonly (readonly (string | undefined)[])[]): string[] {
   const cells = rows.map((row) =>
-    row.map((cell = '', column) => (column < row.length - 1 ? shorten(printable(cell)) : printable(cell))),
+    row.map((cell = '', column) =>
+      column < row.length - 1 ? shorten(printable(cell)) : printable(cell),
+    ),
   );
   const widths: number[] = [];
   for (const row of cells)
@@ -26,7 +33,9 @@ export function table(rows: readonly (readonly (string | undefined)[])[]): strin
     });
   return cells.map((row) =>
     row
-      .map((cell, column) => (widths[column] ? cell + ' '.repeat(widths[column] - widthOf(cell) + 2) : ''))
+      .map((cell, column) =>
+        widths[column] ? cell + ' '.repeat(widths[column] - widthOf(cell) + 2) : '',
+      )
       .join('')
       .trimEnd(),
   );

@@ -42,7 +42,9 @@ it("keeps the library's entry point out of every other file", () => {
 });
 
 it('lets no migration load code that could change after its release', () => {
-  const migrations = SOURCES.filter((file) => dirname(file) === join('server', 'store', 'migrations'));
+  const migrations = SOURCES.filter(
+    (file) => dirname(file) === join('server', 'store', 'migrations'),
+  );
   expect(migrations.length).toBeGreaterThan(0);
   expect(migrations.flatMap((file) => IMPORTS.get(file))).toEqual([]);
 });

@@ -11,7 +11,10 @@ import type { ServerAddress } from '../central/server-request.js';
 const RECHECK_MS = 5 * 60_000;
 const RETRY_MS = 10_000;
 
-/** Keeps `report` told of the addresses for the central server to publish. Gives the function that ends this. */
+/**
+ * Keeps `report` told of the addresses for the central server to publish. Gives the function that
+ * ends this.
+ */
 export function reportAddresses(
   { url, proxy }: ServerAddress,
   choice: string | undefined,

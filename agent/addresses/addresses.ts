@@ -24,10 +24,14 @@ function listed(entries: readonly InterfaceAddress[]): string[] {
 }
 
 /**
- * The addresses to publish. `choice` is `off`, an interface's name, or `auto`: the interface that has `local`, or every
- * outward one if that is loopback or a container's.
+ * The addresses to publish. `choice` is `off`, an interface's name, or `auto`: the interface that
+ * has `local`, or every outward one if that is loopback or a container's.
  */
-export function chooseAddresses(all: readonly InterfaceAddress[], choice: string, local: string): string[] {
+export function chooseAddresses(
+  all: readonly InterfaceAddress[],
+  choice: string,
+  local: string,
+): string[] {
   if (choice === 'off') return [];
   if (choice !== 'auto') return listed(all.filter(({ name }) => name === choice));
   const outward = all.filter(({ name }) => !INWARD.some((pattern) => pattern.test(name)));

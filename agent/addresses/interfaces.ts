@@ -13,7 +13,13 @@ export interface InterfaceAddress {
 }
 
 /** From linux/if_addr.h. */
-const IFA_F = { TEMPORARY: 0x01, DADFAILED: 0x08, DEPRECATED: 0x20, TENTATIVE: 0x40, PERMANENT: 0x80 };
+const IFA_F = {
+  TEMPORARY: 0x01,
+  DADFAILED: 0x08,
+  DEPRECATED: 0x20,
+  TENTATIVE: 0x40,
+  PERMANENT: 0x80,
+};
 const PASSING = IFA_F.TEMPORARY | IFA_F.DADFAILED | IFA_F.DEPRECATED | IFA_F.TENTATIVE;
 const GLOBAL_SCOPE = '00';
 
@@ -29,18 +35,30 @@ function hexOf({ address, family }: NetworkInterfaceInfo): string {
   return (family === 'IPv6' ? parseIPv6(address) : parseIPv4(address)).toString('hex');
 }
 
-/** In hex. A /128 that was set by hand beside a network's address floats; one from DHCPv6 has a lifetime. */
+/**
+ * In hex. A /128 that was set by hand beside a network's address floats; one from DHCPv6 has a
+ * lifetime.
+ */
 function unstableLinuxIPv6(): Set<string> {
   const rows = textOf('/proc/net/if_inet6')
     .split('\n')
     .filter(Boolean)
     .map((line) => {
       const [hex = '', index, prefix = '', scope, flags = ''] = line.split(/\s+/);
-      return { hex, index, scope, single: parseInt(prefix, 16) === 128, flags: parseInt(flags, 16) };
+      return {
+        hex,
+        index,
+        scope,
+        single: parseInt(prefix, 16) === 128,
+        flags: parseInt(flags, 16),
+      };
     });
-  const withNetwork = new Set(rows.filter((row) => row.scope === GLOBAL_SCOPE && !row.single).map((row) => row.index));
+  const withNetwork = new Set(
+    rows.filter((row) => row.scope === GLOBAL_SCOPE && !row.single).map((row) => row.index),
+  );
   const unstable = rows.filter(
-    ({ flags, single, index }) => flags & PASSING || (single && flags & IFA_F.PERMANENT && withNetwork.has(index)),
+    ({ flags, single, index }) =>
+      flags & PASSING || (single && flags & IFA_F.PERMANENT && withNetwork.has(index)),
   );
   return new Set(unstable.map(({ hex }) => hex));
 }
@@ -49,8 +67,14 @@ function prefixOf({ cidr }: NetworkInterfaceInfo): number {
   return Number(cidr?.split('/')[1] ?? 32);
 }
 
-/** Failover managers add a /32, or a second address in a subnet. Linux lists a subnet's primary address first. */
-function floatsOnLinux(info: NetworkInterfaceInfo, onInterface: readonly NetworkInterfaceInfo[]): boolean {
+/**
+ * Failover managers add a /32, or a second address in a subnet. Linux lists a subnet's primary
+ * address first.
+ */
+function floatsOnLinux(
+  info: NetworkInterfaceInfo,
+  onInterface: readonly NetworkInterfaceInfo[],
+): boolean {
   if (info.family !== 'IPv4') return false;
   const networks = onInterface.filter((other) => other.family === 'IPv4' && prefixOf(other) < 32);
   if (prefixOf(info) === 32) return networks.length > 0;
@@ -63,12 +87,17 @@ function floatsOnLinux(info: NetworkInterfaceInfo, onInterface: readonly Network
 export async function readInterfaces(): Promise<InterfaceAddress[]> {
   const isLinux = process.platform === 'linux';
   const unstable =
-    process.platform === 'win32' ? (await import('./windows-addresses.js')).unstableAddresses() : unstableLinuxIPv6();
+    process.platform === 'win32'
+      ? (await import('./windows-addresses.js')).unstableAddresses()
+      : unstableLinuxIPv6();
   const interfaces = new Map<string, NetworkInterfaceInfo[]>();
   for (const [label, infos = []] of Object.entries(networkInterfaces())) {
     // `eth0:1` is a label on an address of `eth0`.
     const name = isLinux ? label.split(':')[0]! : label;
-    interfaces.set(name, [...(interfaces.get(name) ?? []), ...infos.filter(({ internal }) => !internal)]);
+    interfaces.set(name, [
+      ...(interfaces.get(name) ?? []),
+      ...infos.filter(({ internal }) => !internal),
+    ]);
   }
   return [...interfaces].flatMap(([name, infos]) =>
     infos.map((info) => ({
@@ -79,8 +108,11 @@ export async function readInterfaces(): Promise<InterfaceAddress[]> {
   );
 }
 
-/** A text that changes when the addresses do, or on Unix the resolvers. It is cheap enough to poll. */
+/**
+ * A text that changes when the addresses do, or on Unix the resolvers. It is cheap enough to poll.
+ */
 export async function networkFingerprint(): Promise<string> {
-  if (process.platform === 'win32') return JSON.stringify((await import('./windows-addresses.js')).readAddressTable());
+  if (process.platform === 'win32')
+    return JSON.stringify((await import('./windows-addresses.js')).readAddressTable());
   return JSON.stringify(await readInterfaces()) + textOf('/etc/resolv.conf');
 }

@@ -22,7 +22,8 @@ export class OwnAddresses {
     const local = choice === 'auto' ? await localAddressFor(server) : '';
     const all = await readInterfaces();
     const addresses = chooseAddresses(all, choice, local);
-    if (choice === 'auto' || addresses.length > 0) this.#problems.clear(`${choice} has an address again.`);
+    if (choice === 'auto' || addresses.length > 0)
+      this.#problems.clear(`${choice} has an address again.`);
     else {
       const names = [...new Set(all.map(({ name }) => name))].join(', ') || 'none';
       this.#problems.raise(

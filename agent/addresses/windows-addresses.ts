@@ -2,7 +2,12 @@
 import koffi from 'koffi';
 import { systemFunction } from '../../dns/windows/system-library.js';
 
-export const IP = { AF_UNSPEC: 0, AF_INET: 2, IpSuffixOriginRandom: 5, IpDadStatePreferred: 4 } as const;
+export const IP = {
+  AF_UNSPEC: 0,
+  AF_INET: 2,
+  IpSuffixOriginRandom: 5,
+  IpDadStatePreferred: 4,
+} as const;
 
 /** Offsets in a MIB_UNICASTIPADDRESS_ROW. */
 export const ROW = {
@@ -21,7 +26,10 @@ interface AddressRow {
   readonly stable: boolean;
 }
 
-/** A temporary address has a random suffix, and a cluster's address is marked to be skipped as a source. */
+/**
+ * A temporary address has a random suffix, and a cluster's address is marked to be skipped as a
+ * source.
+ */
 export function parseRow(row: Buffer): AddressRow {
   const isIPv4 = row.readUInt16LE(ROW['Address.si_family']) === IP.AF_INET;
   const start = ROW[isIPv4 ? 'Address.Ipv4.sin_addr' : 'Address.Ipv6.sin6_addr'];
@@ -34,14 +42,22 @@ export function parseRow(row: Buffer): AddressRow {
 }
 
 export function readAddressTable(): AddressRow[] {
-  const getTable = systemFunction('iphlpapi', 'GetUnicastIpAddressTable', 'uint32_t', ['uint16_t', 'void *']);
+  const getTable = systemFunction('iphlpapi', 'GetUnicastIpAddressTable', 'uint32_t', [
+    'uint16_t',
+    'void *',
+  ]);
   const out = Buffer.alloc(8);
   const status = getTable(IP.AF_UNSPEC, out) as number;
-  if (status !== 0) throw new Error(`Windows did not list this machine's addresses: error ${status}.`);
+  if (status !== 0)
+    throw new Error(`Windows did not list this machine's addresses: error ${status}.`);
   const table = out.readBigUInt64LE();
   try {
     return Array.from({ length: koffi.decode.uint32(table) }, (_, index) =>
-      parseRow(Buffer.from(koffi.decode(table, FIRST_ROW + index * ROW_SIZE, 'uint8_t', ROW_SIZE) as Uint8Array)),
+      parseRow(
+        Buffer.from(
+          koffi.decode(table, FIRST_ROW + index * ROW_SIZE, 'uint8_t', ROW_SIZE) as Uint8Array,
+        ),
+      ),
     );
   } finally {
     systemFunction('iphlpapi', 'FreeMibTable', 'void', ['void *'])(table);

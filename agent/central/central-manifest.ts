@@ -11,13 +11,20 @@ export function isManifestText(value: Partial<ManifestText> | null): boolean {
   return typeof value?.file === 'string' && typeof value.content === 'string';
 }
 
-export async function readCentralManifest({ content, original, file }: ManifestText): Promise<Manifest> {
+export async function readCentralManifest({
+  content,
+  original,
+  file,
+}: ManifestText): Promise<Manifest> {
   const manifest = await parseManifest(original ?? content, file, { stored: true });
   refuseCommands(manifest, file);
   return manifest;
 }
 
-/** The manifest that the server has assigned to this host. It is kept, so that the check goes on without the server. */
+/**
+ * The manifest that the server has assigned to this host. It is kept, so that the check goes on
+ * without the server.
+ */
 export class CentralManifest {
   current: Manifest | undefined;
   readonly #file: StateFile<ManifestText>;
@@ -36,7 +43,8 @@ export class CentralManifest {
 
   set(text: ManifestText | undefined): Promise<void> {
     this.#changing = this.#changing.then(async () => {
-      const warn = (error: unknown): undefined => void this.log.warn(`The server's manifest: ${messageOf(error)}`);
+      const warn = (error: unknown): undefined =>
+        void this.log.warn(`The server's manifest: ${messageOf(error)}`);
       // An older manifest must not go on passing units in place of one that cannot be read.
       this.current = text && (await readCentralManifest(text).catch(warn));
       try {

@@ -57,7 +57,10 @@ export class Enrolment implements Credentials {
     return [server, ...otherUrls].includes(this.server.url.href);
   }
 
-  /** Under a URL that is new to it, the credential is kept if the server proves that it is the same one. */
+  /**
+   * Under a URL that is new to it, the credential is kept if the server proves that it is the same
+   * one.
+   */
   async #recogniseServer(signal?: AbortSignal): Promise<void> {
     const stored = this.#file.read();
     if (!stored || this.#isKnownUrl(stored)) return;
@@ -66,7 +69,10 @@ export class Enrolment implements Credentials {
       // An agent beside this process may have enrolled again meanwhile.
       const latest = this.#file.read();
       if (latest?.credential === stored.credential)
-        this.#file.write({ ...latest, otherUrls: [...(latest.otherUrls ?? []), this.server.url.href] });
+        this.#file.write({
+          ...latest,
+          otherUrls: [...(latest.otherUrls ?? []), this.server.url.href],
+        });
     } else if (!this.token) throw this.#notEnrolled();
   }
 
@@ -81,7 +87,8 @@ export class Enrolment implements Credentials {
       await this.#updateIdentifiers(stored, signal);
       return stored;
     }
-    // If the token is refused too, the credential gets another try: the server may have been on the wrong database.
+    // If the token is refused too, the credential gets another try: the server may have been on the
+    // wrong database.
     this.#rejected = false;
     if (!this.token)
       throw new Error(
@@ -96,8 +103,14 @@ export class Enrolment implements Credentials {
     })) as {
       credential?: unknown;
     };
-    if (typeof credential !== 'string') throw new Error('Its answer holds no credential. Is that a Rollcall server?');
-    this.#file.write({ server: this.server.url.href, hostId: host.id, credential, told: identityHash(identity.marks) });
+    if (typeof credential !== 'string')
+      throw new Error('Its answer holds no credential. Is that a Rollcall server?');
+    this.#file.write({
+      server: this.server.url.href,
+      hostId: host.id,
+      credential,
+      told: identityHash(identity.marks),
+    });
     return credential;
   }
 
@@ -110,17 +123,23 @@ export class Enrolment implements Credentials {
       await call(this.server, IDENTIFIERS_PATH, { token, body: marks, signal });
       this.#file.write({ ...stored, told });
     } catch {
-      // An older server lacks the route. Any other trouble shows in the connection that follows; the next one tries again.
+      // An older server lacks the route. Any other trouble shows in the connection that follows;
+      // the next one tries again.
     }
   }
 
-  /** What may speak for `host`, the best first. It enrols nobody, which would end the credential of that host's agent. */
+  /**
+   * What may speak for `host`, the best first. It enrols nobody, which would end the credential of
+   * that host's agent.
+   */
   async tokensFor(host: Host, signal?: AbortSignal): Promise<string[]> {
     await this.#recogniseServer(signal);
     return [this.#storedCredential(host), this.token].filter((token) => token !== undefined);
   }
 
-  /** A credential goes only to the server that issued it, and a clone does not use its original's. */
+  /**
+   * A credential goes only to the server that issued it, and a clone does not use its original's.
+   */
   #storedCredential(host: Host): string | undefined {
     const stored = this.#file.read();
     const usable = stored && this.#isKnownUrl(stored) && stored.hostId === host.id;

@@ -6,7 +6,10 @@ import { certificateOf } from '../../support/network/direct-connection.js';
 import { keyPinOf } from '../../support/network/pins.js';
 import { call, HttpError, type ServerAddress } from './server-request.js';
 
-/** Whether an HTTPS server proves that it issued the credential, which is not sent. It throws if there is no answer. */
+/**
+ * Whether an HTTPS server proves that it issued the credential, which is not sent. It throws if
+ * there is no answer.
+ */
 export async function isIssuer(
   server: ServerAddress,
   { hostId, credential }: { hostId: string; credential: string },
@@ -25,5 +28,8 @@ export async function isIssuer(
   });
   const proofs = (answer as { proofs?: unknown } | undefined)?.proofs;
   const hash = tokenHash(credential);
-  return Array.isArray(proofs) && places.some((place) => proofs.includes(serverProof(hash, nonce, place)));
+  return (
+    Array.isArray(proofs) &&
+    places.some((place) => proofs.includes(serverProof(hash, nonce, place)))
+  );
 }

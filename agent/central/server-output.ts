@@ -12,7 +12,11 @@ import {
   messageCost,
   MESSAGES_PER_SECOND,
 } from '../../protocol/endpoints.js';
-import { type ManifestText, readServerMessage, type ServerMessage } from '../../protocol/server-messages.js';
+import {
+  type ManifestText,
+  readServerMessage,
+  type ServerMessage,
+} from '../../protocol/server-messages.js';
 import { Backoff } from '../../support/backoff.js';
 import { ProblemLog, type Log } from '../../support/log.js';
 import { Task } from '../../support/task.js';
@@ -64,7 +68,9 @@ interface Link {
 /** Such a message would be refused again, and hold up all that follow it. */
 function isRefusedForSize(error: unknown): boolean {
   if (!(error instanceof HttpError)) return false;
-  return error.status === CLOSE.tooLong || [DEVICES_TOO_LARGE, TOO_MANY_DEVICES].includes(error.message);
+  return (
+    error.status === CLOSE.tooLong || [DEVICES_TOO_LARGE, TOO_MANY_DEVICES].includes(error.message)
+  );
 }
 
 /** Streams the state to the central server, and catches up after a break. */
@@ -146,7 +152,8 @@ export class ServerOutput implements Output {
       if (error instanceof HttpError && (error.status === CLOSE.clone || error.status === ID_TAKEN))
         this.options.onClone?.();
       if (isRefusedForSize(error)) this.#outbox.skipToPresent();
-      if (!signal.aborted) this.#problems.raise(`No link to the server at ${server.url.href}: ${messageOf(error)}`);
+      if (!signal.aborted)
+        this.#problems.raise(`No link to the server at ${server.url.href}: ${messageOf(error)}`);
     }
     return this.#backoff.next();
   }
@@ -200,7 +207,9 @@ export class ServerOutput implements Output {
         this.#link = undefined;
         clearTimeout(silence);
         signal.removeEventListener('abort', abort);
-        reject(cause ?? new HttpError(code, printable(String(reason)) || 'The connection was closed.'));
+        reject(
+          cause ?? new HttpError(code, printable(String(reason)) || 'The connection was closed.'),
+        );
       });
     });
   }

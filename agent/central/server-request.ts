@@ -1,5 +1,10 @@
 import type { IncomingMessage } from 'node:http';
-import { type Connection, type Destination, NO_ANSWER, openConnection } from '../../support/network/connection.js';
+import {
+  type Connection,
+  type Destination,
+  NO_ANSWER,
+  openConnection,
+} from '../../support/network/connection.js';
 import { describeConnectionError } from '../../support/network/connection-errors.js';
 import { defaultPortOf } from '../../support/network/direct-connection.js';
 import { printable } from '../../support/text.js';
@@ -33,9 +38,15 @@ export function explainConnectionError(cause: Error, { url }: ServerAddress): Er
   const { code = '' } = cause as NodeJS.ErrnoException;
   const text = describeConnectionError(cause);
   if (/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(String(code)))
-    return new Error(`Its certificate is not trusted (${text.slice(0, -1)}). Give --ca FILE or --pin PIN.`, { cause });
+    return new Error(
+      `Its certificate is not trusted (${text.slice(0, -1)}). Give --ca FILE or --pin PIN.`,
+      { cause },
+    );
   if (url.protocol === 'http:' && cause.message === 'socket hang up')
-    return new Error('It hung up without an answer. If it serves TLS, its URL starts with https://.', { cause });
+    return new Error(
+      'It hung up without an answer. If it serves TLS, its URL starts with https://.',
+      { cause },
+    );
   return new Error(text, { cause });
 }
 
@@ -50,9 +61,13 @@ async function readJson(response: IncomingMessage, maxBytes: number): Promise<un
 
 /** The error for a response that says no, in the server's words where it gave any. */
 export async function refusalOf(response: IncomingMessage): Promise<HttpError> {
-  const body = (await readJson(response, MAX_ERROR_BYTES).catch(() => undefined)) as { error?: unknown } | undefined;
+  const body = (await readJson(response, MAX_ERROR_BYTES).catch(() => undefined)) as
+    { error?: unknown } | undefined;
   const status = response.statusCode ?? 0;
-  return new HttpError(status, typeof body?.error === 'string' ? printable(body.error) : `It answered HTTP ${status}.`);
+  return new HttpError(
+    status,
+    typeof body?.error === 'string' ? printable(body.error) : `It answered HTTP ${status}.`,
+  );
 }
 
 /** Nothing is sent before the server's certificate is checked. */
@@ -68,7 +83,9 @@ export async function call(
   path: string,
   { token, body, signal, onConnection }: CallOptions = {},
 ): Promise<unknown> {
-  const { request } = await (server.url.protocol === 'https:' ? import('node:https') : import('node:http'));
+  const { request } = await (server.url.protocol === 'https:'
+    ? import('node:https')
+    : import('node:http'));
   const connection = await connectToServer(server, signal);
   onConnection?.(connection);
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
@@ -89,7 +106,9 @@ export async function call(
       resolve,
     );
     outgoing.on('timeout', () => outgoing.destroy(new Error(NO_ANSWER)));
-    outgoing.on('error', (error) => reject(explainConnectionError(error, server))).end(JSON.stringify(body));
+    outgoing
+      .on('error', (error) => reject(explainConnectionError(error, server)))
+      .end(JSON.stringify(body));
   });
   if (response.statusCode! >= 300) throw await refusalOf(response);
   return readJson(response, 16 << 20);

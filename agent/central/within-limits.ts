@@ -14,7 +14,10 @@ export function fitsLimits(devices: readonly TrackedDevice[]): boolean {
   return deviceBytes(devices) + unmarked * UNKNOWN_MARK.length <= MAX_DEVICE_BYTES;
 }
 
-/** Stands for a state that the server would refuse: a failed probe, which leaves the devices from `before` unknown. */
+/**
+ * Stands for a state that the server would refuse: a failed probe, which leaves the devices from
+ * `before` unknown.
+ */
 export function asUnknown(state: HostState, before: readonly TrackedDevice[]): HostState {
   const probes = [{ name: 'limit', status: 'failed', ms: 0, error: OVER_LIMITS } as const];
   const devices = track(before, { devices: [], probes });

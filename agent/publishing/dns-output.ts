@@ -11,7 +11,10 @@ import { Task } from '../../support/task.js';
 
 /** How often an unchanged machine compares DNS with its state, to mend what someone deleted. */
 const VERIFY_MS = 5 * 60_000;
-/** A change is published without that comparison, which follows once nothing has changed for this long. */
+/**
+ * A change is published without that comparison, which follows once nothing has changed for this
+ * long.
+ */
 const VERIFY_AFTER_CHANGE_MS = 1000;
 const HOLD_MS = 5000;
 
@@ -35,7 +38,10 @@ export class DnsOutput implements Output {
   constructor(
     private readonly registration: Pick<Registration, 'publish' | 'close'>,
     private readonly log: Log,
-    private readonly options: { readonly onStatus?: (status: DnsStatus) => void; readonly verifyMs?: number } = {},
+    private readonly options: {
+      readonly onStatus?: (status: DnsStatus) => void;
+      readonly verifyMs?: number;
+    } = {},
   ) {
     this.#problems = new ProblemLog(log);
     this.#flapping = new ProblemLog(log);
@@ -76,7 +82,8 @@ export class DnsOutput implements Output {
   }
 
   async #publish(signal: AbortSignal): Promise<number> {
-    // An open connection may come from an address that is gone, and another network may have other servers.
+    // An open connection may come from an address that is gone, and another network may have other
+    // servers.
     if (this.#networkChanged) this.registration.close();
     this.#networkChanged = false;
     const { verifyMs = VERIFY_MS } = this.options;
@@ -92,7 +99,10 @@ export class DnsOutput implements Output {
       this.log.debug(`${name}: ${added} records added, ${removed} removed.`);
       if (changesOnly) this.#verifySoon = setTimeout(() => this.#verify(), VERIFY_AFTER_CHANGE_MS);
       else this.#verifiedAt = performance.now();
-      return Math.max(1000, Math.min(refreshAt - Date.now() + 1000, verifyMs * (0.5 + Math.random() / 2)));
+      return Math.max(
+        1000,
+        Math.min(refreshAt - Date.now() + 1000, verifyMs * (0.5 + Math.random() / 2)),
+      );
     } catch (error) {
       if (signal.aborted) return 0;
       this.#problems.raise(`Not published: ${messageOf(error)}`);

@@ -34,7 +34,10 @@ export class Registration {
 
   constructor(private readonly options: RegistrationOptions) {
     this.#connection = new ZoneConnection(options.target);
-    this.#publisher = new Publisher({ warn: (message) => options.log.warn(message), keepsReading: true });
+    this.#publisher = new Publisher({
+      warn: (message) => options.log.warn(message),
+      keepsReading: true,
+    });
     this.#memory = new StateFile(join(options.dataDir, 'published.json'));
     this.#addresses = new OwnAddresses(options.log, options.addresses);
     this.#takeOver = options.takeOver;
@@ -45,7 +48,12 @@ export class Registration {
     signal?: AbortSignal,
     { changesOnly }: Pick<PublishOptions, 'changesOnly'> = {},
   ): Promise<Published> {
-    const options = { memory: this.#memory.read(), all: this.options.all, takeOver: this.#takeOver, signal };
+    const options = {
+      memory: this.#memory.read(),
+      all: this.options.all,
+      takeOver: this.#takeOver,
+      signal,
+    };
     const published = await this.#connection.use(
       async (access) =>
         this.#publisher.publish(access, state, {
@@ -64,7 +72,10 @@ export class Registration {
 
   async unpublish(host: Host, signal?: AbortSignal): Promise<Outcome> {
     const options = { memory: this.#memory.read(), takeOver: this.#takeOver, signal };
-    const outcome = await this.#connection.use((access) => this.#publisher.unpublish(access, host, options), signal);
+    const outcome = await this.#connection.use(
+      (access) => this.#publisher.unpublish(access, host, options),
+      signal,
+    );
     if (outcome.removed > 0) this.#memory.remove();
     return outcome;
   }

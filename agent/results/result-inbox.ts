@@ -1,5 +1,6 @@
-// A folder where any user may leave a copy of a test record, for the agent's service to send. The service has rights that
-// those users lack, so it trusts nothing there. The original stays in the user's own spool.
+// A folder where any user may leave a copy of a test record, for the agent's service to send. The
+// service has rights that those users lack, so it trusts nothing there. The original stays in the
+// user's own spool.
 import { chmodSync, constants, unlinkSync } from 'node:fs';
 import { lstat, open, opendir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -38,7 +39,8 @@ export function takeCopyBack(path: string): void {
 async function readPlainFile(path: string): Promise<string | undefined> {
   const named = await lstat(path, { bigint: true });
   if (!named.isFile()) return undefined;
-  // The name can be swapped at any moment, so what counts is the file that was opened. Windows has neither flag.
+  // The name can be swapped at any moment, so what counts is the file that was opened. Windows has
+  // neither flag.
   const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   try {
     const opened = await file.stat({ bigint: true });
@@ -82,7 +84,9 @@ export class ResultInbox {
         () => false,
       );
       if (obstacle && isRemoved)
-        this.log.warn(`${path} is not filed: ${obstacle} The original waits for its user's next check.`);
+        this.log.warn(
+          `${path} is not filed: ${obstacle} The original waits for its user's next check.`,
+        );
     }
   }
 
@@ -94,13 +98,19 @@ export class ResultInbox {
     signal: AbortSignal,
   ): Promise<string | undefined> {
     if (!copy) return 'It is no test record.';
-    if (copy.server !== server.url.href) return `Its check named another server than ${server.url.href}.`;
+    if (copy.server !== server.url.href)
+      return `Its check named another server than ${server.url.href}.`;
     const ids = ownIds(this.dataDir);
     if (!ids.includes(copy.record.host.id)) return 'It is of another machine.';
     // The credential speaks only for the agent's id, which a user's check cannot always work out.
     const record = { ...copy.record, host: { ...copy.record.host, id: ids[0]! } };
     try {
-      await sendResult(server, { record, uptime: copy.uptime }, await tokensFor(record.host), signal);
+      await sendResult(
+        server,
+        { record, uptime: copy.uptime },
+        await tokensFor(record.host),
+        signal,
+      );
       return undefined;
     } catch (error) {
       if (isRefusal(error)) return error.message;

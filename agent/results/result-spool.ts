@@ -32,7 +32,10 @@ function read(path: string): Spooled | undefined {
   return spooled;
 }
 
-/** Test records that the server has not confirmed, one file each. The server ignores one that it gets twice. */
+/**
+ * Test records that the server has not confirmed, one file each. The server ignores one that it
+ * gets twice.
+ */
 export class ResultSpool {
   readonly #folder: string;
   readonly #inbox: string | undefined;
@@ -57,7 +60,9 @@ export class ResultSpool {
 
   add(spooled: Spooled): void {
     if (this.size >= MAX_RESULTS)
-      throw new Error(`${this.#folder} holds ${MAX_RESULTS} results that were never filed, which is its limit.`);
+      throw new Error(
+        `${this.#folder} holds ${MAX_RESULTS} results that were never filed, which is its limit.`,
+      );
     new StateFile<Spooled>(this.#pathOf(spooled.record)).write(spooled);
   }
 
@@ -72,7 +77,12 @@ export class ResultSpool {
   }
 
   /** Resolves once the server has confirmed the record, which need not have been added. */
-  send(spooled: Spooled, server: ServerAddress, tokensFor: TokensFor, signal: AbortSignal): Promise<void> {
+  send(
+    spooled: Spooled,
+    server: ServerAddress,
+    tokensFor: TokensFor,
+    signal: AbortSignal,
+  ): Promise<void> {
     return this.#send(this.#pathOf(spooled.record), spooled, server, tokensFor, signal);
   }
 
@@ -85,7 +95,8 @@ export class ResultSpool {
   ): Promise<void> {
     const { host } = spooled.record;
     const tokens = await tokensFor(host);
-    if (tokens.length === 0) throw new RecordError(`Filing the result of ${host.name} needs --enroll-token.`);
+    if (tokens.length === 0)
+      throw new RecordError(`Filing the result of ${host.name} needs --enroll-token.`);
     try {
       await sendResult(server, spooled, tokens, signal);
     } catch (error) {
@@ -99,7 +110,10 @@ export class ResultSpool {
     }
   }
 
-  /** Oldest first. It stops when the server is out of reach; one record's trouble is thrown after the rest are sent. */
+  /**
+   * Oldest first. It stops when the server is out of reach; one record's trouble is thrown after
+   * the rest are sent.
+   */
   async flush(server: ServerAddress, tokensFor: TokensFor, signal: AbortSignal): Promise<void> {
     let trouble: RecordError | undefined;
     for (const path of this.#files()) {

@@ -33,19 +33,30 @@ function timingOf(made: Uptime | undefined): URLSearchParams {
   return query;
 }
 
-/** Throws unless Rollcall's server confirms it: a captive portal or a proxy may answer 200 to anything. */
+/**
+ * Throws unless Rollcall's server confirms it: a captive portal or a proxy may answer 200 to
+ * anything.
+ */
 export async function sendResult(
   server: ServerAddress,
   { record, uptime }: Spooled,
   tokens: readonly string[],
   signal: AbortSignal,
 ): Promise<void> {
-  const reply = await callWithTokens(server, `${RESULTS_PATH}?${timingOf(uptime)}`, tokens, { body: record, signal });
+  const reply = await callWithTokens(server, `${RESULTS_PATH}?${timingOf(uptime)}`, tokens, {
+    body: record,
+    signal,
+  });
   if ((reply as { id?: unknown } | null)?.id === record.id) return;
-  // The first release's server answers with an empty object, so it has to show what it is in another way.
+  // The first release's server answers with an empty object, so it has to show what it is in
+  // another way.
   if (sameData(reply, {})) {
-    const caller = (await callWithTokens(server, WHOAMI_PATH, tokens, { signal })) as { role?: unknown } | null;
+    const caller = (await callWithTokens(server, WHOAMI_PATH, tokens, { signal })) as {
+      role?: unknown;
+    } | null;
     if (caller?.role === 'agent' || caller?.role === 'enroll') return;
   }
-  throw new Error('The answer does not confirm the record. A proxy or a sign-in page may be in the way.');
+  throw new Error(
+    'The answer does not confirm the record. A proxy or a sign-in page may be in the way.',
+  );
 }

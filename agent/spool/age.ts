@@ -4,7 +4,10 @@ import { readFileSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { MAX_BELIEVED_AGE_MS } from '../../protocol/endpoints.js';
 
-/** A reading of the system's uptime. Nobody can set that, all processes share it, and it goes on during sleep. */
+/**
+ * A reading of the system's uptime. Nobody can set that, all processes share it, and it goes on
+ * during sleep.
+ */
 export interface Uptime {
   readonly ms: number;
   /** Readings with the same one are of the same boot. */
@@ -37,7 +40,10 @@ export function thisMoment(): Required<Moment> {
   return { at: Date.now(), uptime: { ms: Math.round(uptime() * 1000), boot } };
 }
 
-/** What the uptime says of an age. Unless that is `exact`, the machine may have been off for any time as well. */
+/**
+ * What the uptime says of an age. Unless that is `exact`, the machine may have been off for any
+ * time as well.
+ */
 export function measuredAge(then: Uptime, now: Uptime): { ms: number; exact: boolean } {
   const difference = now.ms - then.ms;
   if (difference < 0) return { ms: now.ms, exact: false };
@@ -46,7 +52,10 @@ export function measuredAge(then: Uptime, now: Uptime): { ms: number; exact: boo
   return { ms: mayBeSameBoot ? difference : now.ms, exact: false };
 }
 
-/** Only the wall clock spans a reboot. Where it cannot be right, this gives the least that the age can be. */
+/**
+ * Only the wall clock spans a reboot. Where it cannot be right, this gives the least that the age
+ * can be.
+ */
 export function ageOf(then: Moment, now: Required<Moment>): number {
   const measured = then.uptime && measuredAge(then.uptime, now.uptime);
   if (measured?.exact) return measured.ms;
@@ -56,7 +65,10 @@ export function ageOf(then: Moment, now: Required<Moment>): number {
   return measured?.ms ?? 0;
 }
 
-/** The age of one of `moments`, by way of the last of its boot, when the wall clock is likeliest to have been right. */
+/**
+ * The age of one of `moments`, by way of the last of its boot, when the wall clock is likeliest to
+ * have been right.
+ */
 export function ageAmong(then: Moment, moments: readonly Moment[], now: Required<Moment>): number {
   const own = then.uptime;
   const last = own && moments.findLast((moment) => moment.uptime?.boot === own.boot);

@@ -17,7 +17,9 @@ export interface Base {
   readonly seq: number;
   readonly mark: string;
   readonly state: HostState;
-  /** Changes that were folded into it for lack of room, and that the server has not been told of. */
+  /**
+   * Changes that were folded into it for lack of room, and that the server has not been told of.
+   */
   readonly dropped: number;
   /** The spool was found damaged, and the server has not been told. */
   readonly damaged?: true;
@@ -31,13 +33,17 @@ const random = (): string => randomBytes(9).toString('base64url');
 const changed = <T>(before: T | undefined, after: T | undefined): T | null | undefined =>
   sameData(before, after) ? undefined : (after ?? null);
 
-/** The numbered changes that the server has not acknowledged, and the state that they start from. */
+/**
+ * The numbered changes that the server has not acknowledged, and the state that they start from.
+ */
 export class Outbox {
   #base: Base | undefined;
   #latest: HostState | undefined;
   #pending: (Change & { bytes: number })[] = [];
   #bytes = 0;
-  /** The number of the first state that this run saw for itself. Earlier ones come from the disk. */
+  /**
+   * The number of the first state that this run saw for itself. Earlier ones come from the disk.
+   */
   #firstSeen: number | undefined;
   /** Damage took the base too, so the first one that is made tells of it. */
   readonly #lostBase: boolean;
@@ -68,14 +74,19 @@ export class Outbox {
 
   #fold(upTo: number): void {
     for (const { delta, bytes } of this.#pending.splice(0, Math.max(0, upTo - this.#base!.seq))) {
-      this.#base = { ...this.#base!, seq: delta.seq, mark: delta.mark, state: applyDelta(this.#base!.state, delta) };
+      this.#base = {
+        ...this.#base!,
+        seq: delta.seq,
+        mark: delta.mark,
+        state: applyDelta(this.#base!.state, delta),
+      };
       this.#bytes -= bytes;
     }
   }
 
   /**
-   * The change is on disk when this returns, unless the disk refuses it. Gives false for a state with more devices than
-   * the server takes, which is recorded as unknown.
+   * The change is on disk when this returns, unless the disk refuses it. Gives false for a state
+   * with more devices than the server takes, which is recorded as unknown.
    */
   record(state: HostState): boolean {
     const before = this.#latest?.host.id === state.host.id ? this.#latest.devices : [];
@@ -85,7 +96,10 @@ export class Outbox {
     return fits;
   }
 
-  /** Gives up the changes that lead to the present state, after the server has refused one of them for its size. */
+  /**
+   * Gives up the changes that lead to the present state, after the server has refused one of them
+   * for its size.
+   */
   skipToPresent(): void {
     if (this.#pending.length > 0) this.#drop(this.#pending.length);
   }
@@ -124,7 +138,14 @@ export class Outbox {
     const remove = changes.flatMap(({ type, device }) => (type === 'detached' ? device.id : []));
     const change = {
       ...this.now(),
-      delta: { type: 'delta' as const, seq: this.#seq + 1, mark: random(), upsert, remove, ...rest },
+      delta: {
+        type: 'delta' as const,
+        seq: this.#seq + 1,
+        mark: random(),
+        upsert,
+        remove,
+        ...rest,
+      },
     };
     this.#keep(change, { ...state, devices });
     if (this.#pending.length <= this.limits.changes && this.#bytes <= this.limits.bytes)
@@ -143,11 +164,17 @@ export class Outbox {
     else if (this.#pending.length === 0) this.spool?.tidy(this.#base);
   }
 
-  /** Where sending starts for a server at this position: after it, or else with a snapshot of the base. */
+  /**
+   * Where sending starts for a server at this position: after it, or else with a snapshot of the
+   * base.
+   */
   resume({ stream, seq, mark }: Position): number {
     const base = this.#base!;
     if (stream !== base.stream || seq < base.seq) return base.seq - 1;
-    if (mark && mark === (seq === base.seq ? base.mark : this.#pending[seq - base.seq - 1]?.delta.mark)) {
+    if (
+      mark &&
+      mark === (seq === base.seq ? base.mark : this.#pending[seq - base.seq - 1]?.delta.mark)
+    ) {
       if (!base.damaged) {
         this.acknowledge(seq);
         return seq;
@@ -156,8 +183,8 @@ export class Outbox {
       this.#fold(seq);
       return seq - 1;
     }
-    // The server has changes that this disk has lost. A state from before those would undo them, and report as absent
-    // a device that is there.
+    // The server has changes that this disk has lost. A state from before those would undo them,
+    // and report as absent a device that is there.
     this.#fold(Math.min(this.#firstSeen ?? Infinity, seq));
     return this.#base!.seq - 1;
   }
@@ -169,7 +196,8 @@ export class Outbox {
     const change = this.#pending[Math.max(0, seq - position.seq)];
     // The base is as old as the change after it, or older.
     const ageMs = change && ageAmong(change, this.#pending, this.now());
-    if (seq < position.seq) return { type: 'snapshot', ...position, ...state, ageMs, dropped: dropped || undefined };
+    if (seq < position.seq)
+      return { type: 'snapshot', ...position, ...state, ageMs, dropped: dropped || undefined };
     return change && { ...change.delta, ageMs };
   }
 }

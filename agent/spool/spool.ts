@@ -3,7 +3,12 @@ import { appendFileSync } from 'node:fs';
 import { messageOf } from '../../support/text.js';
 import { ProblemLog, type Log } from '../../support/log.js';
 import type { Base, Change } from './outbox.js';
-import { FORMAT, readIfThere, refuseLaterFormat, writePrivate } from '../../support/files/state-file.js';
+import {
+  FORMAT,
+  readIfThere,
+  refuseLaterFormat,
+  writePrivate,
+} from '../../support/files/state-file.js';
 
 /** Acknowledged changes are cleared out once they take this much room. */
 const TIDY_BYTES = 256 * 1024;
@@ -44,21 +49,30 @@ export class Spool {
   read(): { base?: Base; changes: Change[]; isDamaged: boolean } {
     const text = readIfThere(this.path);
     if (text === undefined) return { changes: [], isDamaged: false };
-    // What follows the last newline is a write that was cut short. That change was never sent, and the next scan finds it again.
+    // What follows the last newline is a write that was cut short. That change was never sent, and
+    // the next scan finds it again.
     const [first = '', ...rest] = text.split('\n').slice(0, -1);
     const { format, ...base } = { ...parse<object>(first) } as Base & { format?: unknown };
     refuseLaterFormat(this.path, format);
     if (format !== FORMAT || !isBase(base)) {
-      this.log.warn(`${this.path} is damaged; the changes in it are lost, which leaves a gap in the host's timeline.`);
+      this.log.warn(
+        `${this.path} is damaged; the changes in it are lost, which leaves a gap in the host's timeline.`,
+      );
       return { changes: [], isDamaged: true };
     }
     const changes = rest.map((text) => parse<Change>(text));
-    const sound = changes.findIndex((change, index) => !isChangeNumbered(base.seq + index + 1, change));
+    const sound = changes.findIndex(
+      (change, index) => !isChangeNumbered(base.seq + index + 1, change),
+    );
     if (sound < 0) return { base, changes: changes as Change[], isDamaged: false };
     this.log.warn(
       `${this.path} is damaged from line ${sound + 2} on; the changes from there are lost, which leaves a gap in the host's timeline.`,
     );
-    return { base: { ...base, damaged: true }, changes: changes.slice(0, sound) as Change[], isDamaged: true };
+    return {
+      base: { ...base, damaged: true },
+      changes: changes.slice(0, sound) as Change[],
+      isDamaged: true,
+    };
   }
 
   #write(work: () => void): void {

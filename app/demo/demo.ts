@@ -30,7 +30,10 @@ export async function startDemo(
   defer(() => rmSync(settings.dataDir, { recursive: true, force: true }));
   const zone = async (): Promise<ZoneConnection> =>
     new ZoneConnection(zoneTarget({ ...settings, ...(await serveDns(settings, log, defer)) }));
-  const { store, server } = await startCentral(settings, log, defer, zone, { demo: true, sampleMs: 1000 });
+  const { store, server } = await startCentral(settings, log, defer, zone, {
+    demo: true,
+    sampleMs: 1000,
+  });
   const dashboard = await dashboardLink(store, server, defer);
   await call(server, 'api/v1/manifests', {
     token: dashboard.split('#token=')[1],
@@ -44,7 +47,10 @@ export async function startDemo(
   for (let number = 0; number < hosts; number++) {
     const tags = { site: 'Demo plant', line: `Line ${(number % 4) + 1}` };
     const get = async (host: Host): Promise<string> => {
-      const answer = await call(server, ENROLL_PATH, { token, body: { host, tags, marks: { firmware: host.id } } });
+      const answer = await call(server, ENROLL_PATH, {
+        token,
+        body: { host, tags, marks: { firmware: host.id } },
+      });
       return (answer as { credential: string }).credential;
     };
     await new Promise<void>((onInStep, onError) => {
@@ -79,7 +85,8 @@ export async function startDemo(
   await Promise.all(agents.filter((_, number) => number % 20 === 19).map((agent) => agent.stop()));
   // Faults come and go, around one tablet in eight.
   const timer = setInterval(() => {
-    if (randomInt(Math.ceil(hosts / 4)) < faults.size) set([...faults.keys()][randomInt(faults.size)]!);
+    if (randomInt(Math.ceil(hosts / 4)) < faults.size)
+      set([...faults.keys()][randomInt(faults.size)]!);
     else set(randomInt(hosts), FAULTS[randomInt(FAULTS.length)]);
   }, STEP_MS);
   defer(() => clearInterval(timer));

@@ -1,4 +1,5 @@
-// A made-up factory for `rollcall demo`: which unit is tested where and when, and what is wrong with it.
+// A made-up factory for `rollcall demo`: which unit is tested where and when, and what is wrong
+// with it.
 import { randomInt } from 'node:crypto';
 import type { Tags } from '../../protocol/api.js';
 import type { Defect, SimulatedUnit } from './runs.js';
@@ -41,7 +42,10 @@ function defectOf(model: string, stationId: string, daysAgo: number): Defect | u
   return DEFECT_RATES.find(([, rate]) => chance(rate))?.[0];
 }
 
-/** The runs of one unit, the first of them at `time`. Most failed units are repaired and tested again. */
+/**
+ * The runs of one unit, the first of them at `time`. Most failed units are repaired and tested
+ * again.
+ */
 export function planUnit(number: number, time: number, isHost: boolean): PlannedRun[] {
   const line = ((number - 1) % MODELS_BY_LINE.length) + 1;
   const tags = { site: 'Demo plant', line: `Line ${line}` };

@@ -9,14 +9,22 @@ import { simulatedRecord } from './runs.js';
 import { DEMO_MANIFEST } from './tablets.js';
 
 const PAST_DAYS = 21;
-/** The mean time between two units. The present runs faster, so that there is something to watch. */
+/**
+ * The mean time between two units. The present runs faster, so that there is something to watch.
+ */
 const PAST_GAP_MS = 900_000;
 const LIVE_GAP_MS = 15_000;
 const RUNS_AT_ONCE = 50;
 const POLL_MS = 1000;
 
-/** The first units that it makes are the fleet's `hosts`. It resolves once `signal` has stopped it. */
-export async function simulateProduction(db: Db, hosts: number, signal: AbortSignal): Promise<void> {
+/**
+ * The first units that it makes are the fleet's `hosts`. It resolves once `signal` has stopped it.
+ */
+export async function simulateProduction(
+  db: Db,
+  hosts: number,
+  signal: AbortSignal,
+): Promise<void> {
   const manifest = await parseManifest(DEMO_MANIFEST, 'demo.yaml');
   const started = Date.now();
   const planned: PlannedRun[] = [];

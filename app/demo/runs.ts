@@ -59,7 +59,9 @@ function stepsOf(defect?: Defect): StepResult[] {
     .filter(({ name }) => defect !== 'no scanner' || name !== 'Scanner loopback')
     .map((step) => {
       const ms = randomInt(900, 4000);
-      return step.name === failed?.name ? { ...failed, verdict: 'fail', ms } : { ...step, verdict: 'pass', ms };
+      return step.name === failed?.name
+        ? { ...failed, verdict: 'fail', ms }
+        : { ...step, verdict: 'pass', ms };
     });
 }
 

@@ -33,8 +33,15 @@ const UNPLUGGED: Partial<Record<Fault, Kind>> = {
 
 /** `reader` is the number of the tablet whose fingerprint reader it has. */
 export function simulatedTablet(number: number, fault?: Fault, reader = number): Snapshot {
-  const id = (text: string): string => createHash('sha256').update(`${number} ${text}`).digest('hex').slice(0, 16);
-  const device = (kind: Kind, name: string, ids: string, driver: string, facts: Partial<Device> = {}): Device => ({
+  const id = (text: string): string =>
+    createHash('sha256').update(`${number} ${text}`).digest('hex').slice(0, 16);
+  const device = (
+    kind: Kind,
+    name: string,
+    ids: string,
+    driver: string,
+    facts: Partial<Device> = {},
+  ): Device => ({
     id: id(name),
     kind,
     name,
@@ -64,7 +71,12 @@ export function simulatedTablet(number: number, fault?: Fault, reader = number):
       driverVersion: '2.12.36.4',
       port: {
         path: 'COM3',
-        baud: { rates: [9600, 19200, 38400, 57600, 115200], max: 115200, custom: true, source: 'driver' },
+        baud: {
+          rates: [9600, 19200, 38400, 57600, 115200],
+          max: 115200,
+          custom: true,
+          source: 'driver',
+        },
       },
     }),
     device('audio', 'Microphone Array (Realtek Audio)', '10ec:0256', 'IntcAzAudAddService', {
@@ -81,7 +93,13 @@ export function simulatedTablet(number: number, fault?: Fault, reader = number):
   ];
   const setupapi: ProbeReport =
     fault === 'failed probe'
-      ? { name: 'setupapi', status: 'failed', ms: 41, error: 'A simulated failure.', kinds: ['fingerprint'] }
+      ? {
+          name: 'setupapi',
+          status: 'failed',
+          ms: 41,
+          error: 'A simulated failure.',
+          kinds: ['fingerprint'],
+        }
       : { name: 'setupapi', status: 'ok', ms: 38 };
   return {
     schema: 1,
@@ -95,6 +113,10 @@ export function simulatedTablet(number: number, fault?: Fault, reader = number):
       cpu: 'Intel N100',
     },
     devices: devices.filter(({ kind }) => !fault || kind !== UNPLUGGED[fault]),
-    probes: [setupapi, { name: 'serial', status: 'ok', ms: 1 }, { name: 'audio', status: 'ok', ms: 9 }],
+    probes: [
+      setupapi,
+      { name: 'serial', status: 'ok', ms: 1 },
+      { name: 'audio', status: 'ok', ms: 9 },
+    ],
   };
 }

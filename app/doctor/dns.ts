@@ -28,10 +28,15 @@ async function tryRecord(access: ZoneAccess, record: ResourceRecord): Promise<vo
 }
 
 /**
- * Addresses go at the host's own name, where a trial record would mislead clients. Deleting one that is not there
- * asks the policy the same question, and a record below the name shows up a server that drops the type in silence.
+ * Addresses go at the host's own name, where a trial record would mislead clients. Deleting one
+ * that is not there asks the policy the same question, and a record below the name shows up a
+ * server that drops the type in silence.
  */
-async function tryAddress(access: ZoneAccess, names: HostNames, record: ResourceRecord): Promise<void> {
+async function tryAddress(
+  access: ZoneAccess,
+  names: HostNames,
+  record: ResourceRecord,
+): Promise<void> {
   await commit(access, [], [operation.deleteRecord({ ...record, name: names.host })]);
   await tryRecord(access, record).catch((error: unknown) => {
     if (!(refusesType(error) && error.rcode === 'REFUSED')) throw error;
@@ -46,7 +51,8 @@ async function examineTypes(
 ): Promise<void> {
   // BIND takes no address at a name with an underscore.
   const name = names.host.child(`doctor-${randomBytes(4).toString('hex')}`);
-  const trial = (type: string, data: string): ResourceRecord => makeRecord({ name, type, ttl: 1, data });
+  const trial = (type: string, data: string): ResourceRecord =>
+    makeRecord({ name, type, ttl: 1, data });
   const updates = await examine('update', async () => {
     await tryRecord(access, trial('TXT', 'trial'));
     for (const record of [trial('PTR', String(names.host)), trial('SRV', `0 0 0 ${names.host}`)]) {
@@ -57,7 +63,10 @@ async function examineTypes(
     return 'Trial TXT, PTR and SRV records were added, read back and removed.';
   });
   if (!updates) return;
-  const examineOptional = (type: keyof typeof OPTIONAL_TYPES, attempt: () => Promise<void>): Promise<boolean> =>
+  const examineOptional = (
+    type: keyof typeof OPTIONAL_TYPES,
+    attempt: () => Promise<void>,
+  ): Promise<boolean> =>
     examine(type, async () => {
       try {
         await attempt();
@@ -73,17 +82,26 @@ async function examineTypes(
   await examineOptional('AAAA', () => tryAddress(access, names, trial('AAAA', '2001:db8::')));
 }
 
-async function examineSigning(examine: Examine, access: ZoneAccess, { key, gss, dnsApi }: ZoneTarget): Promise<void> {
+async function examineSigning(
+  examine: Examine,
+  access: ZoneAccess,
+  { key, gss, dnsApi }: ZoneTarget,
+): Promise<void> {
   if (!key) {
     await examine('key', () =>
       gss || dnsApi
         ? 'Kerberos signs; the trial update tests it.'
-        : warn('Updates are not signed, so anyone at this address can forge them. Give --tsig-key or --gss.'),
+        : warn(
+            'Updates are not signed, so anyone at this address can forge them. Give --tsig-key or --gss.',
+          ),
     );
     return;
   }
   if (access.forwards?.()) {
-    await examine('key', () => `${access.server} forwards updates to a primary that knows ${plainName(key.name)}.`);
+    await examine(
+      'key',
+      () => `${access.server} forwards updates to a primary that knows ${plainName(key.name)}.`,
+    );
     return;
   }
   const client = new DnsClient({ server: access.endpoint, key, transport: 'tcp' });
@@ -113,7 +131,8 @@ export async function examineDns(examine: Examine, target: ZoneTarget, host: Hos
     });
   } catch (error) {
     const name = suspectOf(error);
-    const advice = name === 'primary' ? ' Check --dns-server, and that TCP gets through to it.' : '';
+    const advice =
+      name === 'primary' ? ' Check --dns-server, and that TCP gets through to it.' : '';
     await examine(name, () => ({ status: 'fail', detail: (error as Error).message + advice }));
     return;
   }

@@ -20,7 +20,11 @@ export async function examineAll(
   const { whyNotDns } = settings;
   if (whyNotDns) await examine('DNS', () => ({ status: 'skipped', detail: whyNotDns }));
   else if (target) await examineDns(examine, target, snapshot.host);
-  else await examine('DNS', () => ({ status: 'skipped', detail: 'Give --zone or --dns-server to test it.' }));
+  else
+    await examine('DNS', () => ({
+      status: 'skipped',
+      detail: 'Give --zone or --dns-server to test it.',
+    }));
   if (settings.server) await examineServer(examine, settings, snapshot.host);
   else await examine('server', () => ({ status: 'skipped', detail: 'Give --server to test it.' }));
 }

@@ -19,7 +19,8 @@ export function examiner(report: (finding: Finding) => void): Examine {
     const outcome = await Promise.resolve()
       .then(test)
       .catch((error: unknown) => ({ status: 'fail' as const, detail: messageOf(error) }));
-    const finding = typeof outcome === 'string' ? { status: 'ok' as const, detail: outcome } : outcome;
+    const finding =
+      typeof outcome === 'string' ? { status: 'ok' as const, detail: outcome } : outcome;
     report({ name, ...finding });
     return finding.status !== 'fail';
   };
@@ -27,7 +28,8 @@ export function examiner(report: (finding: Finding) => void): Examine {
 
 /** `ahead` is by how many seconds the other clock leads this machine's. */
 export function judgeClock(ahead: number, other: string): Outcome {
-  if (Math.abs(ahead) <= 60) return `It agrees with ${other} to within ${Math.max(1, Math.abs(Math.round(ahead)))} s.`;
+  if (Math.abs(ahead) <= 60)
+    return `It agrees with ${other} to within ${Math.max(1, Math.abs(Math.round(ahead)))} s.`;
   return warn(
     `The clock of ${other} is ${Math.abs(Math.round(ahead))} s ${ahead < 0 ? 'behind' : 'ahead of'} this machine's. Signatures fail past 300 s. Set both from the same time source.`,
   );

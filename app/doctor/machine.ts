@@ -25,11 +25,15 @@ export async function examineMachine(
     let nearest = dataDir;
     while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
     if (!mayWrite(nearest))
-      throw new Error(`${dataDir} cannot be written. Run as its owner, or choose another --data-dir.`);
+      throw new Error(
+        `${dataDir} cannot be written. Run as its owner, or choose another --data-dir.`,
+      );
     return dataDir;
   });
   await examine('probes', () => {
-    const failed = probes.filter(({ status }) => status === 'failed').map(({ name, error }) => `${name}: ${error}`);
+    const failed = probes
+      .filter(({ status }) => status === 'failed')
+      .map(({ name, error }) => `${name}: ${error}`);
     if (failed.length > 0)
       throw new Error(
         `${failed.join(' ')} Until that is mended, these probes' devices are unknown; "scan --record FILE" saves what was read.`,
@@ -39,7 +43,9 @@ export async function examineMachine(
   await examine('rights', () => {
     if (process.platform !== 'linux') return 'The probes need none.';
     const closed = devices.flatMap(({ port }) =>
-      port && existsSync(join(sysroot, port.path)) && !mayWrite(join(sysroot, port.path)) ? port.path : [],
+      port && existsSync(join(sysroot, port.path)) && !mayWrite(join(sysroot, port.path))
+        ? port.path
+        : [],
     );
     const notes = [
       closed.length > 0 && `Probing ${closed.join(', ')} needs its group, usually dialout.`,

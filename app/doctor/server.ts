@@ -11,17 +11,28 @@ import { WHOAMI_PATH } from '../../protocol/endpoints.js';
 import { type EnrolmentOptions, serverAddress } from '../server-address.js';
 import { type Examine, judgeClock, type Outcome, warn } from './findings.js';
 
-function judgeCertificate(certificate: X509Certificate, pins: readonly string[] | undefined): Outcome {
+function judgeCertificate(
+  certificate: X509Certificate,
+  pins: readonly string[] | undefined,
+): Outcome {
   const keyPin = keyPinOf(certificate);
   const warnings = [expiryWarning(certificate, Date.now())];
   if (pins && !pins.includes(keyPin))
-    warnings.push(`The pin is that of this one certificate, and ends with its renewal. Give --pin ${keyPin}.`);
+    warnings.push(
+      `The pin is that of this one certificate, and ends with its renewal. Give --pin ${keyPin}.`,
+    );
   const warning = warnings.filter(Boolean).join(' ');
-  return warning ? warn(warning) : `It is valid until ${expiryDate(certificate)}. Its key is ${keyPin}.`;
+  return warning
+    ? warn(warning)
+    : `It is valid until ${expiryDate(certificate)}. Its key is ${keyPin}.`;
 }
 
 /** It enrols nobody, so that a token with a limit keeps its uses. */
-export async function examineServer(examine: Examine, settings: EnrolmentOptions, host: Host): Promise<void> {
+export async function examineServer(
+  examine: Examine,
+  settings: EnrolmentOptions,
+  host: Host,
+): Promise<void> {
   const server = serverAddress(settings);
   let time = NaN;
   let certificate: X509Certificate | undefined;
@@ -41,14 +52,20 @@ export async function examineServer(examine: Examine, settings: EnrolmentOptions
   });
   if (!reached) return;
   if (certificate) await examine('certificate', () => judgeCertificate(certificate!, server.pins));
-  if (time) await examine('server clock', () => judgeClock((time - Date.now()) / 1000, 'the server'));
+  if (time)
+    await examine('server clock', () => judgeClock((time - Date.now()) / 1000, 'the server'));
   await examine('enrolment', async () => {
-    const [token] = await new Enrolment(server, settings.dataDir, settings.enrollToken).tokensFor(host);
+    const [token] = await new Enrolment(server, settings.dataDir, settings.enrollToken).tokensFor(
+      host,
+    );
     const advice = 'Give --enroll-token with a token from "rollcall token create --role enroll".';
     const { role } = (await call(server, WHOAMI_PATH, { token }).catch((error: unknown) => {
       throw error instanceof HttpError ? new Error(`${error.message} ${advice}`) : error;
     })) as { role?: string };
-    if (role !== 'agent' && role !== 'enroll') throw new Error(`That is a token for the role ${role}. ${advice}`);
-    return role === 'agent' ? "The server takes this machine's credential." : 'The enrolment token is valid.';
+    if (role !== 'agent' && role !== 'enroll')
+      throw new Error(`That is a token for the role ${role}. ${advice}`);
+    return role === 'agent'
+      ? "The server takes this machine's credential."
+      : 'The enrolment token is valid.';
   });
 }

@@ -23,7 +23,10 @@ function judgeNegativeTtl({ ttl, data }: ResourceRecord<'SOA'>): Outcome {
 }
 
 /** Undefined if the server does not hand the zone out. */
-async function zoneRecords(client: DnsClient, soa: ResourceRecord): Promise<ResourceRecord[] | undefined> {
+async function zoneRecords(
+  client: DnsClient,
+  soa: ResourceRecord,
+): Promise<ResourceRecord[] | undefined> {
   try {
     return await client.transfer(soa.name);
   } catch (error) {
@@ -49,7 +52,9 @@ export async function examineZone(
     await examine('caches', async () => {
       const { answers, authorities } = (await client.send(makeQuery(names.owner, 'SOA'))).message;
       soa = ofType([...answers, ...authorities], 'SOA')[0];
-      return soa ? judgeNegativeTtl(soa) : { status: 'skipped', detail: `${access.server} did not give the SOA.` };
+      return soa
+        ? judgeNegativeTtl(soa)
+        : { status: 'skipped', detail: `${access.server} did not give the SOA.` };
     });
     await examine('DHCP', async () => {
       const host = plainName(names.host);
@@ -62,7 +67,9 @@ export async function examineZone(
       const records = soa && (await zoneRecords(client, soa));
       if (!records)
         return `DHCP does not hold ${host}. Other names were not looked at, as the zone cannot be transferred.`;
-      const lease = records.find((record) => isLeaseRecord(record) && record.name.parent?.equals(access.zone));
+      const lease = records.find(
+        (record) => isLeaseRecord(record) && record.name.parent?.equals(access.zone),
+      );
       if (!lease) return 'No name in the zone has the mark of a DHCP server.';
       return warn(
         `DHCP writes this zone (${plainName(lease.name)}), and cannot register a name that Rollcall has written first. ${advice}`,

@@ -11,10 +11,18 @@ import { wantsDns } from '../wants-dns.js';
 
 const TIMEOUT_MS = 15_000;
 
-/** Takes the agent's host out of DNS and off the server's list. A removal goes ahead whatever fails here. */
+/**
+ * Takes the agent's host out of DNS and off the server's list. A removal goes ahead whatever fails
+ * here.
+ */
 export async function withdraw(readOptions: () => AgentOptions, log: Log): Promise<void> {
-  const attempt = (what: string, work: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> =>
-    work(AbortSignal.timeout(TIMEOUT_MS)).catch((error: unknown) => log.warn(`${what}: ${messageOf(error)}`));
+  const attempt = (
+    what: string,
+    work: (signal: AbortSignal) => Promise<unknown>,
+  ): Promise<unknown> =>
+    work(AbortSignal.timeout(TIMEOUT_MS)).catch((error: unknown) =>
+      log.warn(`${what}: ${messageOf(error)}`),
+    );
   await attempt('The host is not withdrawn', async () => {
     const settings = { ...readOptions(), probeSerial: false, probePort: [] };
     const { host } = await scannerFor(settings).scan();

@@ -49,6 +49,9 @@ serve({
   /** Every host has a change to report, and one in 50 has lost its reader. */
   change() {
     for (const [n, agent] of agents.entries())
-      update(agent, { ...agent.state, devices: agent.state.devices.toSpliced(n % 50 === 0 ? 0 : 1, 1) });
+      update(agent, {
+        ...agent.state,
+        devices: agent.state.devices.toSpliced(n % 50 === 0 ? 0 : 1, 1),
+      });
   },
 });

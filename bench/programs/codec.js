@@ -8,7 +8,10 @@ const HOST = 'tab-017.plant.example.';
 const DEVICE = `fingerprint-5f3a9c01._hwdev._tcp.${HOST}`;
 const reply = (name, type, ...lines) =>
   encodeMessage(
-    makeQuery(name, type, { flags: { qr: true, aa: true }, answers: lines.map((line) => makeRecord(line)) }),
+    makeQuery(name, type, {
+      flags: { qr: true, aa: true },
+      answers: lines.map((line) => makeRecord(line)),
+    }),
   );
 
 const WIRES = [
@@ -30,7 +33,10 @@ const WIRES = [
   reply(
     `_hwdev._tcp.${HOST}`,
     'PTR',
-    ...Array.from({ length: 20 }, (_, n) => `_hwdev._tcp.${HOST} 60 PTR serial-${n}a9c01._hwdev._tcp.${HOST}`),
+    ...Array.from(
+      { length: 20 },
+      (_, n) => `_hwdev._tcp.${HOST} 60 PTR serial-${n}a9c01._hwdev._tcp.${HOST}`,
+    ),
   ),
 ];
 

@@ -1,4 +1,5 @@
-// Preloaded with --expose-gc: on SIGUSR2, prints the bytes that are still in use after a collection.
+// Preloaded with --expose-gc: on SIGUSR2, prints the bytes that are still in use after a
+// collection.
 process.on('SIGUSR2', () => {
   globalThis.gc();
   globalThis.gc();

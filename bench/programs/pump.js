@@ -1,4 +1,5 @@
-// The same load for either server: each socket plugs or pulls its reader, waits for the answer, and does so again.
+// The same load for either server: each socket plugs or pulls its reader, waits for the answer, and
+// does so again.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
@@ -41,7 +42,9 @@ async function open(url, credential, n) {
 
 serve({
   async connect(urls, credentials) {
-    links = await mapBounded([...credentials.keys()], 100, (n) => open(urls[n % urls.length], credentials[n], n));
+    links = await mapBounded([...credentials.keys()], 100, (n) =>
+      open(urls[n % urls.length], credentials[n], n),
+    );
   },
   /** Resolves with the answers a second. */
   async pump(ms) {
@@ -56,6 +59,8 @@ serve({
   },
   /** Leaves one host in 50 without its reader. */
   async settle() {
-    await Promise.all(links.map(({ change, hasReader }, n) => hasReader() === (n % 50 === 0) && change()));
+    await Promise.all(
+      links.map(({ change, hasReader }, n) => hasReader() === (n % 50 === 0) && change()),
+    );
   },
 });

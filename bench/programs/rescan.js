@@ -5,7 +5,10 @@ import { SILENT } from '../../dist/support/log.js';
 import { serve } from './serve.js';
 
 serve({
-  /** The times of rescans that read everything, as a new scanner's do, and of those in a running agent. */
+  /**
+   * The times of rescans that read everything, as a new scanner's do, and of those in a running
+   * agent.
+   */
   async rescan(sysroot, count) {
     const scanner = () => new Scanner({ sysroot, identify: () => 'bench' });
     const timesOf = async (work) => {

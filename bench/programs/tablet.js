@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 
 const KINDS = ['serial', 'audio', 'input', 'camera', 'network', 'storage', 'sensor'];
 
-const hash = (n, text, length) => createHash('sha256').update(`${n} ${text}`).digest('hex').slice(0, length);
+const hash = (n, text, length) =>
+  createHash('sha256').update(`${n} ${text}`).digest('hex').slice(0, length);
 
 /** @param {number} n */
 export function tabletHost(n) {
@@ -43,6 +44,10 @@ export function tablet(n) {
   return {
     host: tabletHost(n),
     devices: Array.from({ length: 30 }, device),
-    probes: ['host', 'setupapi', 'serial', 'audio'].map((name) => ({ name, status: 'ok', ms: 1.5 })),
+    probes: ['host', 'setupapi', 'serial', 'audio'].map((name) => ({
+      name,
+      status: 'ok',
+      ms: 1.5,
+    })),
   };
 }

@@ -1,4 +1,5 @@
-// Writes what a fleet's agents and its server would publish as zone text, which BIND loads faster than it takes updates.
+// Writes what a fleet's agents and its server would publish as zone text, which BIND loads faster
+// than it takes updates.
 import { appendFileSync } from 'node:fs';
 import { formatRecord, Name } from '../../dist/dns/index.js';
 import { desiredRecords } from '../../dist/dnssd/desired.js';
@@ -17,7 +18,8 @@ serve({
       zone: Name.from(origin),
       read: async (name, type) => lists.get(rrsetKey({ name, type })) ?? [],
       async update({ operations }) {
-        for (const record of operations) lists.set(rrsetKey(record), [...(lists.get(rrsetKey(record)) ?? []), record]);
+        for (const record of operations)
+          lists.set(rrsetKey(record), [...(lists.get(rrsetKey(record)) ?? []), record]);
         append(operations);
       },
     };
@@ -25,7 +27,13 @@ serve({
     for (let n = 0; n < hosts; n++) {
       const state = tablet(n);
       const names = new HostNames(access.zone, state.host.name);
-      const publication = { state, addresses: [], seenKinds: [], all: false, now: Math.floor(Date.now() / 1000) };
+      const publication = {
+        state,
+        addresses: [],
+        seenKinds: [],
+        all: false,
+        now: Math.floor(Date.now() / 1000),
+      };
       const { records, instances } = desiredRecords(names, publication, {
         published: new PublishedRecords(access),
         instances: [],

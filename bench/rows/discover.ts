@@ -14,8 +14,19 @@ export async function measure(): Promise<void> {
   const { port } = await startBind({ records: `$INCLUDE ${file}\n` });
   const { ms } = await inTurns(3, {
     async ms() {
-      const flags = ['--kind', 'fingerprint', '--json', '--zone', ZONE, '--dns-server', `127.0.0.1:${port}`];
-      assert.equal(JSON.parse(await must(process.execPath, [MAIN, 'discover', ...flags])).devices.length, HOSTS);
+      const flags = [
+        '--kind',
+        'fingerprint',
+        '--json',
+        '--zone',
+        ZONE,
+        '--dns-server',
+        `127.0.0.1:${port}`,
+      ];
+      assert.equal(
+        JSON.parse(await must(process.execPath, [MAIN, 'discover', ...flags])).devices.length,
+        HOSTS,
+      );
     },
   });
   report('Discover readers on 10,000 hosts', `${round(ms / 1000)} s`, ms <= 10_000);

@@ -1,7 +1,14 @@
 import assert from 'node:assert/strict';
 import { startPostgres } from '../../test/rigs/postgres.js';
 import { startCentral } from '../../test/rigs/up.js';
-import { askWhoLacksAReader, enrolInBulk, loadOn, pumpChanges, reportBesideEcho, watch } from '../crowd.js';
+import {
+  askWhoLacksAReader,
+  enrolInBulk,
+  loadOn,
+  pumpChanges,
+  reportBesideEcho,
+  watch,
+} from '../crowd.js';
 import { round, startProgram } from '../measure.js';
 
 const AGENTS = 10_000;
@@ -35,7 +42,10 @@ export async function measure(): Promise<void> {
       await agents.call('inStep');
     },
   });
-  const spread = await postgres.query(database, 'select count(node), count(distinct node) from hosts');
+  const spread = await postgres.query(
+    database,
+    'select count(node), count(distinct node) from hosts',
+  );
   assert.equal(spread, `${AGENTS}|1`, 'Not all hosts are online on one server.');
   assert.equal((await survivor.get('hosts?flagged=true')).total, 0);
   await askWhoLacksAReader(`${round(AGENTS)} hosts, after the move`, survivor, AGENTS / 50, 20);
@@ -44,7 +54,12 @@ export async function measure(): Promise<void> {
   const servers = [await startCentral(leader), survivor];
   const load = await loadOn(urls, credentials);
   const figures = await pumpChanges(servers, load);
-  await askWhoLacksAReader(`${round(AGENTS)} hosts, straight after the changes`, survivor, AGENTS / 50, 20);
+  await askWhoLacksAReader(
+    `${round(AGENTS)} hosts, straight after the changes`,
+    survivor,
+    AGENTS / 50,
+    20,
+  );
   await postgres.query(database, 'vacuum analyze hosts');
   await askWhoLacksAReader(`${round(AGENTS)} hosts, once vacuumed`, survivor, AGENTS / 50, 20);
   load.stop();

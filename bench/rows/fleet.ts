@@ -53,7 +53,9 @@ function fillHistory(file: string): void {
   for (;;) {
     const have = db.prepare('select count(*) as n from events').get().n;
     if (have >= EVENTS) break;
-    db.exec(`insert into events (${columns}) select ${columns} from events limit ${Math.min(EVENTS - have, 50_000)}`);
+    db.exec(
+      `insert into events (${columns}) select ${columns} from events limit ${Math.min(EVENTS - have, 50_000)}`,
+    );
   }
   db.close();
 }

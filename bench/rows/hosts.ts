@@ -29,7 +29,8 @@ function rowOfModel(model: number, hasLostReader: boolean): HostRow {
   const host = new HostChange(blankHost(state.host, context.now), [], context);
   host.setNode(NODE);
   host.receive({ type: 'snapshot', stream: 's', seq: 0, mark: 'm0', ...state, devices } as never);
-  if (hasLostReader) host.receive({ type: 'delta', seq: 1, mark: 'm1', upsert: [], remove: [devices[0].id] });
+  if (hasLostReader)
+    host.receive({ type: 'delta', seq: 1, mark: 'm1', upsert: [], remove: [devices[0].id] });
   return { ...host.row, alerted: host.row.alerting, alert_due: null };
 }
 
@@ -67,7 +68,10 @@ async function measureOn(database?: string): Promise<void> {
   const store = await openStore(database ?? `${dataDir}/rollcall.db`);
   defer(() => store.db.destroy());
   await loadHosts(store);
-  const announcing = setInterval(() => void store.db.updateTable('nodes').set({ seen_at: Date.now() }).execute(), 2000);
+  const announcing = setInterval(
+    () => void store.db.updateTable('nodes').set({ seen_at: Date.now() }).execute(),
+    2000,
+  );
   try {
     await askWhoLacksAReader(`${round(HOSTS)} hosts in ${store.engine}`, server, HOSTS / 50, 50);
   } finally {

@@ -1,4 +1,5 @@
-// The agent reads a made-up sysfs and hears real uevents, which the kernel relays inside a namespace of the row's own.
+// The agent reads a made-up sysfs and hears real uevents, which the kernel relays inside a
+// namespace of the row's own.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -29,7 +30,10 @@ function ueventSender(): (action: string, path: string) => void {
   const fd = libc.func('int socket(int, int, int)')(AF_NETLINK, SOCK_DGRAM, NETLINK_KOBJECT_UEVENT);
   const send = libc.func('intptr_t send(int, void *, size_t, int)');
   return (action, path) => {
-    const message = Buffer.concat([Buffer.alloc(16), Buffer.from(`${action}@${path}\0ACTION=${action}\0`)]);
+    const message = Buffer.concat([
+      Buffer.alloc(16),
+      Buffer.from(`${action}@${path}\0ACTION=${action}\0`),
+    ]);
     message.writeUInt32LE(message.length, 0);
     message.writeUInt16LE(NLMSG_MIN_TYPE, 4);
     message.writeUInt16LE(NLM_F_REQUEST, 6);
@@ -43,11 +47,19 @@ interface Change {
   announce(): void;
 }
 
-/** Runs in the page. `shownAt` is the time of the first frame in which the tables have the text, or lack it. */
+/**
+ * Runs in the page. `shownAt` is the time of the first frame in which the tables have the text, or
+ * lack it.
+ */
 function watchTables([text, wanted]: readonly [string, boolean]): { shownAt: Promise<number> } {
   const shownAt = new Promise<number>((resolve, reject) => {
     const observer = new MutationObserver(() => {
-      if ([...document.querySelectorAll('table')].some((table) => table.textContent.includes(text)) !== wanted) return;
+      if (
+        [...document.querySelectorAll('table')].some((table) =>
+          table.textContent.includes(text),
+        ) !== wanted
+      )
+        return;
       observer.disconnect();
       requestAnimationFrame(() => resolve(Date.now()));
     });
@@ -60,7 +72,11 @@ function watchTables([text, wanted]: readonly [string, boolean]): { shownAt: Pro
 function reportTimes(where: string, times: readonly number[], targetMs?: number): void {
   const slow = percentile(times, 0.95);
   const met = targetMs === undefined ? undefined : slow <= targetMs;
-  report(`Hot-plug to ${where}`, `95% within ${round(slow)} ms, median ${round(median(times))} ms`, met);
+  report(
+    `Hot-plug to ${where}`,
+    `95% within ${round(slow)} ms, median ${round(median(times))} ms`,
+    met,
+  );
 }
 
 async function measureInNamespace(): Promise<void> {
@@ -69,7 +85,16 @@ async function measureInNamespace(): Promise<void> {
   const server = await startCentral();
   const announce = ueventSender();
   const agent = start('unshare', [
-    ...['--mount', 'sh', '-c', 'mount --bind "$0/sys" /sys && exec "$@"', root.dir, process.execPath, MAIN, 'agent'],
+    ...[
+      '--mount',
+      'sh',
+      '-c',
+      'mount --bind "$0/sys" /sys && exec "$@"',
+      root.dir,
+      process.execPath,
+      MAIN,
+      'agent',
+    ],
     ...[
       '--name',
       'bench',
@@ -87,7 +112,9 @@ async function measureInNamespace(): Promise<void> {
   const client = bind.client({ key: undefined });
   const inDns = async (count: number): Promise<void> => {
     const ask = async (): Promise<string> =>
-      (await client.send(makeQuery(`fingerprint.bench.${ZONE}`, 'TXT'))).message.answers.map(formatRecord).join();
+      (await client.send(makeQuery(`fingerprint.bench.${ZONE}`, 'TXT'))).message.answers
+        .map(formatRecord)
+        .join();
     for (const signal = AbortSignal.timeout(30_000); !(await ask()).includes(`"count=${count}"`);)
       await sleep(2, 0, { signal });
   };
@@ -136,7 +163,13 @@ export async function measure(): Promise<void> {
   if (process.env.BENCH_IN_NAMESPACE) return measureInNamespace();
   const { status } = spawnSync(
     'unshare',
-    ['--map-root-user', '--net', 'sh', '-c', 'ip link set lo up && exec vite-node bench/main.ts hotplug'],
+    [
+      '--map-root-user',
+      '--net',
+      'sh',
+      '-c',
+      'ip link set lo up && exec vite-node bench/main.ts hotplug',
+    ],
     { stdio: 'inherit', env: { ...process.env, BENCH_IN_NAMESPACE: '1' } },
   );
   assert.equal(status, 0, 'It needs user namespaces, BIND and Chromium.');

@@ -51,7 +51,10 @@ async function underChange(agent: Process, sysroot: string): Promise<void> {
     // For the outputs to catch up.
     await sleep(6000);
     const said = await hear(/live=\d+\n/, () => agent.child.kill('SIGUSR2'));
-    return { live: Number(/live=(\d+)/.exec(said)![1]) / 1e6, resident: memoryOf(agent.child.pid!) };
+    return {
+      live: Number(/live=(\d+)/.exec(said)![1]) / 1e6,
+      resident: memoryOf(agent.child.pid!),
+    };
   };
   const first = await after(WARM_UP);
   const last = await after(CHANGES);
@@ -65,9 +68,24 @@ async function underChange(agent: Process, sysroot: string): Promise<void> {
 export async function measure(): Promise<void> {
   const server = await startCentral();
   const bind = await startBind();
-  const startAgent = async (name: string, nodeFlags: string[], flags: string[]): Promise<Process> => {
+  const startAgent = async (
+    name: string,
+    nodeFlags: string[],
+    flags: string[],
+  ): Promise<Process> => {
     const agent = start(process.execPath, [
-      ...[...nodeFlags, MAIN, 'agent', '--name', name, '--data-dir', scratch(), '--require', 'fingerprint', ...flags],
+      ...[
+        ...nodeFlags,
+        MAIN,
+        'agent',
+        '--name',
+        name,
+        '--data-dir',
+        scratch(),
+        '--require',
+        'fingerprint',
+        ...flags,
+      ],
       ...['--server', server.url, '--enroll-token', await server.token('enroll'), ...bind.flags],
     ]);
     await agent.waitFor(/Watching/);

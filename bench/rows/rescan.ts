@@ -15,7 +15,11 @@ async function rescanTimes(size: number): Promise<number[]> {
 export async function measure(): Promise<void> {
   const [small, smallFull] = await rescanTimes(200);
   const [large, largeFull] = await rescanTimes(2000);
-  report('Rescan, 200 devices', `${round(small)} ms; reading everything afresh, ${round(smallFull)} ms`, small <= 15);
+  report(
+    'Rescan, 200 devices',
+    `${round(small)} ms; reading everything afresh, ${round(smallFull)} ms`,
+    small <= 15,
+  );
   report(
     'Rescan, 2,000 devices',
     `${round(large)} ms, ${round(large / small)} times as long; afresh, ${round(largeFull)} ms`,

@@ -18,8 +18,12 @@ export async function measure(): Promise<void> {
     lshw: () => must('lshw', ['-json']),
     empty: node('-e', ''),
   });
-  const beside = (ms: number): string => `${round(ms)} ms, ${round(ms / empty)} times an empty Node`;
+  const beside = (ms: number): string =>
+    `${round(ms)} ms, ${round(ms / empty)} times an empty Node`;
   report('Cold scan', beside(scan), scan <= 2 * empty);
   report('Cold check', beside(check), check <= 2.5 * empty);
-  report('Peers', `an empty Node ${round(empty)} ms; lshw ${round(lshw)} ms; the script ${round(script)} ms`);
+  report(
+    'Peers',
+    `an empty Node ${round(empty)} ms; lshw ${round(lshw)} ms; the script ${round(script)} ms`,
+  );
 }

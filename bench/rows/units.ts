@@ -9,7 +9,10 @@ import { cpuTimeOf, median, report, round, timed } from '../measure.js';
 
 const TURNS = 7;
 const MONTH = { from: '2025-07-01', to: '2025-08-01' };
-/** From the middle of a unit's serial number and of a part's, one that all units have, and a short one that none has. */
+/**
+ * From the middle of a unit's serial number and of a part's, one that all units have, and a short
+ * one that none has.
+ */
 const PIECES = { unit: '0-112345', part: 'd10977600', common: 't10-', short: 'zq' };
 
 async function yieldFromRecords(db: Db): Promise<object> {
@@ -39,10 +42,16 @@ async function measureOn(database?: string): Promise<void> {
   const dataDir = scratch();
   const store = await openStore(database ?? `${dataDir}/rollcall.db`);
   defer(() => store.db.destroy());
-  report(`Loading a million runs into ${store.engine}`, `${round((await timed(() => loadFactory(store))) / 1000)} s`);
+  report(
+    `Loading a million runs into ${store.engine}`,
+    `${round((await timed(() => loadFactory(store))) / 1000)} s`,
+  );
   const server = await startCentral({ dataDir, database });
   const month = `yield?${new URLSearchParams(MONTH)}`;
-  /** The server's processor time tells what a busy machine hides. With PostgreSQL, most of the work is not in it. */
+  /**
+   * The server's processor time tells what a busy machine hides. With PostgreSQL, most of the work
+   * is not in it.
+   */
   const ask = async (what: string, path: string, target?: number): Promise<void> => {
     await server.get(path);
     const before = cpuTimeOf(server.process.child.pid);
@@ -50,7 +59,11 @@ async function measureOn(database?: string): Promise<void> {
     for (let turn = 0; turn < TURNS; turn++) times.push(await timed(() => server.get(path)));
     const work = (cpuTimeOf(server.process.child.pid) - before) / TURNS;
     const met = target === undefined ? undefined : median(times) <= target;
-    report(what, `${round(median(times))} ms; ${round(work)} ms of the server's processor time`, met);
+    report(
+      what,
+      `${round(median(times))} ms; ${round(work)} ms of the server's processor time`,
+      met,
+    );
   };
   await ask("A month's yield", month, 200);
   await ask('A search for a part', `search?q=${PIECES.part}`, 100);
@@ -67,7 +80,9 @@ async function measureOn(database?: string): Promise<void> {
   report(`The month's ${units} units, counted from the records`, `${round(plainYield)} ms`);
   const found = (await server.get(`search?q=${PIECES.part}`)).parts.map(({ unit }) => unit).sort();
   assert.notEqual(found.length, 0, 'The part was not found.');
-  const plainSearch = await timed(async () => assert.deepEqual(found, await searchRecords(store.db, PIECES.part)));
+  const plainSearch = await timed(async () =>
+    assert.deepEqual(found, await searchRecords(store.db, PIECES.part)),
+  );
   report('The part, sought in the records', `${round(plainSearch)} ms`);
   report('The yield of all 300,000 units', `${round(await timed(() => server.get('yield')))} ms`);
 }

@@ -21,7 +21,8 @@ export async function measure(): Promise<void> {
   });
   const program = startProgram('updates.js');
   const { command, library, theirs } = await inTurns(TURNS, {
-    command: () => must(process.execPath, [MAIN, 'dns', 'update', '--tsig-key', bind.key], script()),
+    command: () =>
+      must(process.execPath, [MAIN, 'dns', 'update', '--tsig-key', bind.key], script()),
     library: () => program.call('send', `127.0.0.1:${bind.port}`, ZONE, bind.key, records()),
     theirs: () => must('nsupdate', ['-k', bind.key], script()),
   });
@@ -31,5 +32,9 @@ export async function measure(): Promise<void> {
     `${round(command)} ms; nsupdate ${round(theirs)} ms`,
     command <= 1.2 * theirs,
   );
-  report('The same from a running program, eight at a time', `${round(library)} ms`, library <= theirs);
+  report(
+    'The same from a running program, eight at a time',
+    `${round(library)} ms`,
+    library <= theirs,
+  );
 }

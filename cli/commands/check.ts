@@ -10,7 +10,10 @@ import { EXIT, VERDICT_STATUS } from '../exit.js';
 import { stopSignal } from '../lifetime.js';
 import { print, printJson, warn } from '../output.js';
 
-async function checkOnce({ watch, run, recorder }: PreparedCheck, { json }: SettingsOf<'check'>): Promise<number> {
+async function checkOnce(
+  { watch, run, recorder }: PreparedCheck,
+  { json }: SettingsOf<'check'>,
+): Promise<number> {
   const panel = new Panel();
   const close = showAsLines(panel);
   const result = await runOnce(watch, panel, run, stopSignal()).finally(close);
@@ -30,7 +33,8 @@ async function checkOnce({ watch, run, recorder }: PreparedCheck, { json }: Sett
 
 export const run: Run<'check'> = async (given, file) => {
   const settings = { ...given, manifest: file ?? given.manifest };
-  if (settings.web && !settings.station) throw new InputError('--web shows the station, so give --station too.');
+  if (settings.web && !settings.station)
+    throw new InputError('--web shows the station, so give --station too.');
   const check = await prepareCheck(settings, warn);
   const restoreQuickEdit = await suspendQuickEdit();
   try {

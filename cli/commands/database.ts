@@ -15,7 +15,8 @@ function sqliteFile(settings: StoreOptions): string {
   const location = storeLocation(settings);
   if (engineOf(location) === 'postgres')
     throw new InputError('This is for a SQLite store. For PostgreSQL, use pg_dump.');
-  if (!existsSync(location)) throw new InputError(`There is no store at ${location}. Check --data-dir or --database.`);
+  if (!existsSync(location))
+    throw new InputError(`There is no store at ${location}. Check --data-dir or --database.`);
   return location;
 }
 
@@ -26,7 +27,8 @@ export const backup: Run<'database backup'> = async (settings, file) => {
 };
 
 export const move: Run<'database move'> = async (settings, url) => {
-  if (engineOf(url) !== 'postgres') throw new InputError('Give the postgres:// URL of an empty database.');
+  if (engineOf(url) !== 'postgres')
+    throw new InputError('Give the postgres:// URL of an empty database.');
   const file = sqliteFile(settings);
   const counts = await withCleanUp(async (defer) => {
     await lockStore(file, defer);
@@ -35,7 +37,9 @@ export const move: Run<'database move'> = async (settings, url) => {
       await backUp(file, copy);
       return withStore(copy, (source) => withStore(url, (target) => copyStore(source, target)));
     };
-    return withTemporaryName(file, moveThrough, (folder) => warn(`Delete ${folder}, which holds a copy of the store.`));
+    return withTemporaryName(file, moveThrough, (folder) =>
+      warn(`Delete ${folder}, which holds a copy of the store.`),
+    );
   });
   if (settings.json) printJson(counts);
   else

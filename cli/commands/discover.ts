@@ -47,7 +47,9 @@ function show(result: Discovery, settings: SettingsOf<'discover'>): void {
   else if (settings.json) printJson(result);
   else if (settings.csv) printCsv([headings, ...rows]);
   else if (rows.length > 0) {
-    const usedHeadings = headings.map((heading, at) => (rows.some((row) => row[at]) ? heading!.toUpperCase() : ''));
+    const usedHeadings = headings.map((heading, at) =>
+      rows.some((row) => row[at]) ? heading!.toUpperCase() : '',
+    );
     print(table([usedHeadings, ...rows]).join('\n'));
   } else if (result.complete && !result.unknown?.length) console.error('Nothing matches.');
 }
@@ -60,14 +62,16 @@ function reportProblems({ problems, hosts, unknown = [] }: Discovery): number {
     );
   }
   for (const { name, reason } of problems.slice(0, PROBLEMS_SHOWN)) warn(`${name}: ${reason}`);
-  if (problems.length > 0) warn(`the result is incomplete: ${plural(problems.length, 'name')} could not be read.`);
+  if (problems.length > 0)
+    warn(`the result is incomplete: ${plural(problems.length, 'name')} could not be read.`);
   if (problems.some(({ bogus }) => bogus)) return EXIT.no;
   return problems.length + unknown.length > 0 ? EXIT.unknown : EXIT.ok;
 }
 
 /**
- * Prints what comes and goes. Nothing is said to have gone on the strength of an incomplete round, except by multicast
- * DNS: there `again` waits for a change, and a device goes only by its goodbye or its TTL.
+ * Prints what comes and goes. Nothing is said to have gone on the strength of an incomplete round,
+ * except by multicast DNS: there `again` waits for a change, and a device goes only by its goodbye
+ * or its TTL.
  */
 function watch(
   first: Discovery,
@@ -87,14 +91,19 @@ function watch(
   const known = entriesOf(first);
   const say = (type: string, { item, text }: { item: object; text: string }): void => {
     const time = new Date().toISOString();
-    print(settings.json ? JSON.stringify({ time, type, ...item }) : printable(`${time} ${type}: ${text}`));
+    print(
+      settings.json
+        ? JSON.stringify({ time, type, ...item })
+        : printable(`${time} ${type}: ${text}`),
+    );
   };
   const waitMs = settings.mdns ? 0 : (settings.interval ?? WATCH_SECONDS) * 1000;
   const task = new Task(async (signal) => {
     try {
       const result = await again(signal);
       const now = entriesOf(result);
-      const gone = result.complete || settings.mdns ? [...known].filter(([key]) => !now.has(key)) : [];
+      const gone =
+        result.complete || settings.mdns ? [...known].filter(([key]) => !now.has(key)) : [];
       for (const [key, entry] of gone) {
         known.delete(key);
         say('removed', entry);
@@ -127,7 +136,9 @@ async function runOnLink(settings: SettingsOf<'discover'>): Promise<number> {
     const result = await discovery.first();
     show(result, settings);
     const status = reportProblems(result);
-    return settings.watch ? await watch(result, settings, (signal) => discovery.next(signal)) : status;
+    return settings.watch
+      ? await watch(result, settings, (signal) => discovery.next(signal))
+      : status;
   } finally {
     await discovery.close();
   }

@@ -19,7 +19,8 @@ export const run: Run<'dns query'> = async (settings, given, givenType) => {
     if (settings.trustAnchor || settings.dnssec)
       throw new InputError('A transfer is not validated; it is protected by --tsig-key.');
     const records = await resolver.transfer(name);
-    if (settings.json) printJson({ rcode: 'NOERROR', security: 'unchecked', answers: records.map(answerJson) });
+    if (settings.json)
+      printJson({ rcode: 'NOERROR', security: 'unchecked', answers: records.map(answerJson) });
     else print(records.map(formatRecord).join('\n'));
     return EXIT.ok;
   }
@@ -27,11 +28,17 @@ export const run: Run<'dns query'> = async (settings, given, givenType) => {
   const { rcode, security, reason, answers, message, server } = await resolver.query(name, type);
   const verdict = `${security}${reason ? `. ${reason}` : ''}`;
   // Nothing that the verdict does not cover may stand above it.
-  const shown = security === 'secure' ? { ...message, rcode, answers, authorities: [], additionals: [] } : message;
-  if (settings.json) printJson({ rcode, security, reason, answers: answers.map(answerJson), server });
-  else if (!settings.short) print(`${digLayout(shown)}\n\n;; SERVER: ${server}\n;; SECURITY: ${verdict}`);
+  const shown =
+    security === 'secure'
+      ? { ...message, rcode, answers, authorities: [], additionals: [] }
+      : message;
+  if (settings.json)
+    printJson({ rcode, security, reason, answers: answers.map(answerJson), server });
+  else if (!settings.short)
+    print(`${digLayout(shown)}\n\n;; SERVER: ${server}\n;; SECURITY: ${verdict}`);
   else if (answers.length > 0) print(answers.map(formatRdata).join('\n'));
-  if (settings.short && (reason || rcode !== 'NOERROR')) console.error(`rollcall: ${rcode}, ${verdict}`);
+  if (settings.short && (reason || rcode !== 'NOERROR'))
+    console.error(`rollcall: ${rcode}, ${verdict}`);
   if (security === 'bogus') return EXIT.no;
   if (security === 'unchecked' && reason && isReferral(message)) return EXIT.unknown;
   return rcode === 'NOERROR' || rcode === 'NXDOMAIN' ? EXIT.ok : EXIT.unknown;

@@ -22,13 +22,20 @@ function inZone({ prerequisites, operations }: ScriptedUpdate, zone: Name): Upda
 }
 
 /** Without a zone, each update's own is looked up. */
-function goesSameWay(update: ScriptedUpdate, before: ScriptedUpdate, defaultZone?: string): boolean {
+function goesSameWay(
+  update: ScriptedUpdate,
+  before: ScriptedUpdate,
+  defaultZone?: string,
+): boolean {
   if (!(update.zone ?? defaultZone)) return false;
   return ROUTE_SETTINGS.every((setting) => update[setting] === before[setting]);
 }
 
 /** Gets an update ready while the server works on the one before it. Nothing is sent. */
-async function prepareMeanwhile({ client, zone }: Destination, update: ScriptedUpdate): Promise<Send | undefined> {
+async function prepareMeanwhile(
+  { client, zone }: Destination,
+  update: ScriptedUpdate,
+): Promise<Send | undefined> {
   // The one before it goes out first.
   await turn();
   try {
@@ -40,7 +47,8 @@ async function prepareMeanwhile({ client, zone }: Destination, update: ScriptedU
 }
 
 export const run: Run<'dns update'> = async (settings, file = '-') => {
-  if (settings.dnsServer?.[1]) throw new InputError('An update goes to one server. Give --dns-server once.');
+  if (settings.dnsServer?.[1])
+    throw new InputError('An update goes to one server. Give --dns-server once.');
   const label = file === '-' ? 'standard input' : file;
   const updates = parseUpdateScript(
     file === '-' ? await readStandardInput(MAX_BYTES) : readUserFile(file, MAX_BYTES),
@@ -68,7 +76,9 @@ export const run: Run<'dns update'> = async (settings, file = '-') => {
       console.error(
         `rollcall: ${label}, line ${update.line}: ${messageOf(error)} ${plural(applied, 'earlier update')} applied; nothing after it was sent.`,
       );
-      return UNMET_PREREQUISITE.includes((error as { rcode?: string }).rcode ?? '') ? EXIT.no : EXIT.unknown;
+      return UNMET_PREREQUISITE.includes((error as { rcode?: string }).rcode ?? '')
+        ? EXIT.no
+        : EXIT.unknown;
     }
   }
   if (settings.json) printJson({ applied: updates.length });

@@ -11,7 +11,9 @@ export const run: Run<'doctor'> = async (settings) => {
     findings.push(finding);
     const { status, name, detail } = finding;
     if (!settings.json)
-      print(printable(`${(status === 'fail' ? 'FAIL' : status).padEnd(8)}${name.padEnd(14)}${detail}`));
+      print(
+        printable(`${(status === 'fail' ? 'FAIL' : status).padEnd(8)}${name.padEnd(14)}${detail}`),
+      );
   });
   const ok = findings.every(({ status }) => status !== 'fail');
   if (settings.json) printJson({ ok, checks: findings });

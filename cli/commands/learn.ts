@@ -20,7 +20,9 @@ export const run: Run<'learn'> = async (settings) => {
     : await scannerFor(settings).scan();
   // A manifest from half a scan would pass units that lack the other half.
   if (snapshot.omitted?.some((kind) => !isPlumbing(kind)))
-    throw new InputError(`${settings.snapshot} was saved with a filter. Save it again without --kind or --class.`);
+    throw new InputError(
+      `${settings.snapshot} was saved with a filter. Save it again without --kind or --class.`,
+    );
   if (reportFailedProbes(snapshot) !== EXIT.ok) return EXIT.unknown;
   const hardware = snapshot.devices.filter((device) => !isVirtual(device));
   const doubted = snapshot.probes.flatMap(({ error, kinds = [] }) => (error ? kinds : []));
@@ -28,12 +30,15 @@ export const run: Run<'learn'> = async (settings) => {
   const broken = brokenParts(snapshot);
   if (broken.length > 0 && !settings.leaveOutBroken) {
     for (const device of broken) warn(explainBroken(device).reason);
-    warn('this is not a good unit, so no manifest was written. Mend it, or give --leave-out-broken.');
+    warn(
+      'this is not a good unit, so no manifest was written. Mend it, or give --leave-out-broken.',
+    );
     return EXIT.no;
   }
   const learnt = learn(snapshot);
   const { leftOut, ...manifest } = learnt;
-  if (manifest.require.length === 0) throw new Error('No working device was found, so there is nothing to require.');
+  if (manifest.require.length === 0)
+    throw new Error('No working device was found, so there is nothing to require.');
   const text =
     settings.json || /\.json$/i.test(output ?? '')
       ? `${JSON.stringify({ version: 1, ...manifest }, null, 2)}\n`

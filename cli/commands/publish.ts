@@ -16,7 +16,10 @@ export const run: Run<'publish'> = async (settings) => {
   const { name, devices, added, removed } = await registration
     .publish({ ...snapshot, check: manifest && check(manifest, snapshot) })
     .finally(() => registration.close());
-  const changes = added + removed === 0 ? 'DNS was up to date' : `${plural(added, 'record')} added, ${removed} removed`;
+  const changes =
+    added + removed === 0
+      ? 'DNS was up to date'
+      : `${plural(added, 'record')} added, ${removed} removed`;
   if (settings.json) printJson({ name, devices, added, removed });
   else print(`${name}: ${plural(devices, 'device')}; ${changes}.`);
   return reportFailedProbes(snapshot);

@@ -23,10 +23,15 @@ export const run: Run<'reset-identity'> = async (settings) => {
       "The service's identity is out of this user's reach. Run this as root or an administrator, or give --data-dir.",
     );
   if (server && !enrollToken)
-    createLog(settings).warn('The configuration has no enrollToken, so the copies will not be able to enrol.');
+    createLog(settings).warn(
+      'The configuration has no enrollToken, so the copies will not be able to enrol.',
+    );
   const steps = [
     ...(manager?.status() === 'running' ? manager.stop() : []),
-    { text: `Forget this machine's identity, credential and spool in ${dataDir}`, run: () => forgetIdentity(dataDir) },
+    {
+      text: `Forget this machine's identity, credential and spool in ${dataDir}`,
+      run: () => forgetIdentity(dataDir),
+    },
   ];
   await carryOut(steps, settings);
   if (manager && manager.status() !== 'not-installed') warnOfFastStartup(createLog(settings));

@@ -12,26 +12,37 @@ import { reportFailedProbes } from '../probe-report.js';
 import { print, printJson } from '../output.js';
 import { writeUserFile } from '../../support/files/user-files.js';
 
-/** What the filters asked about and did not find, as sentences; and whether any of it could not be told. */
+/**
+ * What the filters asked about and did not find, as sentences; and whether any of it could not be
+ * told.
+ */
 function notFound(
   { kind = [], class: guid }: SettingsOf<'scan'>,
   snapshot: Snapshot,
 ): { lines: string[]; unknown: boolean } {
-  const answers = kind.map((one) => ({ what: KIND_NAMES[one] as string, answer: presence(snapshot, one) }));
-  if (guid) answers.push({ what: `device of class ${guid}`, answer: classPresence(snapshot, guid) });
+  const answers = kind.map((one) => ({
+    what: KIND_NAMES[one] as string,
+    answer: presence(snapshot, one),
+  }));
+  if (guid)
+    answers.push({ what: `device of class ${guid}`, answer: classPresence(snapshot, guid) });
   const lines = answers.flatMap(
     ({ what, answer }) =>
-      ({ present: [], absent: `No ${what} is connected.`, unknown: `Cannot tell whether any ${what} is connected.` })[
-        answer
-      ],
+      ({
+        present: [],
+        absent: `No ${what} is connected.`,
+        unknown: `Cannot tell whether any ${what} is connected.`,
+      })[answer],
   );
   return { lines, unknown: answers.some(({ answer }) => answer === 'unknown') };
 }
 
 export const run: Run<'scan'> = async (settings) => {
   const { kind: kinds, class: guid, all, record } = settings;
-  const showsKind = (kind: Kind): boolean => kinds?.includes(kind) ?? (all || guid !== undefined || !isPlumbing(kind));
-  const shows = (device: Device): boolean => showsKind(device.kind) && (guid === undefined || inClass(device, guid));
+  const showsKind = (kind: Kind): boolean =>
+    kinds?.includes(kind) ?? (all || guid !== undefined || !isPlumbing(kind));
+  const shows = (device: Device): boolean =>
+    showsKind(device.kind) && (guid === undefined || inClass(device, guid));
   const scanner = scannerFor(settings);
   if (settings.watch) {
     if (record) throw new InputError('--record saves one scan, so it does not go with --watch.');
@@ -42,7 +53,11 @@ export const run: Run<'scan'> = async (settings) => {
   if (record) writeUserFile(record, await scanner.recording());
   const omitted = KINDS.filter((kind) => guid !== undefined || !showsKind(kind));
   const omittedIds = [
-    ...new Set(whole.devices.flatMap((device) => (isPlumbing(device.kind) && !shows(device) && usbId(device)) || [])),
+    ...new Set(
+      whole.devices.flatMap(
+        (device) => (isPlumbing(device.kind) && !shows(device) && usbId(device)) || [],
+      ),
+    ),
   ];
   const snapshot = {
     ...whole,

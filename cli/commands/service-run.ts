@@ -24,7 +24,9 @@ export const run: Run<'service run'> = async (settings, name) => {
     try {
       const command = role === 'agent' ? await import('./agent.js') : await import('./server.js');
       const keys = [...SERVICE_OPTIONS[role], ...COMMON];
-      const status = await command.run(await resolveSettings(keys, { config, dataDir }, process.env));
+      const status = await command.run(
+        await resolveSettings(keys, { config, dataDir }, process.env),
+      );
       log.info('Stopped.');
       return status;
     } catch (error) {
@@ -32,5 +34,9 @@ export const run: Run<'service run'> = async (settings, name) => {
       return EXIT.unknown;
     }
   };
-  return (await import('../../installer/service/windows/host.js')).runAsService(role, work, requestStop);
+  return (await import('../../installer/service/windows/host.js')).runAsService(
+    role,
+    work,
+    requestStop,
+  );
 };

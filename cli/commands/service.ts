@@ -14,7 +14,10 @@ import { carryOut } from '../service/steps.js';
 import { managerFor, needAdministrator, roleOf } from '../../app/service/manager.js';
 import { withdraw } from '../../app/service/withdraw.js';
 
-const PROGRAM = { node: process.execPath, main: fileURLToPath(new URL('../main.js', import.meta.url)) };
+const PROGRAM = {
+  node: process.execPath,
+  main: fileURLToPath(new URL('../main.js', import.meta.url)),
+};
 
 export const install: Run<'service install'> = async (settings, name) => {
   const role = roleOf(name);
@@ -25,14 +28,18 @@ export const install: Run<'service install'> = async (settings, name) => {
   const { ProgramFiles } = process.env;
   if (
     ProgramFiles &&
-    !Object.values(PROGRAM).every((path) => path.toLowerCase().startsWith(`${ProgramFiles.toLowerCase()}\\`))
+    !Object.values(PROGRAM).every((path) =>
+      path.toLowerCase().startsWith(`${ProgramFiles.toLowerCase()}\\`),
+    )
   )
     createLog(settings).warn(
       `The service runs ${PROGRAM.main} as SYSTEM, from outside ${ProgramFiles}. Only administrators should be able to write there.`,
     );
   const steps = [
     ...manager.prepare(),
-    ...(settings.refresh ? [] : await configure(role, settings, foldersOf(role, settings.root), manager)),
+    ...(settings.refresh
+      ? []
+      : await configure(role, settings, foldersOf(role, settings.root), manager)),
     ...(status === 'running' ? manager.stop() : []),
     ...manager.register(PROGRAM),
     ...(settings.stopped ? [] : manager.start()),
@@ -51,17 +58,25 @@ export const uninstall: Run<'service uninstall'> = async (settings, name) => {
     text: 'Take the host out of DNS and the fleet',
     async run(): Promise<void> {
       const { config, dataDir } = folders;
-      if (existsSync(config)) await withdraw(() => ({ ...readConfigFile(config), dataDir }), createLog(settings));
+      if (existsSync(config))
+        await withdraw(() => ({ ...readConfigFile(config), dataDir }), createLog(settings));
     },
   };
   const steps: Step[] =
     manager.status() === 'not-installed'
       ? []
-      : [...manager.stop(), ...(role === 'agent' && !settings.root ? [leave] : []), ...manager.unregister()];
+      : [
+          ...manager.stop(),
+          ...(role === 'agent' && !settings.root ? [leave] : []),
+          ...manager.unregister(),
+        ];
   for (const path of new Set([folders.configDir, folders.dataDir]))
     steps.push(
       settings.purge
-        ? { text: `Delete ${path}`, run: () => rmSync(path, { recursive: true, force: true, maxRetries: 10 }) }
+        ? {
+            text: `Delete ${path}`,
+            run: () => rmSync(path, { recursive: true, force: true, maxRetries: 10 }),
+          }
         : { text: `Keep ${path}`, run() {} },
     );
   if (settings.purge) steps.push(...manager.deleteInbox());
@@ -73,7 +88,13 @@ export const status: Run<'service status'> = async (settings, name) => {
   const role = roleOf(name);
   const manager = await managerFor(role, settings.root);
   const { config, dataDir } = foldersOf(role, settings.root);
-  const facts = { service: `rollcall-${role}`, status: manager.status(), config, dataDir, log: manager.log };
+  const facts = {
+    service: `rollcall-${role}`,
+    status: manager.status(),
+    config,
+    dataDir,
+    log: manager.log,
+  };
   if (settings.json) printJson(facts);
   else print(table(Object.entries(facts)).join('\n'));
   return facts.status === 'running' ? EXIT.ok : EXIT.no;

@@ -12,13 +12,22 @@ import { tagsOf } from '../../app/tags.js';
 export const run: Run<'token create'> = async (settings) => {
   const { role, label: name = '', expires, uses } = settings;
   if (!role) throw new InputError('Give --role admin, --role viewer or --role enroll.');
-  if (role !== 'enroll' && (uses || settings.tag)) throw new InputError('--uses and --tag are for --role enroll.');
+  if (role !== 'enroll' && (uses || settings.tag))
+    throw new InputError('--uses and --tag are for --role enroll.');
   const location = storeLocation(settings);
   if (engineOf(location) === 'sqlite' && !existsSync(location))
-    warn(`starting a new store at ${location}. For a server that has run already, give its --data-dir or --database.`);
+    warn(
+      `starting a new store at ${location}. For a server that has run already, give its --data-dir or --database.`,
+    );
   const made = await withStore(location, ({ db }) =>
     db.transaction().execute(async (tx) => {
-      const token = await createToken(tx, { role, name, expiresInSeconds: expires, uses, tags: tagsOf(settings.tag) });
+      const token = await createToken(tx, {
+        role,
+        name,
+        expiresInSeconds: expires,
+        uses,
+        tags: tagsOf(settings.tag),
+      });
       await audit(tx, 'command line', 'token.create', `${role} ${name} (${token.id})`);
       return token;
     }),

@@ -11,6 +11,11 @@ export const run: Run<'unpublish'> = async (settings) => {
   const { host } = await scannerFor(settings).scan();
   const { name, removed } = await registration.unpublish(host).finally(() => registration.close());
   if (settings.json) printJson({ name, removed });
-  else print(removed === 0 ? `${name} is not published.` : `${name}: ${plural(removed, 'record')} removed.`);
+  else
+    print(
+      removed === 0
+        ? `${name} is not published.`
+        : `${name}: ${plural(removed, 'record')} removed.`,
+    );
   return EXIT.ok;
 };

@@ -11,11 +11,16 @@ import { print } from '../output.js';
 
 export const run: Run<'up'> = (settings) =>
   runUntilStopped(async (defer) => {
-    const { url, dashboard, dns, state, published } = await startAllInOne(settings, createLog(settings), defer);
+    const { url, dashboard, dns, state, published } = await startAllInOne(
+      settings,
+      createLog(settings),
+      defer,
+    );
     const devices = state.devices.filter(({ kind }) => settings.all || !isPlumbing(kind));
     const { host, port } = parseEndpoint(dns.dnsServer[0]);
     const dig = `dig @${host} -p ${port} +short TXT ${[devices[0]?.kind, hostLabel(state.host.name), dns.zone].filter(Boolean).join('.')}`;
-    if (settings.json) return print(JSON.stringify({ dashboard, url, ...dns, dnsServer: dns.dnsServer[0], dig }));
+    if (settings.json)
+      return print(JSON.stringify({ dashboard, url, ...dns, dnsServer: dns.dnsServer[0], dig }));
     print(`${deviceTable({ ...state, devices })}
 
 ${published ? `Published ${plural(published.devices, 'device')} as ${published.name}.` : 'Not published yet; the reason is above.'}

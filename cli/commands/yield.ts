@@ -21,7 +21,9 @@ function yieldRow(name: string, { units, firstPass, finalPass }: YieldCounts): s
 
 function asText(report: YieldReport): string {
   const { units, lines, failures, withoutSerial } = report;
-  const lineRows = lines.map((line) => yieldRow([line.site, line.line].filter(Boolean).join(' ') || '(no line)', line));
+  const lineRows = lines.map((line) =>
+    yieldRow([line.site, line.line].filter(Boolean).join(' ') || '(no line)', line),
+  );
   const yields = [
     ['LINE', 'UNITS', 'FIRST PASS', 'FINAL'],
     ...(lines.length > 1 ? lineRows : []),
@@ -32,8 +34,10 @@ function asText(report: YieldReport): string {
     .map((failure) => [failure.name, failure.cause, String(failure.units)]);
   return [
     units > 0 ? table(yields).join('\n') : 'No unit had its first run then.',
-    commonest.length > 0 && table([['FAILED FIRST RUN', 'CAUSE', 'UNITS'], ...commonest]).join('\n'),
-    withoutSerial.runs > 0 && `Not counted: ${plural(withoutSerial.runs, 'run')} without a serial number.`,
+    commonest.length > 0 &&
+      table([['FAILED FIRST RUN', 'CAUSE', 'UNITS'], ...commonest]).join('\n'),
+    withoutSerial.runs > 0 &&
+      `Not counted: ${plural(withoutSerial.runs, 'run')} without a serial number.`,
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -13,7 +13,10 @@ const NOT_THE_SERVICE =
   'change the names that it made. Restart the service, which publishes and logs any refusal, or run this as LocalSystem ' +
   '(psexec -s).';
 
-/** Windows signs as the account of the process, and an administrator cannot simply become LocalSystem. */
+/**
+ * Windows signs as the account of the process, and an administrator cannot simply become
+ * LocalSystem.
+ */
 async function signsAsAnother({ gss, dnsApi = 'off' }: AnySettings): Promise<boolean> {
   if (process.platform !== 'win32' || (!gss && dnsApi === 'off')) return false;
   return !(await import('../../installer/service/windows/own-account.js')).isLocalSystem();
@@ -27,7 +30,8 @@ export async function adoptService(
   isGiven: (key: OptionKey) => boolean,
 ): Promise<(AnySettings & { readonly whyNotDns?: string }) | undefined> {
   const { config, dataDir } = foldersOf(role);
-  if (ELSEWHERE.some((key) => keys.includes(key) && isGiven(key)) || !existsSync(config)) return undefined;
+  if (ELSEWHERE.some((key) => keys.includes(key) && isGiven(key)) || !existsSync(config))
+    return undefined;
   console.error(`rollcall: using the ${role} service's settings, ${config}`);
   const settings = await resolveSettings(keys, { ...flags, config, dataDir }, process.env);
   // A file that root left in the data folder would be unreadable for the service.

@@ -15,7 +15,13 @@ import type { AnySettings } from '../settings.js';
 import { readUserFile } from '../../support/files/user-files.js';
 
 /** Copied, since the service could not read them on a stick or in someone's home. */
-const COPIED: readonly string[] = ['ca', 'tsigKey', 'manifest', 'tlsCert', 'tlsKey'] satisfies OptionKey[];
+const COPIED: readonly string[] = [
+  'ca',
+  'tsigKey',
+  'manifest',
+  'tlsCert',
+  'tlsKey',
+] satisfies OptionKey[];
 const MAX_FILE_BYTES = 16 * 2 ** 20;
 const OWN_OPTIONS: readonly string[] = [
   'json',
@@ -37,7 +43,10 @@ async function validate(role: Role, settings: AnySettings): Promise<void> {
 /** The service has another working folder than this command. */
 async function withFullPath(key: string, value: unknown, dataDir: string): Promise<unknown> {
   if (key === 'database')
-    return (await import('../../app/central.js')).storeLocation({ dataDir, database: value as string });
+    return (await import('../../app/central.js')).storeLocation({
+      dataDir,
+      database: value as string,
+    });
   const isPath = (OPTIONS as Record<string, Option>)[key]?.isPath;
   return isPath ? resolve(value as string) : value;
 }
@@ -55,7 +64,10 @@ export async function configure(
     ([key, value]) => !OWN_OPTIONS.includes(key) && !(Array.isArray(value) && value.length === 0),
   );
   for (const [key] of given) {
-    const known = key === 'rules' || key === 'logLevel' || SERVICE_OPTIONS[role].some((option) => option === key);
+    const known =
+      key === 'rules' ||
+      key === 'logLevel' ||
+      SERVICE_OPTIONS[role].some((option) => option === key);
     if (!known || (OPTIONS as Record<string, Option>)[key]?.flagOnly)
       throw new InputError(`${flagOf(key)} is not an option of the ${role} service.`);
   }
@@ -64,7 +76,9 @@ export async function configure(
   await validate(role, { ...stored, ...Object.fromEntries(given), dataDir });
   if (exists && given.length === 0) return [];
 
-  const document = parseDocument(exists ? decodeText(readUserFile(config, MAX_FILE_BYTES), config) : 'version: 1\n');
+  const document = parseDocument(
+    exists ? decodeText(readUserFile(config, MAX_FILE_BYTES), config) : 'version: 1\n',
+  );
   const plain = (key: unknown): string =>
     String(key)
       .toLowerCase()
@@ -79,7 +93,9 @@ export async function configure(
         run: () => manager.writePrivate(join(configDir, copy), content),
       });
     }
-    const spelled = isMap(document.contents) && document.contents.items.find((pair) => plain(pair.key) === plain(key));
+    const spelled =
+      isMap(document.contents) &&
+      document.contents.items.find((pair) => plain(pair.key) === plain(key));
     document.set(spelled ? spelled.key : key, copy || (await withFullPath(key, value, dataDir)));
   }
   const text = `Write ${config}${given.length > 0 ? `, with ${given.map(([key]) => key).join(', ')}` : ''}`;

@@ -1,6 +1,9 @@
 import type { Log } from '../../support/log.js';
 
-/** Windows' Fast Startup hibernates services as they are, so a stopped one is still stopped after "Shut down". */
+/**
+ * Windows' Fast Startup hibernates services as they are, so a stopped one is still stopped after
+ * "Shut down".
+ */
 export function warnOfFastStartup(log: Log): void {
   if (process.platform !== 'win32') return;
   log.warn(

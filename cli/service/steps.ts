@@ -7,7 +7,8 @@ export async function carryOut(
   { dryRun, json }: { dryRun?: boolean; json?: boolean },
 ): Promise<void> {
   for (const { text, detail, run } of steps) {
-    if (!json) print(dryRun && detail ? `${text}:\n${detail.trimEnd().replace(/^(?=.)/gm, '    ')}` : text);
+    if (!json)
+      print(dryRun && detail ? `${text}:\n${detail.trimEnd().replace(/^(?=.)/gm, '    ')}` : text);
     if (!dryRun) await run();
   }
   if (json) printJson({ dryRun: dryRun ?? false, steps: steps.map(({ text }) => text) });

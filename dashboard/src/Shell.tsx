@@ -18,7 +18,11 @@ import { Badge } from './parts/basics.js';
 import { href, usePlace } from './route.js';
 import { Session } from './session.js';
 
-const PAGES: readonly (readonly [path: string, title: string, render: (id?: string) => ReactNode])[] = [
+const PAGES: readonly (readonly [
+  path: string,
+  title: string,
+  render: (id?: string) => ReactNode,
+])[] = [
   ['', 'Overview', () => <OverviewPage />],
   ['quality', 'Quality', () => <QualityPage />],
   ['units', 'Units', (id) => (id === undefined ? <UnitsPage /> : <UnitPage />)],
@@ -100,8 +104,8 @@ export function Shell(): ReactNode {
         )}
         {downSince && (
           <p role="alert" className="notice fail sticky">
-            The link to the server is down. What you see is from {new Date(downSince).toLocaleTimeString()}; trying
-            again.
+            The link to the server is down. What you see is from{' '}
+            {new Date(downSince).toLocaleTimeString()}; trying again.
           </p>
         )}
         {render(id)}

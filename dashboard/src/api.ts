@@ -11,7 +11,12 @@ class ApiError extends Error {
 
 export const SIGNED_OUT = 'rollcall:signed-out';
 
-export async function api<T>(path: string, method = 'GET', body?: unknown, token?: string): Promise<T> {
+export async function api<T>(
+  path: string,
+  method = 'GET',
+  body?: unknown,
+  token?: string,
+): Promise<T> {
   const headers = {
     [CSRF_HEADER]: '1',
     ...(body !== undefined && { 'content-type': 'application/json' }),

@@ -77,7 +77,10 @@ export interface RefreshOptions {
   readonly everyMs?: number;
 }
 
-/** Reads a path now and after each change. It rests between reads, longer after a slow one, so a busy fleet cannot swamp the server. */
+/**
+ * Reads a path now and after each change. It rests between reads, longer after a slow one, so a
+ * busy fleet cannot swamp the server.
+ */
 export function useResource<T>(path: string, { host, everyMs }: RefreshOptions = {}): Resource<T> {
   const [resource, setResource] = useState<Resource<T>>({});
   useEffect(() => {
@@ -93,15 +96,20 @@ export function useResource<T>(path: string, { host, everyMs }: RefreshOptions =
         await api<T>(path).then(
           (data) => current && setResource({ data, path }),
           (error: unknown) =>
-            current && setResource((old) => ({ ...(old.path === path && old), error: messageOf(error) })),
+            current &&
+            setResource((old) => ({ ...(old.path === path && old), error: messageOf(error) })),
         );
-        await new Promise((resolve) => setTimeout(resolve, Math.max(100, (performance.now() - started) * 4)));
+        await new Promise((resolve) =>
+          setTimeout(resolve, Math.max(100, (performance.now() - started) * 4)),
+        );
       }
       busy = false;
     };
     void load();
     const timer = everyMs && setInterval(() => void load(), everyMs);
-    const unsubscribe = subscribe((hosts) => (!host || !hosts || hosts.includes(host)) && void load());
+    const unsubscribe = subscribe(
+      (hosts) => (!host || !hosts || hosts.includes(host)) && void load(),
+    );
     return () => {
       current = false;
       clearInterval(timer);

@@ -27,7 +27,10 @@ function App({ first }: { first?: Whoami }): ReactNode {
   );
 }
 
-/** The link that `rollcall up` prints has a token in its fragment, which a browser sends to no server. */
+/**
+ * The link that `rollcall up` prints has a token in its fragment, which a browser sends to no
+ * server.
+ */
 async function start(): Promise<void> {
   const token = /^#token=(.+)/.exec(location.hash)?.[1];
   if (token) {

@@ -1,6 +1,9 @@
 export const DEFAULT_SHIFTS = '06:00,14:00,22:00';
 
-/** When the shift that holds `now` began, in local time. Undefined if `starts` is not a list of times of day. */
+/**
+ * When the shift that holds `now` began, in local time. Undefined if `starts` is not a list of
+ * times of day.
+ */
 export function shiftStart(starts: string, now: Date): Date | undefined {
   let latest: Date | undefined;
   for (const text of starts.split(',')) {

@@ -14,11 +14,16 @@ export function kindName(kind: Kind): string {
 }
 
 export function lineName({ site, line }: Pick<Overview['lines'][number], 'site' | 'line'>): string {
-  return [site, /^\d+$/.test(line) ? `Line ${line}` : line].filter(Boolean).join(' · ') || 'No line';
+  return (
+    [site, /^\d+$/.test(line) ? `Line ${line}` : line].filter(Boolean).join(' · ') || 'No line'
+  );
 }
 
 /** As the API's `tag` parameter takes them. */
-export function lineFilter({ site, line }: Pick<Overview['lines'][number], 'site' | 'line'>): string {
+export function lineFilter({
+  site,
+  line,
+}: Pick<Overview['lines'][number], 'site' | 'line'>): string {
   return [site && `site=${site}`, line && `line=${line}`].filter(Boolean).join('\n');
 }
 
@@ -28,13 +33,18 @@ export function formatTags(tags: Tags): string {
     .join(', ');
 }
 
-/** A comma separates two tags only when a key follows it. A part without "=" gets an empty value, which the server refuses. */
+/**
+ * A comma separates two tags only when a key follows it. A part without "=" gets an empty value,
+ * which the server refuses.
+ */
 export function parseTags(text: string): Tags {
   const pairs = text
     .split(/,(?=\s*[\w-]+\s*=)/)
     .filter((pair) => pair.trim())
     .map((pair) => pair.split(/=(.*)/));
-  return Object.fromEntries(pairs.map(([key = '', value = '']) => [key.trim().toLowerCase(), value.trim()]));
+  return Object.fromEntries(
+    pairs.map(([key = '', value = '']) => [key.trim().toLowerCase(), value.trim()]),
+  );
 }
 
 export function count(value: number): string {

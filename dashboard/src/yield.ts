@@ -32,7 +32,10 @@ export function unitHref(serial: string): string {
 export function percent(part: number, whole: number): string {
   if (whole === 0) return '–';
   const share = Math.floor((part * 1000) / whole) / 1000;
-  return share.toLocaleString(undefined, { style: 'percent', minimumFractionDigits: share === 1 ? 0 : 1 });
+  return share.toLocaleString(undefined, {
+    style: 'percent',
+    minimumFractionDigits: share === 1 ? 0 : 1,
+  });
 }
 
 interface Measure {
@@ -54,5 +57,7 @@ export function failureName({ name, cause }: { name: string; cause?: string }): 
 /** As `YYYY-MM-DD`, in the viewer's time zone. */
 export function dayBefore(days: number): string {
   const now = new Date();
-  return new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() - days)).toISOString().slice(0, 10);
+  return new Date(Date.UTC(now.getFullYear(), now.getMonth(), now.getDate() - days))
+    .toISOString()
+    .slice(0, 10);
 }

@@ -37,7 +37,10 @@ async function drain(port: Port, into: Buffer, baud: number, signal: AbortSignal
   return total;
 }
 
-/** The pattern rises, so its intact bytes are the longest rising sequence. One lost byte is then one error. */
+/**
+ * The pattern rises, so its intact bytes are the longest rising sequence. One lost byte is then one
+ * error.
+ */
 function countIntact(received: Buffer): number {
   const lowestEnds: number[] = [];
   for (const value of received) {
@@ -51,7 +54,12 @@ function judge(baud: number, bytesSent: number, received: Buffer, ms: number): O
   const errors = Math.max(PATTERN.length, received.length) - countIntact(received);
   const bytesPerSecond = received.length === 0 ? 0 : Math.round((received.length * 1000) / ms);
   const measurements = { baud, bytesSent, bytesReceived: received.length, errors, bytesPerSecond };
-  if (errors === 0) return { verdict: 'pass', reason: `All 256 byte values came back at ${baud} baud.`, measurements };
+  if (errors === 0)
+    return {
+      verdict: 'pass',
+      reason: `All 256 byte values came back at ${baud} baud.`,
+      measurements,
+    };
   if (received.length === 0) {
     const reason = `Nothing came back at ${baud} baud. Check the loopback plug, and the port's cable.`;
     return { verdict: 'fail', cause: 'silence', reason, measurements };

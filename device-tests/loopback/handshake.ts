@@ -6,9 +6,14 @@ import type { Pair, Port } from './port.js';
 /** A USB adapter reports its inputs only now and then. */
 const FOLLOW_MS = 500;
 const POLL_MS = 20;
-const NAMES = { 'rts-cts': { output: 'RTS', input: 'CTS' }, 'dtr-dsr': { output: 'DTR', input: 'DSR' } };
+const NAMES = {
+  'rts-cts': { output: 'RTS', input: 'CTS' },
+  'dtr-dsr': { output: 'DTR', input: 'DSR' },
+};
 
-/** Off and on again, one pair at a time, so that neither a stuck input nor a crossed pair passes. */
+/**
+ * Off and on again, one pair at a time, so that neither a stuck input nor a crossed pair passes.
+ */
 async function follows(port: Port, pair: Pair, signal: AbortSignal): Promise<boolean> {
   for (const isOn of [true, false, true]) {
     port.setOutput(pair, isOn);
@@ -21,7 +26,11 @@ async function follows(port: Port, pair: Pair, signal: AbortSignal): Promise<boo
   return true;
 }
 
-export async function testHandshake(port: Port, wanted: Pair | 'both', signal: AbortSignal): Promise<Outcome> {
+export async function testHandshake(
+  port: Port,
+  wanted: Pair | 'both',
+  signal: AbortSignal,
+): Promise<Outcome> {
   const pairs: Pair[] = wanted === 'both' ? ['rts-cts', 'dtr-dsr'] : [wanted];
   const broken: Pair[] = [];
   try {

@@ -9,9 +9,17 @@ const DEFAULT_BAUD = 9600;
 /** For all but the echo: opening, waiting for quiet, the control lines and closing. */
 const OVERHEAD_MS = 8000;
 
-async function testPort(port: Port, baud: number, { handshake, signal }: TestContext): Promise<Outcome> {
+async function testPort(
+  port: Port,
+  baud: number,
+  { handshake, signal }: TestContext,
+): Promise<Outcome> {
   if (!port.configure(baud))
-    return { verdict: 'fail', cause: 'wrong-baud', reason: `The port cannot do ${baud} baud. Fit the right adapter.` };
+    return {
+      verdict: 'fail',
+      cause: 'wrong-baud',
+      reason: `The port cannot do ${baud} baud. Fit the right adapter.`,
+    };
   const echo = await testEcho(port, baud, signal);
   if (echo.verdict !== 'pass' || !handshake) return echo;
   const lines = await testHandshake(port, handshake, signal);
@@ -28,7 +36,8 @@ export const run: DeviceTest = async (context) => {
     );
   if (process.platform !== 'win32' && process.platform !== 'linux')
     return unknown('The loopback test runs only on Windows and Linux.');
-  const { withPort } = process.platform === 'win32' ? await import('./windows.js') : await import('./linux.js');
+  const { withPort } =
+    process.platform === 'win32' ? await import('./windows.js') : await import('./linux.js');
 
   await context.instruct(`Testing ${path}, which needs its loopback plug.`);
   const hung = unknown(
@@ -36,7 +45,9 @@ export const run: DeviceTest = async (context) => {
   );
   await context.setDeadline(echoMs(baud) + OVERHEAD_MS, hung);
   const outcome = await withPort(path, sysroot, (port) => testPort(port, baud, context));
-  if (outcome === 'busy') return unknown(`${path} is in use. Close the program that has it, and test again.`);
-  if (outcome === 'denied') return unknown(`This user may not open ${path}. Join its group, usually dialout.`);
+  if (outcome === 'busy')
+    return unknown(`${path} is in use. Close the program that has it, and test again.`);
+  if (outcome === 'denied')
+    return unknown(`This user may not open ${path}. Join its group, usually dialout.`);
   return outcome;
 };

@@ -12,7 +12,14 @@ export const TTY = {
   BOTHER: 0x1000, CS8: 0x30, CREAD: 0x80, CLOCAL: 0x800,
 } as const;
 /** Offsets in a termios2. */
-export const TERMIOS = { c_iflag: 0, c_oflag: 4, c_cflag: 8, c_lflag: 12, c_ispeed: 36, c_ospeed: 40 } as const;
+export const TERMIOS = {
+  c_iflag: 0,
+  c_oflag: 4,
+  c_cflag: 8,
+  c_lflag: 12,
+  c_ispeed: 36,
+  c_ospeed: 40,
+} as const;
 
 const LINES = {
   'rts-cts': { output: TTY.TIOCM_RTS, input: TTY.TIOCM_CTS },
@@ -35,7 +42,8 @@ function portOf(fd: number): Port {
   return {
     configure(baud) {
       const termios = termiosOf(fd);
-      for (const flags of [TERMIOS.c_iflag, TERMIOS.c_oflag, TERMIOS.c_lflag]) termios.writeUInt32LE(0, flags);
+      for (const flags of [TERMIOS.c_iflag, TERMIOS.c_oflag, TERMIOS.c_lflag])
+        termios.writeUInt32LE(0, flags);
       termios.writeUInt32LE(TTY.BOTHER | TTY.CS8 | TTY.CREAD | TTY.CLOCAL, TERMIOS.c_cflag);
       termios.writeUInt32LE(baud, TERMIOS.c_ispeed);
       termios.writeUInt32LE(baud, TERMIOS.c_ospeed);
@@ -45,7 +53,8 @@ function portOf(fd: number): Port {
     discard: () => control('TCFLSH', BigInt(TTY.TCIOFLUSH)),
     write: (bytes) => unlessItWouldBlock(() => writeSync(fd, bytes)),
     read: (into) => unlessItWouldBlock(() => readSync(fd, into)),
-    setOutput: (pair, isOn) => control(isOn ? 'TIOCMBIS' : 'TIOCMBIC', Int32Array.of(LINES[pair].output)),
+    setOutput: (pair, isOn) =>
+      control(isOn ? 'TIOCMBIS' : 'TIOCMBIC', Int32Array.of(LINES[pair].output)),
     isInputOn(pair) {
       const lines = Int32Array.of(0);
       control('TIOCMGET', lines);

@@ -2,7 +2,10 @@ export type Pair = 'rts-cts' | 'dtr-dsr';
 
 /** An open serial port. A call throws if the driver refuses it. */
 export interface Port {
-  /** Sets 8 data bits, no parity, one stop bit and no flow control. False if the port does not take the rate. */
+  /**
+   * Sets 8 data bits, no parity, one stop bit and no flow control. False if the port does not take
+   * the rate.
+   */
   configure(baud: number): boolean;
   /** Empties the driver's queues. */
   discard(): void;

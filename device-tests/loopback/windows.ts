@@ -10,7 +10,10 @@ const WRITE_TIMEOUT_MS = 500;
 const BOTH_QUEUES = WIN.PURGE_TXCLEAR | WIN.PURGE_RXCLEAR;
 
 const BIT_FIELDS_OFFSET = DCB.offsets.BaudRate + 4;
-/** fBinary, fDtrControl and fRtsControl. The other fields turn on flow control, or change what is received. */
+/**
+ * fBinary, fDtrControl and fRtsControl. The other fields turn on flow control, or change what is
+ * received.
+ */
 const BIT_FIELDS = 1 | (WIN.DTR_CONTROL_ENABLE << 4) | (WIN.RTS_CONTROL_ENABLE << 12);
 
 const LINES = {
@@ -49,7 +52,8 @@ function portOf(handle: Handle, saved: Buffer): Port {
     discard: () => call('PurgeComm', handle, BOTH_QUEUES),
     write: (bytes) => transfer('WriteFile', bytes),
     read: (into) => transfer('ReadFile', into),
-    setOutput: (pair, isOn) => call('EscapeCommFunction', handle, isOn ? LINES[pair].on : LINES[pair].off),
+    setOutput: (pair, isOn) =>
+      call('EscapeCommFunction', handle, isOn ? LINES[pair].on : LINES[pair].off),
     isInputOn(pair) {
       const lines = Uint32Array.of(0);
       call('GetCommModemStatus', handle, lines);

@@ -1,7 +1,9 @@
 // Which of ALSA's names lead to a card's microphone and speaker.
 import type { End } from './route.js';
 
-/** A DSP offers what it plays as an input too, which would pass with no speaker and no microphone. */
+/**
+ * A DSP offers what it plays as an input too, which would pass with no speaker and no microphone.
+ */
 const NO_MICROPHONE = /echo|reference|feedback/i;
 const NO_SPEAKER = /hdmi|displayport|digital|iec958|spdif/i;
 const SPEAKER = /speaker/i;
@@ -9,11 +11,16 @@ const SPEAKER = /speaker/i;
 /** A card's streams, the likeliest first, from the text of /proc/asound/pcm. */
 export function streamsOf(listing: string, card: number, end: End): string[] {
   const side = end === 'microphone' ? ': capture ' : ': playback ';
-  const lines = listing.split('\n').filter((line) => Number.parseInt(line) === card && line.includes(side));
+  const lines = listing
+    .split('\n')
+    .filter((line) => Number.parseInt(line) === card && line.includes(side));
   const likely =
     end === 'microphone'
       ? lines.filter((line) => !NO_MICROPHONE.test(line))
-      : [...lines.filter((line) => SPEAKER.test(line)), ...lines.filter((line) => !NO_SPEAKER.test(line))];
+      : [
+          ...lines.filter((line) => SPEAKER.test(line)),
+          ...lines.filter((line) => !NO_SPEAKER.test(line)),
+        ];
   if (likely.length === 0) return [`hw:${card},0`];
   return [...new Set(likely)].map((line) => `hw:${card},${Number.parseInt(line.split('-')[1]!)}`);
 }
@@ -43,5 +50,10 @@ export function serverStreamOf(json: string, stream: string): ServerStream | und
       // ALSA would read other characters as its own syntax.
       /^[\w.-]+$/.test(name),
   );
-  return node && { names: [`pulse:${node.name}`, `pipewire:NODE=${node.name}`], muted: node.mute === true };
+  return (
+    node && {
+      names: [`pulse:${node.name}`, `pipewire:NODE=${node.name}`],
+      muted: node.mute === true,
+    }
+  );
 }

@@ -26,8 +26,10 @@ const PROTOTYPES = {
   snd_pcm_hw_params_set_format: 'void *pcm, void *params, int format',
   snd_pcm_hw_params_set_channels: 'void *pcm, void *params, unsigned int channels',
   snd_pcm_hw_params_set_rate: 'void *pcm, void *params, unsigned int rate, int direction',
-  snd_pcm_hw_params_set_buffer_time_near: 'void *pcm, void *params, _Inout_ unsigned int *time, int *direction',
-  snd_pcm_hw_params_set_period_time_near: 'void *pcm, void *params, _Inout_ unsigned int *time, int *direction',
+  snd_pcm_hw_params_set_buffer_time_near:
+    'void *pcm, void *params, _Inout_ unsigned int *time, int *direction',
+  snd_pcm_hw_params_set_period_time_near:
+    'void *pcm, void *params, _Inout_ unsigned int *time, int *direction',
   snd_pcm_hw_params: 'void *pcm, void *params',
   snd_pcm_prepare: 'void *pcm',
   snd_pcm_start: 'void *pcm',
@@ -60,7 +62,10 @@ function library(): Library {
   try {
     handle = koffi.load('libasound.so.2');
   } catch {
-    throw new Obstacle('unavailable', "ALSA's library is missing. Install libasound2 (or alsa-lib), and test again.");
+    throw new Obstacle(
+      'unavailable',
+      "ALSA's library is missing. Install libasound2 (or alsa-lib), and test again.",
+    );
   }
   const bound: Record<string, unknown> = {
     snd_mixer_find_selem: handle.func('void *snd_mixer_find_selem(void *mixer, void *id)'),
@@ -89,7 +94,9 @@ function receive(call: (out: unknown[]) => number): unknown {
 function open(name: string, stream: number): unknown {
   const alsa = library();
   // The plug layer converts to whatever rate, format and channels the card has.
-  const pcm = receive((out) => alsa.snd_pcm_open(out, `plug:{SLAVE="${name}"}`, stream, SND_PCM_NONBLOCK));
+  const pcm = receive((out) =>
+    alsa.snd_pcm_open(out, `plug:{SLAVE="${name}"}`, stream, SND_PCM_NONBLOCK),
+  );
   const params = receive(alsa.snd_pcm_hw_params_malloc);
   try {
     checked(alsa.snd_pcm_hw_params_any(pcm, params));
@@ -160,13 +167,18 @@ export function openPlayer(name: string): Player {
 }
 
 /** The first of these mixer controls that is switched off. A card with no mixer has none. */
-export function switchedOff(card: string, side: 'playback' | 'capture', names: readonly string[]): string | undefined {
+export function switchedOff(
+  card: string,
+  side: 'playback' | 'capture',
+  names: readonly string[],
+): string | undefined {
   const alsa = library();
   const mixer = receive((out) => alsa.snd_mixer_open(out, 0));
   const id = receive(alsa.snd_mixer_selem_id_malloc);
   try {
     if (alsa.snd_mixer_attach(mixer, card) < 0) return undefined;
-    if (alsa.snd_mixer_selem_register(mixer, null, null) < 0 || alsa.snd_mixer_load(mixer) < 0) return undefined;
+    if (alsa.snd_mixer_selem_register(mixer, null, null) < 0 || alsa.snd_mixer_load(mixer) < 0)
+      return undefined;
     return names.find((name) => {
       alsa.snd_mixer_selem_id_set_name(id, name);
       const element = alsa.snd_mixer_find_selem(mixer, id);

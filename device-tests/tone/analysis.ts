@@ -8,7 +8,9 @@ const HOPS_PER_TONE = Math.round(TONE_SECONDS / HOP_SECONDS);
 /** The windows at a tone's edges overlap its neighbours. */
 const EDGE_HOPS = 2;
 const NOISE_HOPS = 16;
-/** Beside each tone, where broadband noise is as loud as at the tone, and the tone itself is not. */
+/**
+ * Beside each tone, where broadband noise is as loud as at the tone, and the tone itself is not.
+ */
 const BESIDE_HZ = [-160, -100, 100, 160];
 export const FLOOR_DB = -120;
 /** Below this, a tone may be crosstalk on the board. */
@@ -22,7 +24,10 @@ export interface Hearing {
   readonly levelDb: number;
   /** At the tones' frequencies, just before the first. */
   readonly noiseDb: number;
-  /** Over the loudest of: that noise, the same frequency one tone earlier, and the frequencies beside it. */
+  /**
+   * Over the loudest of: that noise, the same frequency one tone earlier, and the frequencies
+   * beside it.
+   */
   readonly marginDb: number;
   readonly peakDb: number;
   readonly clippedPercent: number;
@@ -47,7 +52,10 @@ function median(values: readonly number[]): number {
 function hannWindows(samples: Float32Array, rate: number): Float32Array[] {
   const length = Math.round(WINDOW_SECONDS * rate);
   const hop = Math.round(HOP_SECONDS * rate);
-  const shape = Float32Array.from({ length }, (_, index) => Math.sin((Math.PI * index) / length) ** 2);
+  const shape = Float32Array.from(
+    { length },
+    (_, index) => Math.sin((Math.PI * index) / length) ** 2,
+  );
   const windows: Float32Array[] = [];
   for (let start = 0; start + length <= samples.length; start += hop) {
     const window = samples.slice(start, start + length);
@@ -57,7 +65,9 @@ function hannWindows(samples: Float32Array, rate: number): Float32Array[] {
   return windows;
 }
 
-/** Goertzel's algorithm. Under a Hann window, a sine of amplitude 1 sums to a quarter of the length. */
+/**
+ * Goertzel's algorithm. Under a Hann window, a sine of amplitude 1 sums to a quarter of the length.
+ */
 function powerAt(window: Float32Array, frequency: number, rate: number): number {
   const coefficient = 2 * Math.cos((2 * Math.PI * frequency) / rate);
   let last = 0;
@@ -73,7 +83,8 @@ function powerAt(window: Float32Array, frequency: number, rate: number): number 
 
 function bandOf(windows: readonly Float32Array[], frequency: number, rate: number): Band {
   const powerBeside = (window: Float32Array): number =>
-    BESIDE_HZ.reduce((sum, offset) => sum + powerAt(window, frequency + offset, rate), 0) / BESIDE_HZ.length;
+    BESIDE_HZ.reduce((sum, offset) => sum + powerAt(window, frequency + offset, rate), 0) /
+    BESIDE_HZ.length;
   return {
     at: windows.map((window) => decibels(powerAt(window, frequency, rate))),
     beside: windows.map((window) => decibels(powerBeside(window))),
@@ -90,11 +101,17 @@ function alignAt(bands: readonly Band[], onset: number): Alignment {
     const start = onset + index * HOPS_PER_TONE;
     const level = levelOfTone(at, start);
     const noise = median(at.slice(onset - NOISE_HOPS, onset - EDGE_HOPS));
-    const background = Math.max(noise, levelOfTone(at, start - HOPS_PER_TONE), levelOfTone(beside, start));
+    const background = Math.max(
+      noise,
+      levelOfTone(at, start - HOPS_PER_TONE),
+      levelOfTone(beside, start),
+    );
     return { level, noise, margin: level - background };
   });
   return {
-    tonesHeard: tones.filter(({ level, margin }) => level >= MIN_LEVEL_DB && margin >= MIN_MARGIN_DB).length,
+    tonesHeard: tones.filter(
+      ({ level, margin }) => level >= MIN_LEVEL_DB && margin >= MIN_MARGIN_DB,
+    ).length,
     levelDb: median(tones.map(({ level }) => level)),
     noiseDb: median(tones.map(({ noise }) => noise)),
     marginDb: median(tones.map(({ margin }) => margin)),
@@ -103,12 +120,17 @@ function alignAt(bands: readonly Band[], onset: number): Alignment {
 
 /** The better of two: more tones, or as many by a wider margin. */
 export function better<T extends Alignment>(first: T, second: T): T {
-  if (first.tonesHeard !== second.tonesHeard) return first.tonesHeard > second.tonesHeard ? first : second;
+  if (first.tonesHeard !== second.tonesHeard)
+    return first.tonesHeard > second.tonesHeard ? first : second;
   return first.marginDb >= second.marginDb ? first : second;
 }
 
 /** Looks for the tones, in order, at every delay that one channel's recording has room for. */
-export function analyse(samples: Float32Array, rate: number, frequencies: readonly number[]): Hearing {
+export function analyse(
+  samples: Float32Array,
+  rate: number,
+  frequencies: readonly number[],
+): Hearing {
   const windows = hannWindows(samples, rate);
   const bands = frequencies.map((frequency) => bandOf(windows, frequency, rate));
   const alignments: Alignment[] = [];

@@ -12,19 +12,31 @@ const ATTEMPTS = 3;
 const STALLED: Outcome = {
   verdict: 'unknown',
   cause: 'stalled',
-  reason: 'The sound driver stopped answering, or gave no samples. Restart the unit, and test again.',
+  reason:
+    'The sound driver stopped answering, or gave no samples. Restart the unit, and test again.',
 };
 
-const unknown = (reason: string, cause = 'unavailable'): Outcome => ({ verdict: 'unknown', cause, reason });
+const unknown = (reason: string, cause = 'unavailable'): Outcome => ({
+  verdict: 'unknown',
+  cause,
+  reason,
+});
 
 /** A recording with holes in it can prove that the tones were heard, but not that they were not. */
-async function conclusiveTrial(route: Route, channel: number, context: TestContext): Promise<Trial> {
+async function conclusiveTrial(
+  route: Route,
+  channel: number,
+  context: TestContext,
+): Promise<Trial> {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     await context.setDeadline(TRIAL_MS, STALLED);
     const trial = await tryChannel(route, channel, context.signal);
     if (isHeard(trial.hearing) || !trial.interrupted) return trial;
   }
-  throw new Obstacle('interrupted', 'The sound kept breaking off. Test again when the unit is less busy.');
+  throw new Obstacle(
+    'interrupted',
+    'The sound kept breaking off. Test again when the unit is less busy.',
+  );
 }
 
 async function testRoute(route: Route, context: TestContext): Promise<Outcome> {
@@ -51,10 +63,15 @@ export const run: DeviceTest = async (context) => {
   if (device.audio?.direction !== 'input')
     return unknown(`${device.name} is not a microphone. Give the row "direction: input".`);
   const speaker = speakerFor(device, devices);
-  if (!speaker) return unknown('The unit has no working speaker to play the tones. Enable one, or plug one in.');
+  if (!speaker)
+    return unknown(
+      'The unit has no working speaker to play the tones. Enable one, or plug one in.',
+    );
 
   await context.setDeadline(TRIAL_MS, STALLED);
-  const { routesBetween } = await (process.platform === 'win32' ? import('./windows.js') : import('./linux.js'));
+  const { routesBetween } = await (process.platform === 'win32'
+    ? import('./windows.js')
+    : import('./linux.js'));
   const outcomes: Outcome[] = [];
   for (const route of routesBetween(speaker, device, sysroot)) {
     const outcome = await testRoute(route, context);

@@ -1,4 +1,5 @@
-// A card is opened directly, which bypasses a sound server's echo cancellation. If a server holds it, through that.
+// A card is opened directly, which bypasses a sound server's echo cancellation. If a server holds
+// it, through that.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import type { Device } from '../../inventory/device.js';
@@ -17,7 +18,11 @@ function askServer(stream: string, end: End): ServerStream | undefined {
   try {
     const list = end === 'microphone' ? 'sources' : 'sinks';
     const env = { ...process.env, LC_ALL: 'C.UTF-8' };
-    const json = execFileSync('pactl', ['--format=json', 'list', list], { encoding: 'utf8', timeout: PACTL_MS, env });
+    const json = execFileSync('pactl', ['--format=json', 'list', list], {
+      encoding: 'utf8',
+      timeout: PACTL_MS,
+      env,
+    });
     return serverStreamOf(json, stream);
   } catch {
     // No server, then: some other program holds the card.
@@ -69,7 +74,9 @@ function routeOf(streams: Record<End, string>, sysroot?: string): Route {
     openRecorder: () => openEnd('microphone', openRecorder),
     openPlayer: () => openEnd('speaker', openPlayer),
     muted() {
-      const end = ENDS.find((one) => opened[one] !== streams[one] && askServer(streams[one], one)?.muted);
+      const end = ENDS.find(
+        (one) => opened[one] !== streams[one] && askServer(streams[one], one)?.muted,
+      );
       if (end) return { end, setting: 'in the sound settings' };
       const input = switchedOff(cardOf('microphone'), 'capture', ['Capture', 'Mic', 'Dmic0']);
       if (input) return { end: 'microphone', setting: `"${input}" in alsamixer` };
@@ -80,14 +87,20 @@ function routeOf(streams: Record<End, string>, sysroot?: string): Route {
   };
 }
 
-/** One for each input of the microphone's card: a jack and the built-in microphone are often two streams of one card. */
+/**
+ * One for each input of the microphone's card: a jack and the built-in microphone are often two
+ * streams of one card.
+ */
 export function routesBetween(speaker: Device, microphone: Device, sysroot?: string): Route[] {
   const listing = existsSync(LISTING) ? readFileSync(LISTING, 'utf8') : '';
   const streams = ({ name, node = '' }: Device, end: End): string[] => {
     const card = /^hw:(\d+)$/.exec(node)?.[1];
-    if (card === undefined) throw new Error(`${name} has no ALSA card. Run with the native probes.`);
+    if (card === undefined)
+      throw new Error(`${name} has no ALSA card. Run with the native probes.`);
     return streamsOf(listing, Number(card), end);
   };
   const output = streams(speaker, 'speaker')[0]!;
-  return streams(microphone, 'microphone').map((input) => routeOf({ microphone: input, speaker: output }, sysroot));
+  return streams(microphone, 'microphone').map((input) =>
+    routeOf({ microphone: input, speaker: output }, sysroot),
+  );
 }

@@ -47,7 +47,10 @@ export class Obstacle extends Error {
 }
 
 export function busy(end: End): Obstacle {
-  return new Obstacle('busy', `The ${end} is busy. Close the program that is using it, and test again.`);
+  return new Obstacle(
+    'busy',
+    `The ${end} is busy. Close the program that is using it, and test again.`,
+  );
 }
 
 export function joined(chunks: readonly Float32Array[]): Float32Array {

@@ -1,13 +1,20 @@
-// What is played on one output channel: silence, in which the noise is measured, and then five tones.
+// What is played on one output channel: silence, in which the noise is measured, and then five
+// tones.
 
-/** Long enough for an amplifier to wake and a microphone to settle, and for the noise to be measured after that. */
+/**
+ * Long enough for an amplifier to wake and a microphone to settle, and for the noise to be measured
+ * after that.
+ */
 const LEAD_IN_SECONDS = 0.7;
 export const TONE_SECONDS = 0.25;
 /** Of full scale: -6 dBFS. */
 const AMPLITUDE = 0.5;
 /** A tone that starts at once clicks. */
 const FADE_SECONDS = 0.005;
-/** In Hz, within what a tablet's speaker gives. None is a harmonic of another, so distortion makes no false tone. */
+/**
+ * In Hz, within what a tablet's speaker gives. None is a harmonic of another, so distortion makes
+ * no false tone.
+ */
 const FREQUENCIES = [1100, 2300, 700, 1700, 2900];
 /** Channels that follow each other differ, so that the echo of one cannot pass for the next. */
 const ODD_CHANNEL_SHIFT_HZ = 200;

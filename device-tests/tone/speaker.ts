@@ -1,10 +1,13 @@
 import { type Device, isVirtual } from '../../inventory/device.js';
 
-/** The unit's own speaker. A virtual output plays only to a virtual microphone: it makes no sound. */
+/**
+ * The unit's own speaker. A virtual output plays only to a virtual microphone: it makes no sound.
+ */
 export function speakerFor(microphone: Device, devices: readonly Device[]): Device | undefined {
   const hasInput = ({ node }: Device): boolean =>
     devices.some((other) => other.audio?.direction === 'input' && other.node === node);
-  // The weightiest first. On Linux, a card with no input is most often a graphics adapter's HDMI sound.
+  // The weightiest first. On Linux, a card with no input is most often a graphics adapter's HDMI
+  // sound.
   const preferences: ((output: Device) => boolean)[] = [
     (output) => isVirtual(output) === isVirtual(microphone),
     ({ roles }) => roles === undefined || roles.includes('speaker'),
@@ -14,7 +17,9 @@ export function speakerFor(microphone: Device, devices: readonly Device[]): Devi
   ];
   let outputs = devices.filter(
     (device) =>
-      device.audio?.direction === 'output' && device.status === 'ok' && (isVirtual(microphone) || !isVirtual(device)),
+      device.audio?.direction === 'output' &&
+      device.status === 'ok' &&
+      (isVirtual(microphone) || !isVirtual(device)),
   );
   for (const isPreferred of preferences) {
     if (outputs.some(isPreferred)) outputs = outputs.filter(isPreferred);

@@ -20,7 +20,8 @@ async function playAndRecord(
   recorder: Recorder,
   signal: AbortSignal,
 ): Promise<Float32Array> {
-  const latency = MAX_LATENCY_SECONDS + Math.max(player.serverSeconds ?? 0, recorder.serverSeconds ?? 0);
+  const latency =
+    MAX_LATENCY_SECONDS + Math.max(player.serverSeconds ?? 0, recorder.serverSeconds ?? 0);
   const seconds = sequence.length / player.channels / player.rate + latency;
   // Silence follows, so that the player has something to play for as long as the recording lasts.
   const padding = new Float32Array(Math.round(2 * latency * player.rate) * player.channels);
@@ -41,11 +42,16 @@ async function playAndRecord(
 
 function channelOf(samples: Float32Array, channel: number, channels: number): Float32Array {
   const single = new Float32Array(samples.length / channels);
-  for (let frame = 0; frame < single.length; frame++) single[frame] = samples[frame * channels + channel]!;
+  for (let frame = 0; frame < single.length; frame++)
+    single[frame] = samples[frame * channels + channel]!;
   return single;
 }
 
-export async function tryChannel(route: Route, channel: number, signal: AbortSignal): Promise<Trial> {
+export async function tryChannel(
+  route: Route,
+  channel: number,
+  signal: AbortSignal,
+): Promise<Trial> {
   const recorder = route.openRecorder();
   let player: Player | undefined;
   let recording: Float32Array;
@@ -53,7 +59,12 @@ export async function tryChannel(route: Route, channel: number, signal: AbortSig
     // A microphone may take seconds to start, and would miss the tones.
     while (recorder.read().length === 0) await sleep(POLL_MS, undefined, { signal });
     player = route.openPlayer();
-    recording = await playAndRecord(sequenceFor(channel, player.channels, player.rate), player, recorder, signal);
+    recording = await playAndRecord(
+      sequenceFor(channel, player.channels, player.rate),
+      player,
+      recorder,
+      signal,
+    );
   } finally {
     player?.close();
     recorder.close();

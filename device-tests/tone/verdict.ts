@@ -32,21 +32,40 @@ function failureOf(hearings: readonly Hearing[]): { cause: string; reason: strin
     const dead = hearings.flatMap((hearing, channel) =>
       isHeard(hearing) ? [] : channelName(channel, hearings.length),
     );
-    return { cause: 'channel', reason: `The microphone works, but did not hear ${dead.join(' or ')} of the speaker.` };
+    return {
+      cause: 'channel',
+      reason: `The microphone works, but did not hear ${dead.join(' or ')} of the speaker.`,
+    };
   }
   if (hearings.every(({ peakDb }) => peakDb === FLOOR_DB))
-    return { cause: 'silence', reason: 'The microphone gave only silence. Check its cable, and any privacy switch.' };
+    return {
+      cause: 'silence',
+      reason: 'The microphone gave only silence. Check its cable, and any privacy switch.',
+    };
   if (hearings.some(({ noiseDb }) => noiseDb > LOUD_NOISE_DB))
-    return { cause: 'noise', reason: 'The tones were not heard above loud noise. Test again somewhere quieter.' };
-  return { cause: 'unheard', reason: 'The microphone did not hear the tones. Check the speaker and its volume.' };
+    return {
+      cause: 'noise',
+      reason: 'The tones were not heard above loud noise. Test again somewhere quieter.',
+    };
+  return {
+    cause: 'unheard',
+    reason: 'The microphone did not hear the tones. Check the speaker and its volume.',
+  };
 }
 
 /** There is one hearing for each output channel. */
-export function verdictOn(hearings: readonly Hearing[], route: Pick<Route, 'muted' | 'facts' | 'caveat'>): Outcome {
+export function verdictOn(
+  hearings: readonly Hearing[],
+  route: Pick<Route, 'muted' | 'facts' | 'caveat'>,
+): Outcome {
   const measurements = { ...route.facts(), ...measurementsOf(hearings) };
   if (hearings.every(isHeard)) {
     const margin = Math.round(Math.min(...hearings.map(({ marginDb }) => marginDb)));
-    return { verdict: 'pass', reason: `Heard every channel, ${margin} dB or more above the noise.`, measurements };
+    return {
+      verdict: 'pass',
+      reason: `Heard every channel, ${margin} dB or more above the noise.`,
+      measurements,
+    };
   }
   // A mute that let one channel through is not what silenced another.
   const muted = hearings.some(isHeard) ? undefined : route.muted();
@@ -56,5 +75,10 @@ export function verdictOn(hearings: readonly Hearing[], route: Pick<Route, 'mute
   }
   const { cause, reason } = failureOf(hearings);
   const caveat = cause === 'channel' ? undefined : route.caveat?.();
-  return { verdict: 'fail', cause, reason: [reason, caveat].filter(Boolean).join(' '), measurements };
+  return {
+    verdict: 'fail',
+    cause,
+    reason: [reason, caveat].filter(Boolean).join(' '),
+    measurements,
+  };
 }

@@ -1,5 +1,5 @@
-// What the tone test assumes of WASAPI's binary interface, in the notation of probes/windows/abi.ts. The tests compare
-// all of it with the headers.
+// What the tone test assumes of WASAPI's binary interface, in the notation of
+// probes/windows/abi.ts. The tests compare all of it with the headers.
 
 export const STRUCTS = {
   AudioClientProperties: { cbSize: 'u32', bIsOffload: 'u32', eCategory: 'u32', Options: 'u32' },
@@ -41,6 +41,10 @@ export const METHODS = {
     SetClientProperties: [16, 'i:pp'],
   },
   IAudioRenderClient: { GetBuffer: [3, 'i:pip'], ReleaseBuffer: [4, 'i:pii'] },
-  IAudioCaptureClient: { GetBuffer: [3, 'i:pppppp'], ReleaseBuffer: [4, 'i:pi'], GetNextPacketSize: [5, 'i:pp'] },
+  IAudioCaptureClient: {
+    GetBuffer: [3, 'i:pppppp'],
+    ReleaseBuffer: [4, 'i:pi'],
+    GetNextPacketSize: [5, 'i:pp'],
+  },
   IAudioEndpointVolume: { GetMasterVolumeLevelScalar: [9, 'i:pp'], GetMute: [15, 'i:pp'] },
 } as const;

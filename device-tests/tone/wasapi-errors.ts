@@ -13,9 +13,15 @@ export function obstacleOf(error: unknown, end: End): Obstacle {
         `Access to the ${end} is denied. In Settings, under Privacy, let desktop apps use the microphone.`,
       );
     case WASAPI.AUDCLNT_E_SERVICE_NOT_RUNNING:
-      return new Obstacle('unavailable', 'The Windows Audio service is not running. Start it, and test again.');
+      return new Obstacle(
+        'unavailable',
+        'The Windows Audio service is not running. Start it, and test again.',
+      );
     case WASAPI.AUDCLNT_E_DEVICE_INVALIDATED:
-      return new Obstacle('unavailable', `The ${end} was unplugged or disabled. Put it back, and test again.`);
+      return new Obstacle(
+        'unavailable',
+        `The ${end} was unplugged or disabled. Put it back, and test again.`,
+      );
     default:
       return new Obstacle('unavailable', `The ${end} did not open: ${messageOf(error)}`);
   }

@@ -12,7 +12,9 @@ const FORMAT = layoutOf(core.STRUCTS.WAVEFORMATEX);
 /** Two seconds, in units of 100 ns. */
 const BUFFER_DURATION = 20_000_000;
 
-/** Whether Windows agreed to bypass its effects, of which echo cancellation would remove the tones. */
+/**
+ * Whether Windows agreed to bypass its effects, of which echo cancellation would remove the tones.
+ */
 export type Raw = { readonly raw: boolean };
 
 /** A failure becomes an error with an `hresult`. */
@@ -73,7 +75,16 @@ function open(
   try {
     const format = mixFormat(client);
     check(
-      invoke(client, IAudioClient2.Initialize, WASAPI.AUDCLNT_SHAREMODE_SHARED, 0, BUFFER_DURATION, 0, format, null),
+      invoke(
+        client,
+        IAudioClient2.Initialize,
+        WASAPI.AUDCLNT_SHAREMODE_SHARED,
+        0,
+        BUFFER_DURATION,
+        0,
+        format,
+        null,
+      ),
     );
     const service = pointerIn(get(client, IAudioClient2.GetService, guidBytes(serviceIid)));
     return {

@@ -6,7 +6,10 @@ import { type End, ENDS, type Route } from './route.js';
 import { obstacleOf } from './wasapi-errors.js';
 import { isMuted, openPlayer, openRecorder, type Raw } from './wasapi.js';
 
-/** Windows numbers like-named devices, so that a name is one endpoint's alone unless someone has renamed it. */
+/**
+ * Windows numbers like-named devices, so that a name is one endpoint's alone unless someone has
+ * renamed it.
+ */
 function endpointIdOf({ name, audio }: Device): string {
   const named = readEndpoints().filter(
     (endpoint) =>
@@ -14,9 +17,13 @@ function endpointIdOf({ name, audio }: Device): string {
       endpoint.state === 'active' &&
       printable(endpoint.name ?? '').trim() === printable(name).trim(),
   );
-  if (named.length > 1) throw new Error(`Two devices are named ${name}. Rename one in the Sound settings.`);
+  if (named.length > 1)
+    throw new Error(`Two devices are named ${name}. Rename one in the Sound settings.`);
   const endpointId = named[0]?.endpointId;
-  if (!endpointId) throw new Error(`Windows has no active endpoint named ${name}. Enable it in the Sound settings.`);
+  if (!endpointId)
+    throw new Error(
+      `Windows has no active endpoint named ${name}. Enable it in the Sound settings.`,
+    );
   return endpointId;
 }
 

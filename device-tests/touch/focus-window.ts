@@ -1,5 +1,5 @@
-// The Biometric Framework gives a touch only to the process that has the window focus. The terminal's window and the
-// browser's belong to other processes, so the test has one of its own.
+// The Biometric Framework gives a touch only to the process that has the window focus. The
+// terminal's window and the browser's belong to other processes, so the test has one of its own.
 import koffi from 'koffi';
 import { functionsOf } from './system-function.js';
 
@@ -17,14 +17,41 @@ const DEFAULT_CHARSET = 1;
 const CTRL_C_CHARACTER = 3;
 const CTRL_C_EVENT = 0;
 const TICK_MS = 50;
-/** The part of the time for which the window must have the focus, if silence is to be the reader's fault. */
+/**
+ * The part of the time for which the window must have the focus, if silence is to be the reader's
+ * fault.
+ */
 const ENOUGH_FOCUS = 0.8;
 
 const [H, INT, UINT] = ['intptr_t', 'int', 'uint32_t'];
-const MSG = koffi.struct({ window: H, message: UINT, wParam: H, lParam: H, time: UINT, x: INT, y: INT, spare: UINT });
+const MSG = koffi.struct({
+  window: H,
+  message: UINT,
+  wParam: H,
+  lParam: H,
+  time: UINT,
+  x: INT,
+  y: INT,
+  spare: UINT,
+});
 const user32 = functionsOf('user32');
 const kernel32 = functionsOf('kernel32');
-const createWindow = user32('CreateWindowExW', H, UINT, 'str16', 'str16', UINT, INT, INT, INT, INT, H, H, H, H);
+const createWindow = user32(
+  'CreateWindowExW',
+  H,
+  UINT,
+  'str16',
+  'str16',
+  UINT,
+  INT,
+  INT,
+  INT,
+  INT,
+  H,
+  H,
+  H,
+  H,
+);
 const destroyWindow = user32('DestroyWindow', INT, H);
 const setText = user32('SetWindowTextW', INT, H, 'str16');
 const sendMessage = user32('SendMessageW', H, H, UINT, H, H);
@@ -40,7 +67,10 @@ const getThread = kernel32('GetCurrentThreadId', UINT);
 const sendConsoleEvent = kernel32('GenerateConsoleCtrlEvent', INT, UINT, UINT);
 const createFont = functionsOf('gdi32')('CreateFontW', H, ...Array<string>(13).fill(INT), 'str16');
 
-/** Windows lets a background process take the foreground while it shares the input of the thread that has it. */
+/**
+ * Windows lets a background process take the foreground while it shares the input of the thread
+ * that has it.
+ */
 function bringForward(window: Handle): void {
   if (setForeground(window) && getForeground() === window) return;
   const owner = getWindowThread(getForeground(), null);
@@ -49,7 +79,10 @@ function bringForward(window: Handle): void {
   if (isAttached) attachInput(getThread(), owner, 0);
 }
 
-/** A strip at the top of the screen that shows an instruction and keeps the focus until it is closed. */
+/**
+ * A strip at the top of the screen that shows an instruction and keeps the focus until it is
+ * closed.
+ */
 export class FocusWindow {
   readonly #previous: Handle = getForeground();
   readonly #window: Handle;
@@ -62,8 +95,33 @@ export class FocusWindow {
     const letterHeight = Math.round(width / 40);
     const style = WS_POPUP_VISIBLE_BORDER + SS_CENTER_NOTIFY_CENTERIMAGE;
     const place = [0, 0, width, letterHeight * 3];
-    this.#window = createWindow(WS_EX_TOPMOST_TOOLWINDOW, 'STATIC', text, style, ...place, 0, 0, 0, 0);
-    const font = createFont(letterHeight, 0, 0, 0, 0, 0, 0, 0, DEFAULT_CHARSET, 0, 0, 0, 0, 'Segoe UI');
+    this.#window = createWindow(
+      WS_EX_TOPMOST_TOOLWINDOW,
+      'STATIC',
+      text,
+      style,
+      ...place,
+      0,
+      0,
+      0,
+      0,
+    );
+    const font = createFont(
+      letterHeight,
+      0,
+      0,
+      0,
+      0,
+      0,
+      0,
+      0,
+      DEFAULT_CHARSET,
+      0,
+      0,
+      0,
+      0,
+      'Segoe UI',
+    );
     sendMessage(this.#window, WM_SETFONT, font, 1);
     if (this.#window) bringForward(this.#window);
   }

@@ -1,4 +1,5 @@
-// The calls of libfprint 2 that the test makes. None that enrols, deletes or reads out a print or an image is bound.
+// The calls of libfprint 2 that the test makes. None that enrols, deletes or reads out a print or
+// an image is bound.
 import { promisify } from 'node:util';
 import koffi, { type LibraryHandle } from 'koffi';
 
@@ -35,7 +36,9 @@ const getFingerStatus = bind('int fp_device_get_finger_status(void *)');
 const supportsCapture = bind('int fp_device_supports_capture(void *)');
 const open = bindAsync('int fp_device_open_sync(void *, void *, _Out_ void **)');
 const close = bindAsync('int fp_device_close_sync(void *, void *, _Out_ void **)');
-const capture = bindAsync<Pointer | null>('void *fp_device_capture_sync(void *, int, void *, _Out_ void **)');
+const capture = bindAsync<Pointer | null>(
+  'void *fp_device_capture_sync(void *, int, void *, _Out_ void **)',
+);
 const identify = bindAsync(
   'int fp_device_identify_sync(void *, void *, void *, void *, void *, void *, void *, _Out_ void **)',
 );
@@ -43,7 +46,9 @@ const getUsbBus = bind('uint8_t g_usb_device_get_bus(void *)');
 const getUsbAddress = bind('uint8_t g_usb_device_get_address(void *)');
 const getProperties = bind('void g_object_get(void *, str, ...)');
 const unref = bind('void g_object_unref(void *)');
-const connect = bind('unsigned long g_signal_connect_data(void *, str, void *, void *, void *, int)');
+const connect = bind(
+  'unsigned long g_signal_connect_data(void *, str, void *, void *, void *, int)',
+);
 const newCancellable = bind('void *g_cancellable_new()');
 const cancel = bind('void g_cancellable_cancel(void *)');
 const newArray = bind('void *g_ptr_array_new()');
@@ -99,7 +104,10 @@ export function forbidCoreDump(): void {
 
 /** The code that logs waits until `listener` returns. */
 export function onLog(component: string, listener: (message: string) => void): void {
-  const handler = koffi.register((_domain: string, _level: number, message: string) => listener(message), LogHandler);
+  const handler = koffi.register(
+    (_domain: string, _level: number, message: string) => listener(message),
+    LogHandler,
+  );
   setLogHandler(`libfprint-${component}`, WARNINGS_AND_MESSAGES, handler, null);
 }
 
@@ -128,7 +136,10 @@ async function errorOf(
   return { domain: name === 'retry' ? 'retry' : 'device', code, message };
 }
 
-export function openReader({ handle }: Reader, signal: AbortSignal): Promise<LibraryError | undefined> {
+export function openReader(
+  { handle }: Reader,
+  signal: AbortSignal,
+): Promise<LibraryError | undefined> {
   return errorOf((cancellable, error) => open(handle, cancellable, error), signal);
 }
 
@@ -136,8 +147,14 @@ export function closeReader({ handle }: Reader): Promise<LibraryError | undefine
   return errorOf((cancellable, error) => close(handle, cancellable, error));
 }
 
-/** Waits for a finger. An image is freed unread, and a chip is asked to find the finger among no prints. */
-export function scan({ handle, takesImages }: Reader, signal: AbortSignal): Promise<LibraryError | undefined> {
+/**
+ * Waits for a finger. An image is freed unread, and a chip is asked to find the finger among no
+ * prints.
+ */
+export function scan(
+  { handle, takesImages }: Reader,
+  signal: AbortSignal,
+): Promise<LibraryError | undefined> {
   return errorOf(async (cancellable, error) => {
     if (takesImages) {
       const image = await capture(handle, 1, cancellable, error);

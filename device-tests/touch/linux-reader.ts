@@ -1,5 +1,12 @@
 // Relates a device to libfprint's readers, through sysfs.
-import { accessSync, constants, existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+} from 'node:fs';
 import { basename, join } from 'node:path';
 import type { TestRequest } from '../device-test.js';
 import type { Reader } from './libfprint.js';
@@ -19,7 +26,8 @@ function folderOf({ device, sysroot = '/' }: Subject): string {
 }
 
 function usbAddressOf(subject: Subject): Reader['usb'] {
-  const read = (name: string): number => Number(readFileSync(join(folderOf(subject), name), 'utf8'));
+  const read = (name: string): number =>
+    Number(readFileSync(join(folderOf(subject), name), 'utf8'));
   return orNothing(() => ({ bus: read('busnum'), address: read('devnum') }));
 }
 
@@ -31,7 +39,9 @@ export function isOnlyReader({ devices }: Subject): boolean {
 export function isHeld(subject: Subject): boolean {
   const folder = folderOf(subject);
   const names = orNothing(() => readdirSync(folder)) ?? [];
-  return names.some((name) => orNothing(() => basename(readlinkSync(join(folder, name, 'driver')))) === 'usbfs');
+  return names.some(
+    (name) => orNothing(() => basename(readlinkSync(join(folder, name, 'driver')))) === 'usbfs',
+  );
 }
 
 /** Its USB node, if this user may not open that. */
@@ -56,8 +66,8 @@ export function findReader(subject: Subject, readers: readonly Reader[]): Reader
   });
   if (placed) return placed;
 
-  // A virtual reader has no place, and neither has any reader of an older libfprint. A virtual one, which a variable
-  // can add, never stands for real hardware.
+  // A virtual reader has no place, and neither has any reader of an older libfprint. A virtual one,
+  // which a variable can add, never stands for real hardware.
   const unplaced = readers
     .filter(({ usb, spidev }) => !usb && !spidev)
     .filter(({ driver }) => driver.startsWith('virtual_') === (subject.sysroot !== undefined));

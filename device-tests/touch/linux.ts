@@ -9,8 +9,9 @@ import * as say from './outcomes.js';
 type Library = typeof Libfprint;
 
 /**
- * The match-on-chip drivers whose `identify` waits for a finger when there are no prints, and stores nothing. Others,
- * such as synaptics, answer at once, or may rewrite the chip's storage, and are not opened.
+ * The match-on-chip drivers whose `identify` waits for a finger when there are no prints, and
+ * stores nothing. Others, such as synaptics, answer at once, or may rewrite the chip's storage, and
+ * are not opened.
  */
 const CHIP_DRIVERS = ['elanmoc', 'fpcmoc', 'goodixmoc', 'virtual_device_storage'];
 /** These never report a finger, so their answer is the only sign of one. */
@@ -25,11 +26,15 @@ const BUSY = 4;
 const DATA_NOT_FOUND = 7;
 const TOO_HOT = 0x101;
 
-const HELD = say.unknown('Another program holds the reader. Stop it (`systemctl stop fprintd`) and test again.');
+const HELD = say.unknown(
+  'Another program holds the reader. Stop it (`systemctl stop fprintd`) and test again.',
+);
 const WOULD_ERASE = say.unknown(
   "libfprint could not list the reader's prints, and was stopped before it erased them. Try the reader with fprintd.",
 );
-const NO_WAIT = say.unknown('The reader answered without a sign of a finger. Keep off it until asked, and test again.');
+const NO_WAIT = say.unknown(
+  'The reader answered without a sign of a finger. Keep off it until asked, and test again.',
+);
 
 function denied(what: string): Outcome {
   return say.unknown(`This user may not open ${what}. Run as root, or allow it with a udev rule.`);
@@ -41,14 +46,17 @@ function obstacle({ domain, code, message }: LibraryError): Outcome | undefined 
   if (/resource busy/i.test(message)) return HELD;
   if (domain !== 'device') return undefined;
   if (code === BUSY || code === ALREADY_OPEN) return HELD;
-  if (code === TOO_HOT) return say.unknown('libfprint is letting the reader cool. Test again in a few minutes.');
+  if (code === TOO_HOT)
+    return say.unknown('libfprint is letting the reader cool. Test again in a few minutes.');
   if (code === NOT_SUPPORTED) return say.unknown(`libfprint cannot use this reader: ${message}`);
   return undefined;
 }
 
 async function chooseReader(library: Library, context: TestContext): Promise<Reader | Outcome> {
   const isAlone = isOnlyReader(context);
-  const unanswered = say.unknown('One of the readers does not answer libfprint. Unplug the others and test again.');
+  const unanswered = say.unknown(
+    'One of the readers does not answer libfprint. Unplug the others and test again.',
+  );
   await context.setDeadline(say.OPEN_MS, isAlone ? say.NO_ANSWER : unanswered);
   let probeError: string | undefined;
   library.onLog('context', (message) => {
@@ -62,11 +70,18 @@ async function chooseReader(library: Library, context: TestContext): Promise<Rea
     return obstacle({ domain: 'other', code: 0, message: probeError }) ?? failure;
   }
   if (readers.length > 0 && !isAlone)
-    return say.unknown("None of libfprint's readers is known to be this one. Update libfprint, or unplug the others.");
-  return say.unknown("libfprint does not serve this reader. Update libfprint, or run the maker's test as a step.");
+    return say.unknown(
+      "None of libfprint's readers is known to be this one. Update libfprint, or unplug the others.",
+    );
+  return say.unknown(
+    "libfprint does not serve this reader. Update libfprint, or run the maker's test as a step.",
+  );
 }
 
-/** While it opens, goodixmoc erases every print if it cannot list them. It warns first, and is held there for good. */
+/**
+ * While it opens, goodixmoc erases every print if it cannot list them. It warns first, and is held
+ * there for good.
+ */
 function preventErasing(library: Library, context: TestContext): void {
   library.onLog('goodixmoc', (message) => {
     if (!/storage/i.test(message)) return;
@@ -76,7 +91,11 @@ function preventErasing(library: Library, context: TestContext): void {
   });
 }
 
-async function awaitTouch(library: Library, reader: Reader, context: TestContext): Promise<Outcome> {
+async function awaitTouch(
+  library: Library,
+  reader: Reader,
+  context: TestContext,
+): Promise<Outcome> {
   const { signal, timeoutMs } = context;
   let sawFinger = false;
   library.onFinger(reader, () => {
@@ -97,7 +116,8 @@ async function awaitTouch(library: Library, reader: Reader, context: TestContext
       await context.instruct(say.AGAIN);
       continue;
     }
-    const isUnenrolled = error?.domain === 'device' && error.code === DATA_NOT_FOUND && !reader.takesImages;
+    const isUnenrolled =
+      error?.domain === 'device' && error.code === DATA_NOT_FOUND && !reader.takesImages;
     if (error && !isUnenrolled) return obstacle(error) ?? say.readerError(error.message);
     const waited = SILENT_DRIVERS.includes(reader.driver) && answered - asked >= SHORTEST_WAIT_MS;
     if (!reader.takesImages && !sawFinger && !waited) return NO_WAIT;
@@ -116,7 +136,9 @@ export const run: DeviceTest = async (context) => {
   try {
     library = await import('./libfprint.js');
   } catch (error) {
-    return say.unknown(`Install libfprint 1.94 or later (on Debian, libfprint-2-2). ${messageOf(error)}`);
+    return say.unknown(
+      `Install libfprint 1.94 or later (on Debian, libfprint-2-2). ${messageOf(error)}`,
+    );
   }
   library.forbidCoreDump();
   preventErasing(library, context);

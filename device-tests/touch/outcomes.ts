@@ -30,7 +30,11 @@ export function readerError(detail: string): Outcome {
 }
 
 export function noTouch(timeoutMs: number): Outcome {
-  return { verdict: 'fail', cause: 'no-touch', reason: `The reader sensed no finger within ${timeoutMs / 1000} s.` };
+  return {
+    verdict: 'fail',
+    cause: 'no-touch',
+    reason: `The reader sensed no finger within ${timeoutMs / 1000} s.`,
+  };
 }
 
 export const UNREADABLE: Outcome = {

@@ -1,4 +1,5 @@
-// The calls of the Windows Biometric Framework that the test makes. None of them gives a sample or an identity.
+// The calls of the Windows Biometric Framework that the test makes. None of them gives a sample or
+// an identity.
 import { promisify } from 'node:util';
 import koffi from 'koffi';
 import { functionsOf } from './system-function.js';
@@ -11,7 +12,10 @@ const FLAG_DEFAULT = 0;
 const SCHEMA = { size: 2588, instanceId: 20, stringSize: 512, firmware: 2580 };
 
 const bind = functionsOf('winbio');
-const bindAsync = (name: string, ...parameters: string[]): ((...args: unknown[]) => Promise<number>) =>
+const bindAsync = (
+  name: string,
+  ...parameters: string[]
+): ((...args: unknown[]) => Promise<number>) =>
   promisify(bind(name, 'uint32_t', ...parameters).async) as (...args: unknown[]) => Promise<number>;
 
 const enumerate = bind('WinBioEnumBiometricUnits', 'uint32_t', 'uint32_t', 'void *', 'void *');
@@ -49,7 +53,10 @@ export function listSensors(): { status: number; sensors: Sensor[] } {
   if (status !== 0 || length === 0) return { status, sensors: [] };
   const bytes = Buffer.from(koffi.decode(array[0], 'uint8_t', length * SCHEMA.size) as Uint8Array);
   free(array[0]);
-  return { status, sensors: Array.from({ length }, (_, index) => readSensor(bytes.subarray(index * SCHEMA.size))) };
+  return {
+    status,
+    sensors: Array.from({ length }, (_, index) => readSensor(bytes.subarray(index * SCHEMA.size))),
+  };
 }
 
 export function openSession(): { status: number; session: number } {

@@ -14,13 +14,15 @@ const E_DEVICE_FAILURE = 0x80098036;
 const REMOTE = "Windows serves no reader over Remote Desktop. Test at the unit's own screen.";
 const SERVICE_OFF = 'The Windows Biometric Service is not running. Enable and start WbioSrvc.';
 const BUSY = 'Another program is using the reader. Close it and test again.';
-const NO_FOCUS = "The test's window did not keep the focus. Test again, and tap the strip at the top of the screen.";
+const NO_FOCUS =
+  "The test's window did not keep the focus. Test again, and tap the strip at the top of the screen.";
 const NOT_SERVED =
   'The Biometric Framework does not serve this reader. Install its Windows Hello driver, or turn off Enhanced Sign-in Security.';
 
 /** The HRESULTs that are no fault of the reader. */
 const OBSTACLES: Readonly<Record<number, string>> = {
-  0x80070005: 'Windows denied access to the reader. Run the test as the user who is signed in at the screen.',
+  0x80070005:
+    'Windows denied access to the reader. Run the test as the user who is signed in at the screen.',
   0x80070422: SERVICE_OFF, // ERROR_SERVICE_DISABLED
   0x80070426: SERVICE_OFF, // ERROR_SERVICE_NOT_ACTIVE
   0x800706ba: SERVICE_OFF, // RPC_S_SERVER_UNAVAILABLE
@@ -35,7 +37,9 @@ const OBSTACLES: Readonly<Record<number, string>> = {
 function outcomeOf(status: number, failure?: (detail: string) => Outcome): Outcome {
   const detail = `error 0x${status.toString(16)}.`;
   if (status === E_DEVICE_FAILURE && failure) return failure(detail);
-  return say.unknown(OBSTACLES[status] ?? `The Biometric Framework gave ${detail} Restart WbioSrvc and test again.`);
+  return say.unknown(
+    OBSTACLES[status] ?? `The Biometric Framework gave ${detail} Restart WbioSrvc and test again.`,
+  );
 }
 
 interface Attempt {
@@ -45,7 +49,10 @@ interface Attempt {
   readonly window: FocusWindow;
 }
 
-async function awaitTouch({ locate, sensor, isAlone, window }: Attempt, context: TestContext): Promise<Outcome> {
+async function awaitTouch(
+  { locate, sensor, isAlone, window }: Attempt,
+  context: TestContext,
+): Promise<Outcome> {
   const { signal, timeoutMs } = context;
   const started = performance.now();
   const ended = delay(timeoutMs, undefined, { signal }).catch(() => undefined);
@@ -56,8 +63,13 @@ async function awaitTouch({ locate, sensor, isAlone, window }: Attempt, context:
     if (!touch) break;
     const { status, id } = touch;
     if (status === 0 && id === sensor.id)
-      return say.sensed({ firmware: sensor.firmware, waitedMs: Math.round(performance.now() - started), retries });
-    if (status !== 0 && status !== E_BAD_CAPTURE) return outcomeOf(status, isAlone ? say.readerError : undefined);
+      return say.sensed({
+        firmware: sensor.firmware,
+        waitedMs: Math.round(performance.now() - started),
+        retries,
+      });
+    if (status !== 0 && status !== E_BAD_CAPTURE)
+      return outcomeOf(status, isAlone ? say.readerError : undefined);
     if (status === 0) otherTouches++;
     else retries++;
     const instruction = status === 0 ? say.OTHER_READER : say.AGAIN;
@@ -66,7 +78,10 @@ async function awaitTouch({ locate, sensor, isAlone, window }: Attempt, context:
   }
   if (signal.aborted) return say.STOPPED;
   if (!window.keptFocus) return say.unknown(NO_FOCUS);
-  return { ...(retries > 0 ? say.UNREADABLE : say.noTouch(timeoutMs)), measurements: { otherTouches, retries } };
+  return {
+    ...(retries > 0 ? say.UNREADABLE : say.noTouch(timeoutMs)),
+    measurements: { otherTouches, retries },
+  };
 }
 
 export const run: DeviceTest = async (context) => {
@@ -78,7 +93,9 @@ export const run: DeviceTest = async (context) => {
     return say.unknown(`Add the Windows Biometric Framework to this Windows. ${messageOf(error)}`);
   }
 
-  const unanswered = say.unknown('The Windows Biometric Service does not answer. Restart WbioSrvc and test again.');
+  const unanswered = say.unknown(
+    'The Windows Biometric Service does not answer. Restart WbioSrvc and test again.',
+  );
   await context.setDeadline(say.OPEN_MS, unanswered);
   const { status, sensors } = winbio.listSensors();
   if (status !== 0) return outcomeOf(status);

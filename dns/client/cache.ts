@@ -3,11 +3,15 @@ import { ofType, type ResourceRecord } from '../message/record.js';
 
 const MAX_SECONDS = 86_400;
 
-/** How long a reply may be kept. A denial needs an SOA, and takes the lesser of its TTL and minimum (RFC 2308 §5). */
+/**
+ * How long a reply may be kept. A denial needs an SOA, and takes the lesser of its TTL and minimum
+ * (RFC 2308 §5).
+ */
 function lifetime({ rcode, flags, questions, answers, authorities }: Message): number {
   if (flags.tc || (rcode !== 'NOERROR' && rcode !== 'NXDOMAIN')) return 0;
   const asked = questions[0]?.type;
-  const positive = rcode === 'NOERROR' && answers.some(({ type }) => type === asked || asked === 'ANY');
+  const positive =
+    rcode === 'NOERROR' && answers.some(({ type }) => type === asked || asked === 'ANY');
   const denial = positive ? MAX_SECONDS : (ofType(authorities, 'SOA')[0]?.data.minimum ?? 0);
   // A TTL with its top bit set counts as zero (RFC 2181 §8).
   return [...answers, ...authorities].reduce(
@@ -16,7 +20,10 @@ function lifetime({ rcode, flags, questions, answers, authorities }: Message): n
   );
 }
 
-/** Replies by question, for as long as their TTLs allow. When it is full, the one that was used longest ago goes. */
+/**
+ * Replies by question, for as long as their TTLs allow. When it is full, the one that was used
+ * longest ago goes.
+ */
 export class ReplyCache<T extends { readonly message: Message }> {
   readonly #entries = new Map<string, { reply: T; stored: number; seconds: number }>();
 

@@ -1,6 +1,12 @@
 import { type Endpoint, formatEndpoint } from '../address.js';
 import { DnsError } from '../errors.js';
-import { decodeMessage, encodeMessage, makeQuery, type Message, PLAIN_UDP_PAYLOAD } from '../message/message.js';
+import {
+  decodeMessage,
+  encodeMessage,
+  makeQuery,
+  type Message,
+  PLAIN_UDP_PAYLOAD,
+} from '../message/message.js';
 import type { Name } from '../name.js';
 import type { ResourceRecord } from '../message/record.js';
 import { clockRefusal, refusal } from './refusal.js';
@@ -14,7 +20,10 @@ import { makeUpdate, type Update } from '../message/update.js';
 
 export interface ClientOptions extends Route {
   readonly key?: TsigKey;
-  /** `auto` uses UDP, and TCP for a long request or after a truncated reply. `udp` accepts truncation. */
+  /**
+   * `auto` uses UDP, and TCP for a long request or after a truncated reply. `udp` accepts
+   * truncation.
+   */
   readonly transport?: 'auto' | 'tcp' | 'udp';
   /** For each packet. */
   readonly timeoutMs?: number;
@@ -43,13 +52,18 @@ function isBareNotAuth(error: unknown): boolean {
   return error instanceof DnsError && error.rcode === 'NOTAUTH' && !error.tsigError;
 }
 
-/** RFC 5452 §9.1. A server may leave out the question of an update, or of a request that it rejects. */
+/**
+ * RFC 5452 §9.1. A server may leave out the question of an update, or of a request that it rejects.
+ */
 function answersRequest(reply: Message, request: Message): boolean {
   if (!reply.flags.qr || reply.opcode !== request.opcode) return false;
   const asked = request.questions[0];
   const echoed = reply.questions[0];
-  if (!asked || !echoed) return !asked || request.opcode !== 'QUERY' || !['NOERROR', 'NXDOMAIN'].includes(reply.rcode);
-  return asked.name.equals(echoed.name) && asked.type === echoed.type && asked.class === echoed.class;
+  if (!asked || !echoed)
+    return !asked || request.opcode !== 'QUERY' || !['NOERROR', 'NXDOMAIN'].includes(reply.rcode);
+  return (
+    asked.name.equals(echoed.name) && asked.type === echoed.type && asked.class === echoed.class
+  );
 }
 
 /** Talks to one server: signs, retries, falls back on TCP and verifies the replies. */
@@ -68,7 +82,9 @@ export class DnsClient {
     return Math.floor((this.options.now ?? Date.now)() / 1000);
   }
 
-  /** Resolves with any RCODE. A TSIG error, or a reply that fails its signature check, is thrown. */
+  /**
+   * Resolves with any RCODE. A TSIG error, or a reply that fails its signature check, is thrown.
+   */
   send(request: Message, signal?: AbortSignal): Promise<Reply> {
     return this.#send(request, encodeMessage(request), this.options.key, signal);
   }
@@ -98,28 +114,46 @@ export class DnsClient {
         if (reply !== 'truncated') return reply;
         tcp = true;
       } catch (error) {
-        if (key && key === this.options.key && isBareNotAuth(error) && (await this.#clockDiffers(request, key, signal)))
+        if (
+          key &&
+          key === this.options.key &&
+          isBareNotAuth(error) &&
+          (await this.#clockDiffers(request, key, signal))
+        )
           throw clockRefusal(formatEndpoint(this.server), request);
-        const lost = error instanceof DnsError && (error.code === 'TIMEOUT' || error.code === 'NETWORK');
+        const lost =
+          error instanceof DnsError && (error.code === 'TIMEOUT' || error.code === 'NETWORK');
         if (!lost || attempt++ >= attempts) throw error;
       }
     }
   }
 
   /**
-   * PowerDNS answers a wrong key and a wrong time alike. It is the time if a query that it turns down is taken once
-   * its signature allows for the widest difference between the clocks.
+   * PowerDNS answers a wrong key and a wrong time alike. It is the time if a query that it turns
+   * down is taken once its signature allows for the widest difference between the clocks.
    */
-  async #clockDiffers({ questions }: Message, key: TsigKey, signal?: AbortSignal): Promise<boolean> {
+  async #clockDiffers(
+    { questions }: Message,
+    key: TsigKey,
+    signal?: AbortSignal,
+  ): Promise<boolean> {
     const isTaken = (fields: { fudge?: number }): Promise<boolean> => {
-      const query = encodeMessage({ ...makeQuery(questions[0]!.name, 'SOA'), id: this.#tcp.freeId() });
+      const query = encodeMessage({
+        ...makeQuery(questions[0]!.name, 'SOA'),
+        id: this.#tcp.freeId(),
+      });
       const { wire, mac } = signMessage(query, key, this.#seconds(), {}, fields);
       const accept = (reply: Buffer): { taken: boolean } => {
-        const verdict = verifyMessage(reply, decodeMessage(reply), key, this.#seconds(), { priorMac: mac });
+        const verdict = verifyMessage(reply, decodeMessage(reply), key, this.#seconds(), {
+          priorMac: mac,
+        });
         return { taken: verdict === 'NOERROR' || verdict === 'BADTIME' };
       };
       const exchange = { wire, timeoutMs: this.options.timeoutMs ?? TIMEOUT_MS, signal, accept };
-      const sent = this.options.transport === 'tcp' ? this.#tcp.exchange(exchange) : this.#udp.exchange(exchange);
+      const sent =
+        this.options.transport === 'tcp'
+          ? this.#tcp.exchange(exchange)
+          : this.#udp.exchange(exchange);
       return sent.then(({ taken }) => taken);
     };
     try {
@@ -185,7 +219,8 @@ export class DnsClient {
     // A server cannot sign its refusal of a key that it does not share.
     if (tsigError !== 'NOERROR' || !['NOERROR', 'NXDOMAIN'].includes(message.rcode))
       throw this.refusal(request, message);
-    const problem = verdict === 'UNSIGNED' ? 'is not signed' : `fails its signature check (${verdict})`;
+    const problem =
+      verdict === 'UNSIGNED' ? 'is not signed' : `fails its signature check (${verdict})`;
     throw new DnsError(
       'UNVERIFIED',
       `The reply from ${formatEndpoint(this.server)} ${problem}, so it cannot be trusted.`,
@@ -197,12 +232,22 @@ export class DnsClient {
   }
 
   /** Throws a `REFUSED` error unless the server says that it applied the update. */
-  async update(update: Update, signal?: AbortSignal, key: TsigKey | undefined = this.options.key): Promise<void> {
+  async update(
+    update: Update,
+    signal?: AbortSignal,
+    key: TsigKey | undefined = this.options.key,
+  ): Promise<void> {
     await this.prepareUpdate(update, key)(signal);
   }
 
-  /** Encodes and signs an update, and opens its socket. The function that it returns does the rest of `update`, once. */
-  prepareUpdate(update: Update, key: TsigKey | undefined = this.options.key): (signal?: AbortSignal) => Promise<void> {
+  /**
+   * Encodes and signs an update, and opens its socket. The function that it returns does the rest
+   * of `update`, once.
+   */
+  prepareUpdate(
+    update: Update,
+    key: TsigKey | undefined = this.options.key,
+  ): (signal?: AbortSignal) => Promise<void> {
     const request = makeUpdate(update);
     const packet = encodeMessage(request);
     const first = this.#prepare(packet, key);
@@ -220,7 +265,8 @@ export class DnsClient {
     const transfer = new Transfer(
       zone,
       mac,
-      key && ((message, reply, chain) => this.#verify(request, { message, wire: reply }, key, chain)),
+      key &&
+        ((message, reply, chain) => this.#verify(request, { message, wire: reply }, key, chain)),
     );
     const accept = (reply: Buffer): ResourceRecord[] | undefined => {
       const message = decodeMessage(reply);

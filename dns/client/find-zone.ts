@@ -4,8 +4,15 @@ import type { Name } from '../name.js';
 import { ofType, type ResourceRecord } from '../message/record.js';
 import type { Resolver } from './resolver.js';
 
-/** The SOA of the zone that holds `name`. An SOA that comes with an alias is its target's, and is passed over. */
-export async function findZone(resolver: Resolver, name: Name, signal?: AbortSignal): Promise<ResourceRecord<'SOA'>> {
+/**
+ * The SOA of the zone that holds `name`. An SOA that comes with an alias is its target's, and is
+ * passed over.
+ */
+export async function findZone(
+  resolver: Resolver,
+  name: Name,
+  signal?: AbortSignal,
+): Promise<ResourceRecord<'SOA'>> {
   for (let at: Name | undefined = name; at; at = at.parent) {
     const { message, server } = await resolver.query(at, 'SOA', { signal });
     const { rcode, answers, authorities } = message;
@@ -30,7 +37,10 @@ export interface NameServer extends Endpoint {
   readonly name?: Name;
 }
 
-/** The servers to send a zone's updates to: its primary, and then the others, which may forward or be primaries too. */
+/**
+ * The servers to send a zone's updates to: its primary, and then the others, which may forward or
+ * be primaries too.
+ */
 export async function findPrimaries(
   resolver: Resolver,
   soa: ResourceRecord<'SOA'>,
@@ -38,12 +48,19 @@ export async function findPrimaries(
 ): Promise<NameServer[]> {
   const lookUp = async (name: Name, type: string): Promise<readonly ResourceRecord[]> =>
     (await resolver.query(name, type, { signal })).answers;
-  const names = [soa.data.primary, ...ofType(await lookUp(soa.name, 'NS'), 'NS').map(({ data }) => data.target)];
+  const names = [
+    soa.data.primary,
+    ...ofType(await lookUp(soa.name, 'NS'), 'NS').map(({ data }) => data.target),
+  ];
   const servers = new Map<string, NameServer>();
   for (const name of names.slice(0, 8)) {
-    const addresses = [...ofType(await lookUp(name, 'A'), 'A'), ...ofType(await lookUp(name, 'AAAA'), 'AAAA')];
+    const addresses = [
+      ...ofType(await lookUp(name, 'A'), 'A'),
+      ...ofType(await lookUp(name, 'AAAA'), 'AAAA'),
+    ];
     for (const { data } of addresses)
-      if (!servers.has(data.address)) servers.set(data.address, { host: data.address, port: 53, name });
+      if (!servers.has(data.address))
+        servers.set(data.address, { host: data.address, port: 53, name });
   }
   if (servers.size === 0)
     throw new DnsError(

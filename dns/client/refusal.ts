@@ -3,7 +3,8 @@ import type { Message } from '../message/message.js';
 import { serverTime } from '../tsig/tsig.js';
 
 const RCODE_ADVICE: Readonly<Record<string, string>> = {
-  REFUSED: "Check that the server has this zone, and that the zone's policy lets this key or address use these names.",
+  REFUSED:
+    "Check that the server has this zone, and that the zone's policy lets this key or address use these names.",
   NOTAUTH:
     "The server is not the primary for this zone, or does not accept the key. Check the zone's name and the server's address. PowerDNS also says this when its clock differs from this machine's.",
   NOTZONE: "A name lies outside the zone. Check the zone's name.",
@@ -53,10 +54,17 @@ export function clockRefusal(server: string, { opcode }: Message): DnsError {
 /** The error for a reply that says no: who refused what, with which codes, and what to do. */
 export function refusal(server: string, request: Message, reply: Message, time: number): DnsError {
   const { rcode, tsig } = reply;
-  const tsigError = tsig && tsig.record.data.error !== 'NOERROR' ? tsig.record.data.error : undefined;
+  const tsigError =
+    tsig && tsig.record.data.error !== 'NOERROR' ? tsig.record.data.error : undefined;
   const [question] = request.questions;
-  const what = request.opcode === 'UPDATE' ? 'the update' : `the query for ${question?.name} ${question?.type}`;
+  const what =
+    request.opcode === 'UPDATE'
+      ? 'the update'
+      : `the query for ${question?.name} ${question?.type}`;
   const advice = tsig && tsigError ? tsigAdvice(tsig, time) : rcodeAdvice(rcode, request);
   const codes = tsigError ? `${rcode}, ${tsigError}` : rcode;
-  return new DnsError('REFUSED', `${server} refused ${what}: ${codes}. ${advice}`.trim(), { rcode, tsigError });
+  return new DnsError('REFUSED', `${server} refused ${what}: ${codes}. ${advice}`.trim(), {
+    rcode,
+    tsigError,
+  });
 }

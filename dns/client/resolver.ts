@@ -12,7 +12,10 @@ import { TYPES } from '../message/type-codes.js';
 export interface ResolverOptions extends PoolOptions {
   /** Each as `HOST`, `HOST:PORT` or `[IPv6]:PORT`. The default is the system's. */
   readonly servers?: readonly string[];
-  /** On Windows, send queries through the system's resolver instead, so that its name policies apply. */
+  /**
+   * On Windows, send queries through the system's resolver instead, so that its name policies
+   * apply.
+   */
   readonly system?: boolean;
   /** Default: true. */
   readonly recursion?: boolean;
@@ -41,7 +44,10 @@ type Served = Pick<Answer, 'message' | 'server'>;
 /** How long the system's list of servers is believed, while they answer. */
 const SYSTEM_SERVERS_MS = 5000;
 
-/** `getServers()` of node:dns gives the list as it was when the process started. A new resolver reads it again. */
+/**
+ * `getServers()` of node:dns gives the list as it was when the process started. A new resolver
+ * reads it again.
+ */
 function systemServers(): string[] {
   return new NodeResolver().getServers();
 }
@@ -61,7 +67,8 @@ export class Resolver {
   }
 
   get #pool(): ServerPool {
-    if (this.#servers && performance.now() - this.#serversReadAt < SYSTEM_SERVERS_MS) return this.#servers;
+    if (this.#servers && performance.now() - this.#serversReadAt < SYSTEM_SERVERS_MS)
+      return this.#servers;
     const servers = this.#options.servers ?? systemServers();
     this.#serversReadAt = performance.now();
     if (this.#servers && servers.join() === this.#serverList) return this.#servers;
@@ -81,7 +88,10 @@ export class Resolver {
     }
   }
 
-  /** Resolves with any RCODE and any `security`, `bogus` too. It rejects when there is no answer to judge. */
+  /**
+   * Resolves with any RCODE and any `security`, `bogus` too. It rejects when there is no answer to
+   * judge.
+   */
   async query(name: NameInput, type: string, options: QueryOptions = {}): Promise<Answer> {
     const { trustAnchors = [], now = Date.now } = this.#options;
     const owner = Name.from(name);
@@ -89,7 +99,9 @@ export class Resolver {
     const served = await this.#lookUp(owner, wanted, options);
     const { rcode, answers } = served.message;
     if (trustAnchors.length === 0) return { ...served, rcode, answers, security: 'unchecked' };
-    this.#validator ??= import('../dnssec/validator.js').then(({ Validator }) => new Validator(trustAnchors, now));
+    this.#validator ??= import('../dnssec/validator.js').then(
+      ({ Validator }) => new Validator(trustAnchors, now),
+    );
     const validator = await this.#validator;
     const fetch = async (other: Name, otherType: string): Promise<Message> =>
       (await this.#lookUp(other, otherType, options)).message;
@@ -106,12 +118,15 @@ export class Resolver {
     if (cached) return cached;
     const { recursion = true, edns = [], trustAnchors = [] } = this.#options;
     const validating = trustAnchors.length > 0;
-    // CD: a validating server would hide bogus data behind SERVFAIL, and knows nothing of private anchors.
+    // CD: a validating server would hide bogus data behind SERVFAIL, and knows nothing of private
+    // anchors.
     const flags = { rd: recursion, cd: validating };
     const served = await this.send(
       makeQuery(name, type, {
         flags,
-        edns: edns ? { ...DEFAULT_EDNS, dnssecOk: validating, options: edns.map(encodeOption) } : undefined,
+        edns: edns
+          ? { ...DEFAULT_EDNS, dnssecOk: validating, options: edns.map(encodeOption) }
+          : undefined,
       }),
       signal,
     );
@@ -130,10 +145,15 @@ export class Resolver {
     return { message, server };
   }
 
-  /** Sends a packet as it is, but for its id, and gives the reply's octets under the packet's own id. */
+  /**
+   * Sends a packet as it is, but for its id, and gives the reply's octets under the packet's own
+   * id.
+   */
   async sendRaw(packet: Uint8Array, signal?: AbortSignal): Promise<Buffer> {
     const wire = Buffer.from(packet);
-    const served = await this.#withPool((pool) => pool.race((client, abort) => client.sendRaw(wire, abort), signal));
+    const served = await this.#withPool((pool) =>
+      pool.race((client, abort) => client.sendRaw(wire, abort), signal),
+    );
     const reply = Buffer.from(served.wire);
     wire.copy(reply, 0, 0, 2);
     return reply;
@@ -141,7 +161,9 @@ export class Resolver {
 
   /** A whole zone by AXFR, its SOA first and once. With a `key`, all of it is verified. */
   transfer(zone: NameInput, signal?: AbortSignal): Promise<ResourceRecord[]> {
-    return this.#withPool((pool) => pool.inTurn((client) => client.transfer(Name.from(zone), signal)));
+    return this.#withPool((pool) =>
+      pool.inTurn((client) => client.transfer(Name.from(zone), signal)),
+    );
   }
 
   /** Closes open connections now; they would close by themselves when idle. */

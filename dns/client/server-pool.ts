@@ -5,7 +5,9 @@ import { DnsError } from '../errors.js';
 import type { Message } from '../message/message.js';
 
 export interface PoolOptions extends Omit<ClientOptions, 'server' | 'attempts'> {
-  /** How long a packet goes unanswered before the next server, or the same one, is asked as well. */
+  /**
+   * How long a packet goes unanswered before the next server, or the same one, is asked as well.
+   */
   readonly staggerMs?: number;
   readonly totalTimeoutMs?: number;
 }
@@ -26,11 +28,15 @@ export class ServerPool {
     servers: readonly Endpoint[],
     private readonly options: PoolOptions,
   ) {
-    if (servers.length === 0) throw new DnsError('NETWORK', 'No DNS server is given or configured.');
+    if (servers.length === 0)
+      throw new DnsError('NETWORK', 'No DNS server is given or configured.');
     this.#clients = servers.map((server) => new DnsClient({ ...options, server, attempts: 1 }));
   }
 
-  /** A server that does not know EDNS rejects the query, and puts no OPT record in its reply (RFC 6891 §7). */
+  /**
+   * A server that does not know EDNS rejects the query, and puts no OPT record in its reply (RFC
+   * 6891 §7).
+   */
   async #ask(client: DnsClient, request: Message, signal: AbortSignal): Promise<Reply> {
     const plain = { ...request, edns: undefined };
     if (this.#withoutEdns.has(client) && !request.edns?.dnssecOk) return client.send(plain, signal);
@@ -46,8 +52,14 @@ export class ServerPool {
     return this.race((client, abort) => this.#ask(client, request, abort), signal);
   }
 
-  /** A server that stays silent is asked again, until the total time is up. One that fails or says no is not. */
-  race(ask: (client: DnsClient, signal: AbortSignal) => Promise<Reply>, signal?: AbortSignal): Promise<ServedReply> {
+  /**
+   * A server that stays silent is asked again, until the total time is up. One that fails or says
+   * no is not.
+   */
+  race(
+    ask: (client: DnsClient, signal: AbortSignal) => Promise<Reply>,
+    signal?: AbortSignal,
+  ): Promise<ServedReply> {
     const { staggerMs = 400, totalTimeoutMs = 10_000 } = this.options;
     const inPlay = [...this.#clients];
     const losers = new AbortController();
@@ -76,14 +88,21 @@ export class ServerPool {
           `No answer from ${inPlay.map(({ server }) => formatEndpoint(server)).join(', ')} within ${totalTimeoutMs / 1000} s.`,
         );
       const deadline = setTimeout(
-        () => end(refusal, failure instanceof DnsError && failure.code !== 'NETWORK' ? failure : silence()),
+        () =>
+          end(
+            refusal,
+            failure instanceof DnsError && failure.code !== 'NETWORK' ? failure : silence(),
+          ),
         totalTimeoutMs,
       );
 
       const attempt = async (client: DnsClient): Promise<void> => {
         underWay++;
         const outcome = await ask(client, losers.signal).then(
-          (reply) => ({ reply: { ...reply, server: formatEndpoint(client.server) }, error: undefined }),
+          (reply) => ({
+            reply: { ...reply, server: formatEndpoint(client.server) },
+            error: undefined,
+          }),
           (error: unknown) => ({ reply: undefined, error }),
         );
         underWay--;

@@ -9,7 +9,10 @@ const MAX_RECORDS = 5_000_000;
 /** RFC 8945 §5.3.1 */
 const MAX_UNSIGNED = 99;
 
-/** Collects a transfer's messages. `verify` throws unless a message's signature holds, and is left out without a key. */
+/**
+ * Collects a transfer's messages. `verify` throws unless a message's signature holds, and is left
+ * out without a key.
+ */
 export class Transfer {
   readonly #records: ResourceRecord[] = [];
   #chain: Chain;
@@ -36,10 +39,16 @@ export class Transfer {
     }
     for (const record of message.answers) records.push(record);
     if (!last || records[0]?.type !== 'SOA' || !records[0].name.equals(this.zone))
-      malformed(`the transfer of ${this.zone} does not start with its SOA, or has an empty message`);
+      malformed(
+        `the transfer of ${this.zone} does not start with its SOA, or has an empty message`,
+      );
     if (records.length > MAX_RECORDS)
-      throw new DnsError('FORMAT', `${this.zone} has more than the limit of ${MAX_RECORDS} records.`);
-    if (done && !recordsEqual(records.pop()!, records[0])) malformed('the zone changed during its transfer');
+      throw new DnsError(
+        'FORMAT',
+        `${this.zone} has more than the limit of ${MAX_RECORDS} records.`,
+      );
+    if (done && !recordsEqual(records.pop()!, records[0]))
+      malformed('the zone changed during its transfer');
     return done ? records.filter(({ name }) => name.isWithin(this.zone)) : undefined;
   }
 }

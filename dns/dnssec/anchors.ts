@@ -10,7 +10,8 @@ export const ROOT_ANCHORS: readonly ResourceRecord[] = [
 ].map((text) => makeRecord(text));
 
 const BIND_CLAUSE = /^\s*(trust-anchors|managed-keys|trusted-keys)\s*\{/m;
-const BIND_ENTRY = /^\s*"?([^\s"]+)"?\s+(?:(?:static|initial)-(key|ds)\s+)?(\d+\s+\d+\s+\d+)\s+"([^"]*)"\s*$/;
+const BIND_ENTRY =
+  /^\s*"?([^\s"]+)"?\s+(?:(?:static|initial)-(key|ds)\s+)?(\d+\s+\d+\s+\d+)\s+"([^"]*)"\s*$/;
 
 function fromBindClause(text: string, file: string): ResourceRecord[] {
   const bare = text.replace(/("[^"]*")|\/\*[^]*?\*\/|(?:\/\/|#).*/g, '$1');
@@ -21,15 +22,26 @@ function fromBindClause(text: string, file: string): ResourceRecord[] {
   return entries.map((entry, index) => {
     const [, name, form, numbers, value] =
       BIND_ENTRY.exec(entry) ??
-      invalid(`${file}: anchor ${index + 1} is not of the form NAME static-key FLAGS PROTOCOL ALGORITHM "KEY";`);
-    return makeRecord(`${name} ${form === 'ds' ? 'DS' : 'DNSKEY'} ${`${numbers} ${value}`.replace(/\s+/g, ' ')}`);
+      invalid(
+        `${file}: anchor ${index + 1} is not of the form NAME static-key FLAGS PROTOCOL ALGORITHM "KEY";`,
+      );
+    return makeRecord(
+      `${name} ${form === 'ds' ? 'DS' : 'DNSKEY'} ${`${numbers} ${value}`.replace(/\s+/g, ' ')}`,
+    );
   });
 }
 
-/** DS or DNSKEY records as zone text, as in BIND's `.key` and `dsset-` files; or a `trust-anchors` statement. */
-export function parseTrustAnchors(content: Uint8Array | string, file = 'trust anchors'): ResourceRecord[] {
+/**
+ * DS or DNSKEY records as zone text, as in BIND's `.key` and `dsset-` files; or a `trust-anchors`
+ * statement.
+ */
+export function parseTrustAnchors(
+  content: Uint8Array | string,
+  file = 'trust anchors',
+): ResourceRecord[] {
   const text = fileBytes(content);
-  if (/^Private-key-format/im.test(text)) invalid(`${file} is a private key. Give the .key file beside it.`);
+  if (/^Private-key-format/im.test(text))
+    invalid(`${file} is a private key. Give the .key file beside it.`);
   const records = BIND_CLAUSE.test(text)
     ? fromBindClause(text, file)
     : parseZone(content, { origin: '.', ttl: 0 }, file);

@@ -1,4 +1,5 @@
-// What NSEC (RFC 4035 §5.4) and NSEC3 (RFC 5155 §8) records prove. The caller has verified their signatures.
+// What NSEC (RFC 4035 §5.4) and NSEC3 (RFC 5155 §8) records prove. The caller has verified their
+// signatures.
 import { createHash } from 'node:crypto';
 import type { Name } from '../name.js';
 import { BASE32HEX } from '../rdata/encoded.js';
@@ -20,7 +21,10 @@ export type Proof =
 interface Chain {
   /** The types at a name that is shown to exist. */
   typesAt(name: Name): readonly string[] | undefined;
-  /** For a name that is shown not to exist: the longest ancestor that does, and whether an unsigned delegation may hide there. */
+  /**
+   * For a name that is shown not to exist: the longest ancestor that does, and whether an unsigned
+   * delegation may hide there.
+   */
   absent(name: Name, encloser?: Name): { encloser: Name; optOut: boolean } | undefined;
 }
 
@@ -46,7 +50,8 @@ function nsecChain(records: readonly ResourceRecord<'NSEC'>[]): Chain {
       const record = covering(name);
       if (!record || record.data.next.isWithin(name)) return undefined;
       let encloser = name;
-      while (!record.name.isWithin(encloser) && !record.data.next.isWithin(encloser)) encloser = encloser.parent!;
+      while (!record.name.isWithin(encloser) && !record.data.next.isWithin(encloser))
+        encloser = encloser.parent!;
       return { encloser, optOut: false };
     },
   };
@@ -54,7 +59,8 @@ function nsecChain(records: readonly ResourceRecord<'NSEC'>[]): Chain {
 
 function nsec3Hash(name: Name, { iterations, salt }: { iterations: number; salt: Buffer }): string {
   let digest: Buffer = Buffer.from(name.key, 'latin1');
-  for (let round = 0; round <= iterations; round++) digest = createHash('sha1').update(digest).update(salt).digest();
+  for (let round = 0; round <= iterations; round++)
+    digest = createHash('sha1').update(digest).update(salt).digest();
   return BASE32HEX.encode(digest);
 }
 
@@ -62,7 +68,9 @@ function nsec3Chain(all: readonly ResourceRecord<'NSEC3'>[], zone: Name): Chain 
   // One set of parameters, so that each name is hashed once.
   const parameters = all[0]!.data;
   const records = all
-    .filter(({ data }) => data.iterations === parameters.iterations && data.salt.equals(parameters.salt))
+    .filter(
+      ({ data }) => data.iterations === parameters.iterations && data.salt.equals(parameters.salt),
+    )
     .map(({ name, data }) => ({
       ...data,
       hash: String(name.labels[0]).toUpperCase(),
@@ -102,7 +110,8 @@ function withChain(
   prove: (chain: Chain) => Proof | undefined,
 ): Proof | undefined {
   const hashed = ofType(records, 'NSEC3').filter(
-    ({ name, data }) => data.algorithm === SHA1 && data.flags <= OPT_OUT && name.parent?.equals(zone),
+    ({ name, data }) =>
+      data.algorithm === SHA1 && data.flags <= OPT_OUT && name.parent?.equals(zone),
   );
   if (hashed[0] && hashed[0].data.iterations > MAX_ITERATIONS)
     return { of: 'insecure', reason: `${zone} uses more than ${MAX_ITERATIONS} NSEC3 iterations.` };
@@ -133,7 +142,8 @@ export function proveDenial(
     if (gap.optOut) return OPTED_OUT;
     const wildcard = gap.encloser.child('*');
     const wildcardTypes = chain.typesAt(wildcard);
-    if (wildcardTypes) return lacks(wildcardTypes, type) ? { of: 'NOERROR', delegation: false } : undefined;
+    if (wildcardTypes)
+      return lacks(wildcardTypes, type) ? { of: 'NOERROR', delegation: false } : undefined;
     return chain.absent(wildcard, gap.encloser) && { of: 'NXDOMAIN' };
   });
 }
@@ -147,6 +157,10 @@ export function proveExpansion(
 ): Proof | undefined {
   return withChain(records, zone, (chain) => {
     const gap = chain.absent(name, encloser);
-    return gap?.encloser.equals(encloser) ? (gap.optOut ? OPTED_OUT : { of: 'NXDOMAIN' }) : undefined;
+    return gap?.encloser.equals(encloser)
+      ? gap.optOut
+        ? OPTED_OUT
+        : { of: 'NXDOMAIN' }
+      : undefined;
   });
 }

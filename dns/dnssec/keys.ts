@@ -12,7 +12,8 @@ const text = (bytes: Buffer): string => bytes.toString('base64url');
 function rsa(key: Buffer): JsonWebKey {
   const [start, length] = key[0] ? [1, key[0]] : [3, key.readUInt16BE(1)];
   const modulus = key.subarray(start + length);
-  if (length > 8 || modulus.length < 64 || modulus.length > 512) throw new RangeError('RSA key size');
+  if (length > 8 || modulus.length < 64 || modulus.length > 512)
+    throw new RangeError('RSA key size');
   return { kty: 'RSA', e: text(key.subarray(start, start + length)), n: text(modulus) };
 }
 
@@ -29,7 +30,9 @@ const edwards =
   (key: Buffer): JsonWebKey => ({ kty: 'OKP', crv, x: text(key) });
 
 /** RFC 3110, 5155, 5702, 6605 and 8080. */
-const ALGORITHMS: Readonly<Record<number, readonly [hash: string | null, toJwk: (key: Buffer) => JsonWebKey]>> = {
+const ALGORITHMS: Readonly<
+  Record<number, readonly [hash: string | null, toJwk: (key: Buffer) => JsonWebKey]>
+> = {
   5: ['sha1', rsa],
   7: ['sha1', rsa],
   8: ['sha256', rsa],
@@ -40,7 +43,13 @@ const ALGORITHMS: Readonly<Record<number, readonly [hash: string | null, toJwk: 
   16: [null, edwards('Ed448')],
 };
 
-export function isSupported({ algorithm, digestType = 2 }: { algorithm: number; digestType?: number }): boolean {
+export function isSupported({
+  algorithm,
+  digestType = 2,
+}: {
+  algorithm: number;
+  digestType?: number;
+}): boolean {
   return algorithm in ALGORITHMS && digestType in DIGESTS;
 }
 
@@ -54,9 +63,15 @@ export function keyTag(key: Dnskey): number {
 
 /** `digestType` is 1 for SHA-1, 2 for SHA-256 and 4 for SHA-384. */
 export function makeDs(key: Dnskey, digestType = 2): Ds {
-  const hash = createHash(DIGESTS[digestType] ?? invalid(`${digestType} is not a supported digest type.`));
+  const hash = createHash(
+    DIGESTS[digestType] ?? invalid(`${digestType} is not a supported digest type.`),
+  );
   const digest = hash.update(key.name.key, 'latin1').update(encodeRdata(key)).digest();
-  return { ...key, type: 'DS', data: { keyTag: keyTag(key), algorithm: key.data.algorithm, digestType, digest } };
+  return {
+    ...key,
+    type: 'DS',
+    data: { keyTag: keyTag(key), algorithm: key.data.algorithm, digestType, digest },
+  };
 }
 
 const imported = new WeakMap<Dnskey, KeyObject>();
@@ -66,7 +81,8 @@ export function verifiesWith(key: Dnskey, data: Buffer, signature: Buffer): bool
   const [hash, toJwk] = ALGORITHMS[key.data.algorithm] ?? [];
   try {
     if (!toJwk) return false;
-    if (!imported.has(key)) imported.set(key, createPublicKey({ key: toJwk(key.data.publicKey), format: 'jwk' }));
+    if (!imported.has(key))
+      imported.set(key, createPublicKey({ key: toJwk(key.data.publicKey), format: 'jwk' }));
     return verify(hash, data, { key: imported.get(key)!, dsaEncoding: 'ieee-p1363' }, signature);
   } catch {
     return false;

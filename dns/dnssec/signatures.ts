@@ -5,7 +5,10 @@ import { encodeRdata, encodeRecord, ofType, type ResourceRecord } from '../messa
 import { compareSerials } from '../serial.js';
 import { type Dnskey, keyTag, verifiesWith } from './keys.js';
 
-/** Colliding key tags and piles of signatures are a known way to exhaust a validator (CVE-2023-50387). */
+/**
+ * Colliding key tags and piles of signatures are a known way to exhaust a validator
+ * (CVE-2023-50387).
+ */
 const MAX_TRIES_PER_RRSET = 8;
 const MAX_TRIES_PER_ANSWER = 128;
 const ZONE_KEY = 0x100;
@@ -62,7 +65,10 @@ function signedData({ records }: RRset, owner: Name, signature: ResourceRecord<'
     .sort((a, b) => rdata(a).compare(rdata(b)))
     .filter((wire, at) => at === 0 || !wire.equals(forms[at - 1]!));
   return Buffer.concat([
-    encodeRdata({ ...signature, data: { ...signature.data, signature: Buffer.alloc(0) } }, 'canonical'),
+    encodeRdata(
+      { ...signature, data: { ...signature.data, signature: Buffer.alloc(0) } },
+      'canonical',
+    ),
     ...sorted,
   ]);
 }
@@ -84,21 +90,36 @@ export class Verifier {
   verify(rrset: RRset, { zone, keys }: ZoneKeys): Verified {
     const { name, type, records, signatures } = rrset;
     const ownLabels = name.labels.length - Number(name.wire.startsWith('\x01*'));
-    let problem = signatures.length === 0 ? 'has no signature' : `has no signature by a trusted key of ${zone}`;
+    let problem =
+      signatures.length === 0 ? 'has no signature' : `has no signature by a trusted key of ${zone}`;
     let tries = 0;
     for (const signature of signatures) {
       const { signer, labels, algorithm, expiration, inception, originalTtl } = signature.data;
-      if (!signer.equals(zone) || !name.isWithin(zone) || labels > ownLabels || labels < zone.labels.length) continue;
+      if (
+        !signer.equals(zone) ||
+        !name.isWithin(zone) ||
+        labels > ownLabels ||
+        labels < zone.labels.length
+      )
+        continue;
       if (!(compareSerials(expiration, this.now) >= 0))
         problem = `has a signature that expired at ${timestamp.format(expiration)}`;
       else if (!(compareSerials(inception, this.now) <= 0))
         problem = `has a signature that is not valid before ${timestamp.format(inception)}`;
       else {
         const encloser = labels < ownLabels ? ancestorWith(name, labels) : undefined;
-        for (const key of (keys.get(signature.data.keyTag) ?? []).filter(({ data }) => data.algorithm === algorithm)) {
+        for (const key of (keys.get(signature.data.keyTag) ?? []).filter(
+          ({ data }) => data.algorithm === algorithm,
+        )) {
           if (++tries > MAX_TRIES_PER_RRSET || ++this.#tries > MAX_TRIES_PER_ANSWER)
             throw new Bogus(`${name} ${type} needs too many signature checks.`);
-          if (verifiesWith(key, signedData(rrset, encloser?.child('*') ?? name, signature), signature.data.signature)) {
+          if (
+            verifiesWith(
+              key,
+              signedData(rrset, encloser?.child('*') ?? name, signature),
+              signature.data.signature,
+            )
+          ) {
             return {
               encloser,
               ttl: records.reduce(

@@ -13,7 +13,8 @@ const DENIAL_SECONDS = 10;
 /** An answer needs at most three; a chain of aliases, some more. */
 const MAX_DENIAL_RECORDS = 16;
 
-export type Trust = ZoneKeys | { readonly security: 'insecure' | 'unchecked'; readonly reason: string };
+export type Trust =
+  ZoneKeys | { readonly security: 'insecure' | 'unchecked'; readonly reason: string };
 
 export interface Context {
   readonly verifier: Verifier;
@@ -21,15 +22,23 @@ export interface Context {
   fetch(name: Name, type: string): Promise<Message>;
 }
 
-/** The NSEC and NSEC3 records that a zone has signed in a reply. One that a wildcard made proves nothing. */
-export function denialRecords({ authorities }: Message, keys: ZoneKeys, verifier: Verifier): ResourceRecord[] {
+/**
+ * The NSEC and NSEC3 records that a zone has signed in a reply. One that a wildcard made proves
+ * nothing.
+ */
+export function denialRecords(
+  { authorities }: Message,
+  keys: ZoneKeys,
+  verifier: Verifier,
+): ResourceRecord[] {
   return authorities
     .filter(({ type }) => type === 'NSEC' || type === 'NSEC3')
     .slice(0, MAX_DENIAL_RECORDS)
     .map(({ name, type }) => rrsetIn(authorities, name, type))
     .filter(
       (rrset) =>
-        rrset.signatures.some(({ data }) => data.signer.equals(keys.zone)) && !verifier.verify(rrset, keys).encloser,
+        rrset.signatures.some(({ data }) => data.signer.equals(keys.zone)) &&
+        !verifier.verify(rrset, keys).encloser,
     )
     .flatMap(({ records }) => records);
 }
@@ -43,14 +52,25 @@ async function ask({ fetch }: Context, name: Name, type: string): Promise<Messag
   const message = await fetch(name, type);
   const { rcode } = message;
   if (rcode === 'NOERROR' || rcode === 'NXDOMAIN') return message;
-  throw new DnsError('REFUSED', `Cannot validate: the server answered ${rcode} for ${name} ${type}.`, { rcode });
+  throw new DnsError(
+    'REFUSED',
+    `Cannot validate: the server answered ${rcode} for ${name} ${type}.`,
+    { rcode },
+  );
 }
 
-async function keysFor(zone: Name, delegation: readonly Ds[], context: Context): Promise<[Trust, number]> {
+async function keysFor(
+  zone: Name,
+  delegation: readonly Ds[],
+  context: Context,
+): Promise<[Trust, number]> {
   const supported = delegation.filter(({ data }) => isSupported(data));
   if (supported.length === 0)
     return [
-      { security: 'insecure', reason: `${zone} is signed only with algorithms that are not supported.` },
+      {
+        security: 'insecure',
+        reason: `${zone} is signed only with algorithms that are not supported.`,
+      },
       Infinity,
     ];
   // SHA-1 digests count only where there is no better one (RFC 4509 §3).
@@ -63,8 +83,11 @@ async function keysFor(zone: Name, delegation: readonly Ds[], context: Context):
 
   const rrset = rrsetIn((await ask(context, zone, 'DNSKEY')).answers, zone, 'DNSKEY');
   const keys = ofType(rrset.records, 'DNSKEY');
-  const entryKeys = keys.filter((key) => digestTypes.some((type) => wanted.has(idOf(makeDs(key, type)))));
-  if (entryKeys.length === 0) throw new Bogus(`${zone} has no DNSKEY that matches its DS record or trust anchor.`);
+  const entryKeys = keys.filter((key) =>
+    digestTypes.some((type) => wanted.has(idOf(makeDs(key, type)))),
+  );
+  if (entryKeys.length === 0)
+    throw new Bogus(`${zone} has no DNSKEY that matches its DS record or trust anchor.`);
   return [zoneKeys(zone, keys), context.verifier.verify(rrset, zoneKeys(zone, entryKeys)).ttl];
 }
 
@@ -85,7 +108,8 @@ async function descend(parent: ZoneKeys, name: Name, context: Context): Promise<
     proveDenial(name, 'DS', denialRecords(message, parent, verifier), parent.zone),
     `${name} has no DS record`,
   );
-  if (proof.of === 'insecure') return [{ security: 'insecure', reason: proof.reason }, DENIAL_SECONDS];
+  if (proof.of === 'insecure')
+    return [{ security: 'insecure', reason: proof.reason }, DENIAL_SECONDS];
   return [
     proof.of === 'NOERROR' && proof.delegation
       ? { security: 'insecure', reason: `${name} is delegated without a DS record.` }
@@ -116,7 +140,10 @@ export class TrustChain {
       .sort((a, b) => b.wire.length - a.wire.length)[0];
   }
 
-  /** The keys of the zone that holds `name`, or why it has none. It throws `Bogus` for a broken chain. */
+  /**
+   * The keys of the zone that holds `name`, or why it has none. It throws `Bogus` for a broken
+   * chain.
+   */
   async at(name: Name, context: Context): Promise<Trust> {
     const anchor = this.anchorFor(name);
     if (!anchor) return { security: 'unchecked', reason: `No trust anchor covers ${name}` };

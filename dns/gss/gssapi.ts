@@ -35,8 +35,14 @@ const initialise = bind(
   'gss_init_sec_context',
   'void *credential, _Inout_ void **context, void *target, gss_oid *mech, uint32_t flags, uint32_t time, void *bindings, gss_buffer *input, void *actual, _Out_ gss_buffer *output, void *granted, void *lifetime',
 );
-const getMic = bind('gss_get_mic', 'void *context, uint32_t qop, gss_buffer *data, _Out_ gss_buffer *mic');
-const verifyMic = bind('gss_verify_mic', 'void *context, gss_buffer *data, gss_buffer *mic, void *qop');
+const getMic = bind(
+  'gss_get_mic',
+  'void *context, uint32_t qop, gss_buffer *data, _Out_ gss_buffer *mic',
+);
+const verifyMic = bind(
+  'gss_verify_mic',
+  'void *context, gss_buffer *data, gss_buffer *mic, void *qop',
+);
 const displayStatus = bind(
   'gss_display_status',
   'uint32_t status, int type, void *mech, void *more, _Out_ gss_buffer *text',
@@ -46,7 +52,10 @@ const releaseName = bind('gss_release_name', '_Inout_ void **name');
 const releaseCredential = bind('gss_release_cred', '_Inout_ void **credential');
 const deleteContext = bind('gss_delete_sec_context', '_Inout_ void **context, void *token');
 
-const oid = (hex: string): object => ({ length: hex.length / 2, elements: Buffer.from(hex, 'hex') });
+const oid = (hex: string): object => ({
+  length: hex.length / 2,
+  elements: Buffer.from(hex, 'hex'),
+});
 const SPNEGO = oid('2b0601050502');
 const KRB5_PRINCIPAL_NAME = oid('2a864886f71201020201');
 const MUTUAL_REPLAY_INTEGRITY = 2 | 4 | 32;
@@ -68,7 +77,10 @@ function take(buffer: Out): Buffer {
   return bytes;
 }
 
-export function createContext(service: string, { keytab, principal }: KerberosOptions): SecurityContext {
+export function createContext(
+  service: string,
+  { keytab, principal }: KerberosOptions,
+): SecurityContext {
   const minor = new Uint32Array(1);
   const target = [null];
   const own = [null];
@@ -94,7 +106,8 @@ export function createContext(service: string, { keytab, principal }: KerberosOp
     async step(token) {
       if (!token) {
         check(importName(minor, view(Buffer.from(service)), KRB5_PRINCIPAL_NAME, target));
-        if (principal) check(importName(minor, view(Buffer.from(principal)), KRB5_PRINCIPAL_NAME, own));
+        if (principal)
+          check(importName(minor, view(Buffer.from(principal)), KRB5_PRINCIPAL_NAME, own));
         const elements = keytab
           ? [
               { key: 'client_keytab', value: keytab },

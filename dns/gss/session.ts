@@ -25,7 +25,10 @@ interface NegotiatedKey {
   readonly until: number;
 }
 
-/** Signs updates to one server. It agrees a context when first needed, and again when that ends or is forgotten. */
+/**
+ * Signs updates to one server. It agrees a context when first needed, and again when that ends or
+ * is forgotten.
+ */
 export class GssSession {
   #agreed: NegotiatedKey | undefined;
   #queue: Promise<unknown> = Promise.resolve();
@@ -69,12 +72,14 @@ export class GssSession {
         });
         const { message } = await this.client.send(request, signal);
         const reply = ofType(message.answers, 'TKEY')[0]?.data;
-        if (reply?.error !== 'NOERROR' || round === MAX_ROUNDS) throw failed(reply?.error ?? message.rcode);
+        if (reply?.error !== 'NOERROR' || round === MAX_ROUNDS)
+          throw failed(reply?.error ?? message.rcode);
         granted = reply.expiration - reply.inception || granted;
         if (step.done) break;
         step = await context.step(reply.key);
       }
-      // Mutual authentication has proved the server by now, so the last reply's own signature adds nothing.
+      // Mutual authentication has proved the server by now, so the last reply's own signature adds
+      // nothing.
       if (!step.done) throw failed('the exchange did not finish');
       const key: TsigKey = {
         name,
@@ -82,7 +87,11 @@ export class GssSession {
         sign: (data) => context.sign(data),
         verify: (data, mic) => context.verify(data, mic),
       };
-      return { key, context, until: inception + Math.min(granted, step.seconds || granted) - MARGIN_SECONDS };
+      return {
+        key,
+        context,
+        until: inception + Math.min(granted, step.seconds || granted) - MARGIN_SECONDS,
+      };
     } catch (error) {
       context.close();
       throw error;

@@ -1,4 +1,5 @@
-// Windows' own Kerberos. A service that runs as LocalSystem or NetworkService is the machine's account.
+// Windows' own Kerberos. A service that runs as LocalSystem or NetworkService is the machine's
+// account.
 import { promisify } from 'node:util';
 import koffi from 'koffi';
 import { DnsError, invalid } from '../errors.js';
@@ -34,7 +35,8 @@ const secur32 = (name: string, ...parameters: string[]): ReturnType<typeof syste
   systemFunction('secur32', name, U, parameters);
 
 const ADVICE: Record<number, string> = {
-  [SSPI.SEC_E_TARGET_UNKNOWN]: 'the domain does not know that service. Name the DNS server by its full host name',
+  [SSPI.SEC_E_TARGET_UNKNOWN]:
+    'the domain does not know that service. Name the DNS server by its full host name',
   [SSPI.SEC_E_NO_CREDENTIALS]: 'this account has no domain credentials',
   [SSPI.SEC_E_NO_AUTHENTICATING_AUTHORITY]: 'no domain controller is in reach',
   [SSPI.SEC_E_TIME_SKEW]: "this machine's clock differs from the domain's",
@@ -71,22 +73,30 @@ class Buffers {
 }
 
 /**
- * Negotiate falls back to NTLM, which does not prove the server, and may grant less than was asked. NTLM is known by its
- * token, before that is sent; the attributes count only once the exchange is `done`.
+ * Negotiate falls back to NTLM, which does not prove the server, and may grant less than was asked.
+ * NTLM is known by its token, before that is sent; the attributes count only once the exchange is
+ * `done`.
  */
-export function requireKerberos(service: string, step: { token: Buffer; done: boolean; attributes: number }): void {
+export function requireKerberos(
+  service: string,
+  step: { token: Buffer; done: boolean; attributes: number },
+): void {
   const needed = SSPI.ISC_RET_MUTUAL_AUTH | SSPI.ISC_RET_INTEGRITY;
   const refuse = (why: string): DnsError =>
     new DnsError(
       'REFUSED',
       `Kerberos failed for ${service}: ${why}. Name the DNS server by its full host name, and check that a domain controller is in reach.`,
     );
-  if (step.token.includes('NTLMSSP\0')) throw refuse('Windows fell back to NTLM, which does not prove the server');
+  if (step.token.includes('NTLMSSP\0'))
+    throw refuse('Windows fell back to NTLM, which does not prove the server');
   if (step.done && (step.attributes & needed) !== needed)
     throw refuse('Windows did not grant mutual authentication and signing');
 }
 
-export function createContext(service: string, { keytab, principal }: KerberosOptions): SecurityContext {
+export function createContext(
+  service: string,
+  { keytab, principal }: KerberosOptions,
+): SecurityContext {
   if (keytab || principal)
     invalid('On Windows --gss uses the account that Rollcall runs as, and no keytab or principal.');
   const credential = Buffer.alloc(koffi.sizeof(SecHandle));
@@ -120,7 +130,17 @@ export function createContext(service: string, { keytab, principal }: KerberosOp
             P,
             P,
             P,
-          )(null, 'Negotiate', SSPI.SECPKG_CRED_OUTBOUND, null, null, null, null, credential, Buffer.alloc(8)),
+          )(
+            null,
+            'Negotiate',
+            SSPI.SECPKG_CRED_OUTBOUND,
+            null,
+            null,
+            null,
+            null,
+            credential,
+            Buffer.alloc(8),
+          ),
         );
       const input = token && new Buffers([[SSPI.SECBUFFER_TOKEN, token]]);
       const output = new Buffers([[SSPI.SECBUFFER_TOKEN, Buffer.alloc(MAX_TOKEN)]]);
@@ -160,7 +180,13 @@ export function createContext(service: string, { keytab, principal }: KerberosOp
     },
     verify: (data, mic) =>
       mic.length > 0 &&
-      secur32('VerifySignature', P, P, U, P)(context, withMic(data, mic).descriptor, 0, new Uint32Array(1)) === 0,
+      secur32(
+        'VerifySignature',
+        P,
+        P,
+        U,
+        P,
+      )(context, withMic(data, mic).descriptor, 0, new Uint32Array(1)) === 0,
     close() {
       if (isOpen(context)) secur32('DeleteSecurityContext', P)(context);
       if (isOpen(credential)) secur32('FreeCredentialsHandle', P)(credential);

@@ -1,7 +1,10 @@
 // Numbers from IANA's "Domain Name System (DNS) Parameters".
 import { invalid, quoted } from '../errors.js';
 
-/** Mnemonics for a range of numbers. One without a mnemonic is spelled as a prefix and the number (RFC 3597 §5). */
+/**
+ * Mnemonics for a range of numbers. One without a mnemonic is spelled as a prefix and the number
+ * (RFC 3597 §5).
+ */
 export class Mnemonics {
   readonly #codes: ReadonlyMap<string, number>;
   readonly #names: string[] = [];
@@ -27,7 +30,10 @@ export class Mnemonics {
   }
 
   code(name: string): number {
-    return this.find(name) ?? invalid(`${quoted(name)} is not a known ${this.prefix.toLowerCase() || 'mnemonic'}.`);
+    return (
+      this.find(name) ??
+      invalid(`${quoted(name)} is not a known ${this.prefix.toLowerCase() || 'mnemonic'}.`)
+    );
   }
 
   /** The one spelling that `name` gives for the same number. */
@@ -38,7 +44,11 @@ export class Mnemonics {
 
 export const CLASSES = new Mnemonics('CLASS', { IN: 1, CH: 3, HS: 4, NONE: 254, ANY: 255 });
 
-export const OPCODES = new Mnemonics('OPCODE', { QUERY: 0, IQUERY: 1, STATUS: 2, NOTIFY: 4, UPDATE: 5, DSO: 6 }, 15);
+export const OPCODES = new Mnemonics(
+  'OPCODE',
+  { QUERY: 0, IQUERY: 1, STATUS: 2, NOTIFY: 4, UPDATE: 5, DSO: 6 },
+  15,
+);
 
 // prettier-ignore
 const SHARED_RCODES = {

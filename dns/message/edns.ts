@@ -1,7 +1,10 @@
 // EDNS options (RFC 6891) as values.
 import { type EdnsOption, inRange } from '../rdata/fields.js';
 
-/** NSID is RFC 5001, DAU, DHU and N3U are RFC 6975, keepalive RFC 7828, padding RFC 7830, and extended errors RFC 8914. */
+/**
+ * NSID is RFC 5001, DAU, DHU and N3U are RFC 6975, keepalive RFC 7828, padding RFC 7830, and
+ * extended errors RFC 8914.
+ */
 export type OptionValue =
   | { readonly type: 'NSID'; readonly id?: Buffer }
   | { readonly type: 'DAU' | 'DHU' | 'N3U'; readonly algorithms: readonly number[] }
@@ -22,7 +25,9 @@ function dataOf(value: OptionValue): Buffer {
     case 'NSID':
       return value.id ?? Buffer.alloc(0);
     case 'KEEPALIVE':
-      return value.timeoutMs === undefined ? Buffer.alloc(0) : word(Math.round(value.timeoutMs / KEEPALIVE_STEP_MS));
+      return value.timeoutMs === undefined
+        ? Buffer.alloc(0)
+        : word(Math.round(value.timeoutMs / KEEPALIVE_STEP_MS));
     case 'PADDING':
       return Buffer.alloc(inRange(value.length, 0xffff));
     case 'EDE':
@@ -35,7 +40,10 @@ function dataOf(value: OptionValue): Buffer {
 }
 
 export function encodeOption(value: OptionValue): EdnsOption {
-  return { code: value.type === 'UNKNOWN' ? inRange(value.code, 0xffff) : CODES[value.type], data: dataOf(value) };
+  return {
+    code: value.type === 'UNKNOWN' ? inRange(value.code, 0xffff) : CODES[value.type],
+    data: dataOf(value),
+  };
 }
 
 /** An option whose data does not fit its code is `UNKNOWN`. */
@@ -45,8 +53,13 @@ export function decodeOption({ code, data }: EdnsOption): OptionValue {
   if (type === 'PADDING') return { type, length: data.length };
   if (type === 'DAU' || type === 'DHU' || type === 'N3U') return { type, algorithms: [...data] };
   if (type === 'KEEPALIVE' && data.length === 0) return { type };
-  if (type === 'KEEPALIVE' && data.length === 2) return { type, timeoutMs: data.readUInt16BE() * KEEPALIVE_STEP_MS };
+  if (type === 'KEEPALIVE' && data.length === 2)
+    return { type, timeoutMs: data.readUInt16BE() * KEEPALIVE_STEP_MS };
   if (type === 'EDE' && data.length >= 2)
-    return { type, infoCode: data.readUInt16BE(), text: data.toString('utf8', 2).replace(/\0$/, '') };
+    return {
+      type,
+      infoCode: data.readUInt16BE(),
+      text: data.toString('utf8', 2).replace(/\0$/, ''),
+    };
   return { type: 'UNKNOWN', code, data };
 }

@@ -35,7 +35,9 @@ export interface Edns {
   readonly options: readonly EdnsOption[];
 }
 
-/** In an UPDATE, the four sections are the zone, the prerequisites, the updates and additional data. */
+/**
+ * In an UPDATE, the four sections are the zone, the prerequisites, the updates and additional data.
+ */
 export interface Message {
   readonly id: number;
   readonly opcode: string;
@@ -52,12 +54,22 @@ export interface Message {
   readonly tsig?: { readonly record: ResourceRecord<'TSIG'>; readonly offset: number };
 }
 
-export const DEFAULT_EDNS: Edns = { version: 0, payloadSize: UDP_PAYLOAD, dnssecOk: false, options: [] };
+export const DEFAULT_EDNS: Edns = {
+  version: 0,
+  payloadSize: UDP_PAYLOAD,
+  dnssecOk: false,
+  options: [],
+};
 
-const FLAG_BITS = Object.entries({ qr: 0x8000, aa: 0x400, tc: 0x200, rd: 0x100, ra: 0x80, ad: 0x20, cd: 0x10 }) as [
-  keyof Flags,
-  number,
-][];
+const FLAG_BITS = Object.entries({
+  qr: 0x8000,
+  aa: 0x400,
+  tc: 0x200,
+  rd: 0x100,
+  ra: 0x80,
+  ad: 0x20,
+  cd: 0x10,
+}) as [keyof Flags, number][];
 const DNSSEC_OK = 0x8000;
 
 export function randomId(): number {
@@ -81,7 +93,10 @@ export function makeMessage(parts: Partial<Message> = {}): Message {
 }
 
 export function makeQuery(name: NameInput, type: string, parts: Partial<Message> = {}): Message {
-  return makeMessage({ questions: [{ name: Name.from(name), type: TYPES.normal(type), class: 'IN' }], ...parts });
+  return makeMessage({
+    questions: [{ name: Name.from(name), type: TYPES.normal(type), class: 'IN' }],
+    ...parts,
+  });
 }
 
 export function encodeMessage(message: Message): Buffer {
@@ -92,10 +107,18 @@ export function encodeMessage(message: Message): Buffer {
   for (const [flag, bit] of FLAG_BITS) if (message.flags[flag]) bits |= bit;
 
   const writer = new Writer('compressed');
-  writer.u16(message.id).u16(bits).u16(questions.length).u16(answers.length).u16(authorities.length);
+  writer
+    .u16(message.id)
+    .u16(bits)
+    .u16(questions.length)
+    .u16(answers.length)
+    .u16(authorities.length);
   writer.u16(additionals.length + (edns ? 1 : 0));
   for (const question of questions) {
-    writer.name(question.name, true).u16(TYPES.code(question.type)).u16(CLASSES.code(question.class));
+    writer
+      .name(question.name, true)
+      .u16(TYPES.code(question.type))
+      .u16(CLASSES.code(question.class));
   }
   for (const record of answers) writeRecord(writer, record);
   for (const record of authorities) writeRecord(writer, record);
@@ -110,7 +133,8 @@ export function encodeMessage(message: Message): Buffer {
       data: { options: edns.options },
     });
   }
-  if (writer.at > MAX_MESSAGE) invalid(`The message is ${writer.at} octets long; the limit is ${MAX_MESSAGE}.`);
+  if (writer.at > MAX_MESSAGE)
+    invalid(`The message is ${writer.at} octets long; the limit is ${MAX_MESSAGE}.`);
   return writer.finish();
 }
 
@@ -118,13 +142,16 @@ function readSection(reader: Reader, count: number): ResourceRecord[] {
   const records: ResourceRecord[] = [];
   while (count-- > 0) {
     const record = readRecord(reader);
-    if (record.type === 'OPT' || record.type === 'TSIG') malformed(`${record.type} is outside the additional section`);
+    if (record.type === 'OPT' || record.type === 'TSIG')
+      malformed(`${record.type} is outside the additional section`);
     records.push(record);
   }
   return records;
 }
 
-/** Throws a `FORMAT` error for anything but one whole message. Byte fields share memory with `wire`. */
+/**
+ * Throws a `FORMAT` error for anything but one whole message. Byte fields share memory with `wire`.
+ */
 export function decodeMessage(wire: Buffer): Message {
   const reader = new Reader(wire);
   const id = reader.u16();
@@ -138,7 +165,11 @@ export function decodeMessage(wire: Buffer): Message {
 
   const questions: Question[] = [];
   while (questions.length < questionCount) {
-    questions.push({ name: reader.name(), type: TYPES.name(reader.u16()), class: CLASSES.name(reader.u16()) });
+    questions.push({
+      name: reader.name(),
+      type: TYPES.name(reader.u16()),
+      class: CLASSES.name(reader.u16()),
+    });
   }
   const answers = readSection(reader, answerCount);
   const authorities = readSection(reader, authorityCount);
@@ -151,7 +182,8 @@ export function decodeMessage(wire: Buffer): Message {
     const offset = reader.at;
     const record = readRecord(reader);
     if (isType(record, 'OPT')) {
-      if (edns || !record.name.equals(Name.root)) malformed('an OPT record is repeated or not at the root');
+      if (edns || !record.name.equals(Name.root))
+        malformed('an OPT record is repeated or not at the root');
       rcode |= (record.ttl >>> 24) << 4;
       edns = {
         version: (record.ttl >>> 16) & 255,
@@ -167,7 +199,18 @@ export function decodeMessage(wire: Buffer): Message {
   }
   if (reader.remaining > 0) malformed('octets follow the last record');
   const opcode = OPCODES.name((bits >> 11) & 15);
-  return { id, opcode, rcode: RCODES.name(rcode), flags, questions, answers, authorities, additionals, edns, tsig };
+  return {
+    id,
+    opcode,
+    rcode: RCODES.name(rcode),
+    flags,
+    questions,
+    answers,
+    authorities,
+    additionals,
+    edns,
+    tsig,
+  };
 }
 
 /** It says who else to ask, and nothing about the name itself (RFC 2308 §2.2). */

@@ -10,9 +10,13 @@ import { MAX_MESSAGE, type NameForm, Reader, Writer } from './wire.js';
 
 export type KnownType = keyof typeof RDATA;
 type FieldsOf<T> = T extends KnownType ? (typeof RDATA)[T] : typeof UNKNOWN_RDATA;
-type Values<F> = { readonly [K in keyof F]: F[K] extends { read(...args: never): infer V } ? V : never };
+type Values<F> = {
+  readonly [K in keyof F]: F[K] extends { read(...args: never): infer V } ? V : never;
+};
 type Inputs<F> = {
-  readonly [K in keyof F]: F[K] extends { make(input: infer I, ...rest: never): unknown } ? I : never;
+  readonly [K in keyof F]: F[K] extends { make(input: infer I, ...rest: never): unknown }
+    ? I
+    : never;
 };
 type GenericInput<T> = T extends keyof typeof ALSO_GENERIC ? Inputs<typeof UNKNOWN_RDATA> : never;
 type AnyData = Readonly<Record<string, unknown>>;
@@ -39,15 +43,20 @@ export interface RecordInput<T extends string> {
 }
 
 type Layout = readonly (readonly [string, Field<unknown, unknown>])[];
-const LAYOUTS = new Map(Object.entries(RDATA).map(([type, fields]) => [type, Object.entries(fields) as Layout]));
+const LAYOUTS = new Map(
+  Object.entries(RDATA).map(([type, fields]) => [type, Object.entries(fields) as Layout]),
+);
 const UNKNOWN_LAYOUT = Object.entries(UNKNOWN_RDATA) as Layout;
-/** The same code means other data in another class; an UPDATE uses NONE and ANY for the zone's own. */
+/**
+ * The same code means other data in another class; an UPDATE uses NONE and ANY for the zone's own.
+ */
 const INTERNET_ONLY = new Set(['A', 'AAAA', 'WKS', 'APL', 'SVCB', 'HTTPS']);
 /** Their codes are for private use, so other software may mean other data by them. */
 const PRIVATE_USE = new Set(['WINS', 'WINSR']);
 
 function layoutOf(type: string, recordClass: string): Layout {
-  if (recordClass !== 'IN' && recordClass !== 'NONE' && INTERNET_ONLY.has(type)) return UNKNOWN_LAYOUT;
+  if (recordClass !== 'IN' && recordClass !== 'NONE' && INTERNET_ONLY.has(type))
+    return UNKNOWN_LAYOUT;
   return LAYOUTS.get(type) ?? UNKNOWN_LAYOUT;
 }
 
@@ -61,17 +70,26 @@ function layoutHeld({ type, class: recordClass, data }: ResourceRecord): Layout 
   return generic ? UNKNOWN_LAYOUT : layoutOf(type, recordClass);
 }
 
-/** Gives a record of a type in `ALSO_GENERIC` its octets as `data.rdata`, hidden from copies of the fields. */
+/**
+ * Gives a record of a type in `ALSO_GENERIC` its octets as `data.rdata`, hidden from copies of the
+ * fields.
+ */
 function withOctets(record: ResourceRecord): ResourceRecord {
   if (isAlsoGeneric(record.type, record.class))
     Object.defineProperty(record.data, 'rdata', { value: encodeRdata(record) });
   return record;
 }
 
-/** With fields if they give exactly these octets back, and otherwise generic, so that nothing is lost. */
+/**
+ * With fields if they give exactly these octets back, and otherwise generic, so that nothing is
+ * lost.
+ */
 function fromOctets(head: Omit<ResourceRecord, 'data'>, rdata: Buffer): ResourceRecord {
   try {
-    const record = withOctets({ ...head, data: readData(new Reader(rdata), layoutOf(head.type, head.class)) });
+    const record = withOctets({
+      ...head,
+      data: readData(new Reader(rdata), layoutOf(head.type, head.class)),
+    });
     if (rdata.equals(record.data!.rdata as Buffer)) return record;
   } catch (error) {
     if (!(error instanceof DnsError)) throw error;
@@ -81,7 +99,9 @@ function fromOctets(head: Omit<ResourceRecord, 'data'>, rdata: Buffer): Resource
 
 /** Whether a record's octets do not fit its type. */
 export function hasMalformedData(record: ResourceRecord): boolean {
-  return !PRIVATE_USE.has(record.type) && layoutHeld(record) !== layoutOf(record.type, record.class);
+  return (
+    !PRIVATE_USE.has(record.type) && layoutHeld(record) !== layoutOf(record.type, record.class)
+  );
 }
 
 function readData(reader: Reader, layout: Layout): AnyData {
@@ -130,14 +150,19 @@ export function parseData(head: Omit<ResourceRecord, 'data'>, tokens: Tokens): R
     if (lenient && !hasMalformedData(lenient)) return lenient;
     const reader = new Reader(rdata);
     const data = buildData(head.type, layout, (_, field, siblings) => field.read(reader, siblings));
-    return reader.remaining > 0 ? invalid(`The data is longer than the fields of ${head.type}.`) : { ...head, data };
+    return reader.remaining > 0
+      ? invalid(`The data is longer than the fields of ${head.type}.`)
+      : { ...head, data };
   }
   const data = buildData(head.type, layout, (_, field, siblings) => field.parse(tokens, siblings));
   tokens.end();
   return withOctets(withinLimit({ ...head, data }));
 }
 
-/** Reads the TTL and class, which are optional and come in either order, and the type if there is one. */
+/**
+ * Reads the TTL and class, which are optional and come in either order, and the type if there is
+ * one.
+ */
 export function parseHead(tokens: Tokens): { ttl?: number; class?: string; type?: string } {
   const head: { ttl?: number; class?: string; type?: string } = {};
   while (!tokens.done && head.type === undefined) {
@@ -150,10 +175,16 @@ export function parseHead(tokens: Tokens): { ttl?: number; class?: string; type?
   return head;
 }
 
-/** Builds a record from its parts, or from a line of zone text. The class defaults to IN and the TTL to 0. */
+/**
+ * Builds a record from its parts, or from a line of zone text. The class defaults to IN and the TTL
+ * to 0.
+ */
 export function makeRecord<T extends string>(input: RecordInput<T>): ResourceRecord<T>;
 export function makeRecord(text: string, origin?: NameInput): ResourceRecord;
-export function makeRecord(input: RecordInput<string> | string, origin: NameInput = Name.root): ResourceRecord {
+export function makeRecord(
+  input: RecordInput<string> | string,
+  origin: NameInput = Name.root,
+): ResourceRecord {
   if (typeof input === 'string') {
     const tokens = Tokens.of(utf8Bytes(input), Name.from(origin));
     const name = tokens.name();
@@ -211,14 +242,21 @@ export function readRecord(reader: Reader): ResourceRecord {
 }
 
 export function writeRecord(writer: Writer, record: ResourceRecord, compressOwner = true): void {
-  writer.name(record.name, compressOwner).u16(TYPES.code(record.type)).u16(CLASSES.code(record.class)).u32(record.ttl);
+  writer
+    .name(record.name, compressOwner)
+    .u16(TYPES.code(record.type))
+    .u16(CLASSES.code(record.class))
+    .u32(record.ttl);
   const lengthAt = writer.beginSized();
   writeData(writer, record);
   writer.endSized(lengthAt);
 }
 
 /** The whole record in wire form, uncompressed; `canonical` is the form that DNSSEC signs. */
-export function encodeRecord(record: ResourceRecord, form: 'plain' | 'canonical' = 'plain'): Buffer {
+export function encodeRecord(
+  record: ResourceRecord,
+  form: 'plain' | 'canonical' = 'plain',
+): Buffer {
   const writer = new Writer(form);
   writeRecord(writer, record);
   return writer.finish();
@@ -230,16 +268,25 @@ export function decodeRecord(wire: Buffer): ResourceRecord {
   return reader.remaining > 0 ? malformed('octets follow the record') : record;
 }
 
-export function encodeRdata(record: ResourceRecord, form: Exclude<NameForm, 'compressed'> = 'plain'): Buffer {
+export function encodeRdata(
+  record: ResourceRecord,
+  form: Exclude<NameForm, 'compressed'> = 'plain',
+): Buffer {
   const writer = new Writer(form);
   writeData(writer, record);
   return writer.finish();
 }
 
-/** Shared, since a publication makes a thousand keys, and a buffer for each would keep the garbage collector busy. */
+/**
+ * Shared, since a publication makes a thousand keys, and a buffer for each would keep the garbage
+ * collector busy.
+ */
 const keyWriter = new Writer('folded');
 
-/** Equal for records with the same name, type and data, whatever their class, their TTL or the case of their names. */
+/**
+ * Equal for records with the same name, type and data, whatever their class, their TTL or the case
+ * of their names.
+ */
 export function recordKey(record: ResourceRecord): string {
   keyWriter.at = 0;
   writeData(keyWriter, record);
@@ -262,5 +309,7 @@ export function formatRdata(record: ResourceRecord): string {
 
 /** One line of zone text, in printable ASCII. */
 export function formatRecord(record: ResourceRecord): string {
-  return [record.name, record.ttl, record.class, record.type, formatRdata(record)].join('\t').trimEnd();
+  return [record.name, record.ttl, record.class, record.type, formatRdata(record)]
+    .join('\t')
+    .trimEnd();
 }

@@ -1,6 +1,9 @@
 import { Mnemonics } from './codes.js';
 
-/** Every mnemonic in IANA's "Resource Record (RR) TYPEs", and the two that Windows DNS has in the private range. */
+/**
+ * Every mnemonic in IANA's "Resource Record (RR) TYPEs", and the two that Windows DNS has in the
+ * private range.
+ */
 // prettier-ignore
 export const TYPES = new Mnemonics('TYPE', {
   A: 1, NS: 2, MD: 3, MF: 4, CNAME: 5, SOA: 6, MB: 7, MG: 8, MR: 9, NULL: 10, WKS: 11, PTR: 12, HINFO: 13, MINFO: 14,
@@ -14,7 +17,10 @@ export const TYPES = new Mnemonics('TYPE', {
   AMTRELAY: 260, RESINFO: 261, WALLET: 262, CLA: 263, IPN: 264, TA: 32768, DLV: 32769, WINS: 65281, WINSR: 65282,
 });
 
-/** Types that appear in questions or carry a message's own data, and are never stored in a zone (RFC 6895 §3.1). */
+/**
+ * Types that appear in questions or carry a message's own data, and are never stored in a zone (RFC
+ * 6895 §3.1).
+ */
 export function isMetaType(type: string): boolean {
   const code = TYPES.code(type);
   return code === 0 || type === 'OPT' || (code >= 128 && code <= 255);

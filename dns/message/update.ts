@@ -1,11 +1,18 @@
-// Dynamic update (RFC 2136). Prerequisites and operations are records whose class and data say what is meant.
+// Dynamic update (RFC 2136). Prerequisites and operations are records whose class and data say what
+// is meant.
 import { makeMessage, type Message } from './message.js';
 import { Name, type NameInput } from '../name.js';
 import type { ResourceRecord } from './record.js';
 import { TYPES } from './type-codes.js';
 
 function withoutData(name: NameInput, type: string, recordClass: 'ANY' | 'NONE'): ResourceRecord {
-  return { name: Name.from(name), type: TYPES.normal(type), class: recordClass, ttl: 0, data: null };
+  return {
+    name: Name.from(name),
+    type: TYPES.normal(type),
+    class: recordClass,
+    ttl: 0,
+    data: null,
+  };
 }
 
 /** §2.4 */
@@ -35,5 +42,10 @@ export interface Update {
 
 export function makeUpdate({ zone, prerequisites = [], operations }: Update): Message {
   const questions = [{ name: Name.from(zone), type: 'SOA', class: 'IN' }];
-  return makeMessage({ opcode: 'UPDATE', questions, answers: prerequisites, authorities: operations });
+  return makeMessage({
+    opcode: 'UPDATE',
+    questions,
+    answers: prerequisites,
+    authorities: operations,
+  });
 }

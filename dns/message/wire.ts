@@ -58,14 +58,16 @@ export class Reader {
         continue;
       }
       if (length > 0 && length < POINTER) malformed('a label has a reserved type');
-      if (wire.length + at - start >= MAX_NAME) malformed(`a name is longer than ${MAX_NAME} octets`);
+      if (wire.length + at - start >= MAX_NAME)
+        malformed(`a name is longer than ${MAX_NAME} octets`);
       if (length === 0) {
         if (jumps === 0) this.at = at + 1;
         return Name.fromWire(wire + buffer.toString('latin1', start, at + 1));
       }
       if (at + 1 >= end) malformed('a name runs past the end');
       const target = ((length & 0x3f) << 8) | buffer[at + 1]!;
-      if (target >= start || jumps === MAX_JUMPS) malformed('a compression pointer loops or leads forward');
+      if (target >= start || jumps === MAX_JUMPS)
+        malformed('a compression pointer loops or leads forward');
       if (jumps++ === 0) this.at = at + 2;
       if (at > start) wire += buffer.toString('latin1', start, at);
       start = target;
@@ -76,8 +78,8 @@ export class Reader {
 }
 
 /**
- * How names are written: `compressed` for messages, `plain` as they are, `canonical` for signatures (RFC 4034 §6.2),
- * and `folded`, with every name in lower case, for comparing.
+ * How names are written: `compressed` for messages, `plain` as they are, `canonical` for signatures
+ * (RFC 4034 §6.2), and `folded`, with every name in lower case, for comparing.
  */
 export type NameForm = 'compressed' | 'plain' | 'canonical' | 'folded';
 
@@ -128,7 +130,9 @@ export class Writer {
     return this;
   }
 
-  /** `compress` and `lower` say what this place allows; the writer's form says whether it is done. */
+  /**
+   * `compress` and `lower` say what this place allows; the writer's form says whether it is done.
+   */
   name(name: Name, compress = false, lower = true): this {
     const fold = this.form === 'folded' || (this.form === 'canonical' && lower);
     const wire = fold ? name.key : name.wire;
@@ -151,7 +155,8 @@ export class Writer {
 
   endSized(lengthAt: number): void {
     const length = this.at - lengthAt - 2;
-    if (length > MAX_MESSAGE) invalid(`A record's data is ${length} octets long; the limit is ${MAX_MESSAGE}.`);
+    if (length > MAX_MESSAGE)
+      invalid(`A record's data is ${length} octets long; the limit is ${MAX_MESSAGE}.`);
     this.#buffer.writeUInt16BE(length, lengthAt);
   }
 

@@ -16,7 +16,9 @@ const MAX_LEGACY_QUESTIONS = 8;
 
 interface Owed {
   readonly dueAt: number;
-  /** Set while it is owed to one asker alone, whose truncated query may yet say that it knows it. */
+  /**
+   * Set while it is owed to one asker alone, whose truncated query may yet say that it knows it.
+   */
   readonly onlyTo?: string;
 }
 
@@ -45,10 +47,14 @@ export class Answerer {
 
   announce(records: readonly ResourceRecord[]): void {
     const now = performance.now();
-    for (const own of records.flatMap((record) => this.#records.find(record) ?? [])) this.#owe(own, now, REPEAT_MS);
+    for (const own of records.flatMap((record) => this.#records.find(record) ?? []))
+      this.#owe(own, now, REPEAT_MS);
   }
 
-  /** §10.1. Without the cache-flush bit, which would take away the records of a name's next owner too. */
+  /**
+   * §10.1. Without the cache-flush bit, which would take away the records of a name's next owner
+   * too.
+   */
   sayGoodbye(records: readonly ResourceRecord[]): void {
     const parts = records.map((record) => ({ answers: [{ ...record, ttl: 0 }] }));
     for (const wire of encodeResponses(parts)) this.link.send(wire);
@@ -67,35 +73,45 @@ export class Answerer {
       if (this.#owed.get(own.key)?.onlyTo === source.address) this.#owed.delete(own.key);
     }
     const now = performance.now();
-    const isOursAlone = query.questions.length === 1 && [...asked].every(({ isUnique }) => isUnique);
+    const isOursAlone =
+      query.questions.length === 1 && [...asked].every(({ isUnique }) => isUnique);
     let dueAt = now;
     if (query.isTruncated) dueAt += between(400, 500);
     else if (!isOursAlone) dueAt += between(20, 120);
     if (query.isTruncated && query.questions.length === 0) this.#postpone(source.address, dueAt);
-    // Programs on one machine share an address, so only a query that says more follows can be taken back (§7.2, §15.2).
+    // Programs on one machine share an address, so only a query that says more follows can be taken
+    // back (§7.2, §15.2).
     const onlyTo = query.isTruncated ? source.address : undefined;
     // One packet may hold both probes and ordinary questions (§6.3).
     const probed = new Set(query.authorities.map(({ name }) => name.key));
-    // §5.4 prefers unicast where it is asked for, but that reaches only one of the programs that share a port (§15.1).
+    // §5.4 prefers unicast where it is asked for, but that reaches only one of the programs that
+    // share a port (§15.1).
     for (const own of asked) {
       if (own.isUnique && probed.has(own.record.name.key)) this.#owe(own, now, DEFENCE_MS);
       else this.#owe(own, dueAt, REPEAT_MS, onlyTo);
     }
   }
 
-  /** The wait for an asker's known answers starts again with each packet that says more follow (§7.2). */
+  /**
+   * The wait for an asker's known answers starts again with each packet that says more follow
+   * (§7.2).
+   */
   #postpone(asker: string, until: number): void {
     for (const [key, { dueAt, onlyTo }] of this.#owed) {
       if (onlyTo === asker) this.#owed.set(key, { dueAt: Math.max(dueAt, until), onlyTo });
     }
   }
 
-  /** Another responder may give one of our shared answers for us (§7.4), or take it out of caches (§6.6). */
+  /**
+   * Another responder may give one of our shared answers for us (§7.4), or take it out of caches
+   * (§6.6).
+   */
   hearResponse({ answers }: Packet): void {
     for (const theirs of answers) {
       const own = this.#records.find(theirs);
       if (!own) continue;
-      if (theirs.ttl < own.record.ttl / 2) this.#owe(own, performance.now() + between(20, 120), REPEAT_MS);
+      if (theirs.ttl < own.record.ttl / 2)
+        this.#owe(own, performance.now() + between(20, 120), REPEAT_MS);
       else if (theirs.ttl >= own.record.ttl && !own.isUnique) this.#owed.delete(own.key);
     }
   }
@@ -104,7 +120,10 @@ export class Answerer {
     const earlier = this.#owed.get(key);
     const allowedAt = Math.max(wantedAt, (this.#sentAt.get(key) ?? -Infinity) + gapMs);
     const dueAt = Math.min(allowedAt, earlier?.dueAt ?? Infinity);
-    this.#owed.set(key, { dueAt, onlyTo: !earlier || earlier.onlyTo === asker ? asker : undefined });
+    this.#owed.set(key, {
+      dueAt,
+      onlyTo: !earlier || earlier.onlyTo === asker ? asker : undefined,
+    });
     this.#alarm.ringBy(dueAt);
   }
 
@@ -123,7 +142,8 @@ export class Answerer {
       const rrset = own.isUnique ? this.#records.at(own.record.name, own.record.type) : [own];
       answered.push({ own, answers: rrset.map(take) });
     }
-    const isRested = ({ key }: OwnRecord): boolean => now - (this.#sentAt.get(key) ?? -Infinity) >= REPEAT_MS;
+    const isRested = ({ key }: OwnRecord): boolean =>
+      now - (this.#sentAt.get(key) ?? -Infinity) >= REPEAT_MS;
     const parts = answered.map(({ own, answers }): Sections => {
       const additionals = this.#records.additionalsFor(own).filter(isRested).map(take);
       return { answers, additionals };
@@ -144,7 +164,8 @@ export class Answerer {
     const answers: ResourceRecord[] = [];
     for (const { record } of asked) {
       const answer = { ...record, ttl: Math.min(record.ttl, LEGACY_TTL) };
-      if (answers.length > 0 && reply([...answers, answer], false).length > PLAIN_UDP_PAYLOAD) break;
+      if (answers.length > 0 && reply([...answers, answer], false).length > PLAIN_UDP_PAYLOAD)
+        break;
       answers.push(answer);
     }
     this.link.send(reply(answers, answers.length < asked.length), source);

@@ -31,7 +31,10 @@ export class Browser {
   }
 
   #use(link: Link): LinkUser {
-    this.#schedules.set(link, { queryAt: performance.now() + between(20, 120), waitMs: QUERY_WAIT_MS.first });
+    this.#schedules.set(link, {
+      queryAt: performance.now() + between(20, 120),
+      waitMs: QUERY_WAIT_MS.first,
+    });
     return {
       receive: (packet) => this.cache.hear(packet, performance.now()),
       close: () => void this.#schedules.delete(link),
@@ -51,7 +54,8 @@ export class Browser {
     const singles = questions.filter(({ type }) => type !== 'PTR');
     const queries = encodeQueries(singles.map((question) => ({ questions: [question] })));
     // One query refreshes every pointer that is past half of its life.
-    const refresh = singles.length < questions.length && now - this.#pointersAskedAt >= QUERY_WAIT_MS.first;
+    const refresh =
+      singles.length < questions.length && now - this.#pointersAskedAt >= QUERY_WAIT_MS.first;
     let pointerQueries: Buffer[] | undefined;
     for (const [link, schedule] of this.#schedules) {
       for (const wire of queries) link.send(wire);

@@ -5,34 +5,45 @@ import type { NetworkInterfaceInfo } from 'node:os';
 export interface Attachment {
   readonly name: string;
   readonly family: 'IPv4' | 'IPv6';
-  /** What follows the `%` in a link-local IPv6 address here: the interface's name, or on Windows its number. */
+  /**
+   * What follows the `%` in a link-local IPv6 address here: the interface's name, or on Windows its
+   * number.
+   */
   readonly zone: string;
   /** The interface's addresses, of both versions. */
   readonly addresses: readonly { readonly address: string; readonly prefix: number }[];
 }
 
-export function attachmentsOf(interfaces: NodeJS.Dict<NetworkInterfaceInfo[]>, platform: string): Attachment[] {
+export function attachmentsOf(
+  interfaces: NodeJS.Dict<NetworkInterfaceInfo[]>,
+  platform: string,
+): Attachment[] {
   return Object.entries(interfaces).flatMap(([name, infos = []]) => {
     const outward = infos.filter(({ internal, cidr }) => !internal && cidr);
-    const addresses = outward.map(({ address, cidr }) => ({ address, prefix: Number(cidr!.split('/')[1]) }));
+    const addresses = outward.map(({ address, cidr }) => ({
+      address,
+      prefix: Number(cidr!.split('/')[1]),
+    }));
     const index = outward.find(({ scopeid }) => scopeid)?.scopeid;
     const zone = platform === 'win32' ? String(index) : name;
     const attachments: Attachment[] = [];
-    if (outward.some(({ family }) => family === 'IPv4')) attachments.push({ name, family: 'IPv4', zone, addresses });
+    if (outward.some(({ family }) => family === 'IPv4'))
+      attachments.push({ name, family: 'IPv4', zone, addresses });
     if (index) attachments.push({ name, family: 'IPv6', zone, addresses });
     return attachments;
   });
 }
 
 /**
- * RFC 6762 §11 checks the source of unicast only. Node gives neither a datagram's destination nor the interface that it
- * came in on, so here the source address decides for multicast too.
+ * RFC 6762 §11 checks the source of unicast only. Node gives neither a datagram's destination nor
+ * the interface that it came in on, so here the source address decides for multicast too.
  */
 export function onLinkTest({ zone, addresses }: Attachment): (source: string) => boolean {
   const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIPv6(address) ? 'ipv6' : 'ipv4');
   const subnets = new BlockList();
   subnets.addSubnet('169.254.0.0', 16);
-  for (const { address, prefix } of addresses) subnets.addSubnet(address, prefix, familyOf(address));
+  for (const { address, prefix } of addresses)
+    subnets.addSubnet(address, prefix, familyOf(address));
   return (source) => {
     const sourceZone = source.split('%')[1];
     return sourceZone === undefined ? subnets.check(source, familyOf(source)) : sourceZone === zone;

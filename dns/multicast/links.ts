@@ -41,12 +41,19 @@ interface OpenLink {
 async function join(socket: Socket, { family, zone, addresses }: Attachment): Promise<void> {
   const group = GROUPS[family];
   const isV4 = family === 'IPv4';
-  // Bound to the group, a socket takes no unicast away from the system's responder (§15.1). Windows cannot bind so.
+  // Bound to the group, a socket takes no unicast away from the system's responder (§15.1). Windows
+  // cannot bind so.
   const scopedGroup = isV4 ? group : `${group}%${zone}`;
   const listening = once(socket, 'listening');
-  socket.bind({ port: PORT, address: process.platform === 'linux' ? scopedGroup : undefined, exclusive: true });
+  socket.bind({
+    port: PORT,
+    address: process.platform === 'linux' ? scopedGroup : undefined,
+    exclusive: true,
+  });
   await listening;
-  const local = isV4 ? addresses.find(({ address }) => !address.includes(':'))!.address : `::%${zone}`;
+  const local = isV4
+    ? addresses.find(({ address }) => !address.includes(':'))!.address
+    : `::%${zone}`;
   socket.addMembership(group, local);
   socket.setMulticastInterface(local);
   socket.setMulticastTTL(255);
@@ -60,7 +67,10 @@ export class Links {
   readonly #open = new Map<string, OpenLink>();
   /** Why a link cannot be used. It is tried again at each poll. */
   readonly #failures = new Map<string, string>();
-  /** What was sent lately. It comes back by loopback, and on any other interface that is on the same link. */
+  /**
+   * What was sent lately. It comes back by loopback, and on any other interface that is on the same
+   * link.
+   */
   readonly #echoes = new Set<string>();
   #ownAddresses = new Set<string>();
   #hasPolled = false;
@@ -91,18 +101,27 @@ export class Links {
       this.#failures.set('', `The network interfaces cannot be listed: ${messageOf(error)}`);
       return POLL_MS;
     }
-    const wanted = new Map(attachments.map((attachment) => [JSON.stringify(attachment), attachment]));
-    this.#ownAddresses = new Set(attachments.flatMap(({ addresses }) => addresses.map(({ address }) => address)));
-    for (const key of this.#open.keys()) if (!wanted.has(key) || this.#failures.has(key)) await this.#close(key);
+    const wanted = new Map(
+      attachments.map((attachment) => [JSON.stringify(attachment), attachment]),
+    );
+    this.#ownAddresses = new Set(
+      attachments.flatMap(({ addresses }) => addresses.map(({ address }) => address)),
+    );
+    for (const key of this.#open.keys())
+      if (!wanted.has(key) || this.#failures.has(key)) await this.#close(key);
     this.#failures.clear();
-    for (const [key, attachment] of wanted) if (!this.#open.has(key)) await this.#attach(key, attachment);
+    for (const [key, attachment] of wanted)
+      if (!this.#open.has(key)) await this.#attach(key, attachment);
     return POLL_MS;
   }
 
   async #attach(key: string, attachment: Attachment): Promise<void> {
     const { name, family } = attachment;
     const fail = (error: unknown): void => {
-      this.#failures.set(key, `UDP port ${PORT} cannot be used on ${name} (${family}): ${messageOf(error)}`);
+      this.#failures.set(
+        key,
+        `UDP port ${PORT} cannot be used on ${name} (${family}): ${messageOf(error)}`,
+      );
     };
     const isV6 = family === 'IPv6';
     const socket = createSocket({ type: isV6 ? 'udp6' : 'udp4', reuseAddr: true, ipv6Only: isV6 });
@@ -145,7 +164,9 @@ export class Links {
   }
 
   #isEcho(wire: Buffer, { address }: Source): boolean {
-    return this.#ownAddresses.has(address.split('%')[0]!) && this.#echoes.has(wire.toString('latin1'));
+    return (
+      this.#ownAddresses.has(address.split('%')[0]!) && this.#echoes.has(wire.toString('latin1'))
+    );
   }
 
   async #close(key: string): Promise<void> {

@@ -10,7 +10,9 @@ import { Reader } from '../message/wire.js';
 const MAX_RECEIVED = 9000;
 /** Fits an Ethernet frame, with IPv6's header too. */
 const MAX_SENT = 1440;
-/** In a record's class it means "flush your cache", and in a question's "a unicast answer will do". */
+/**
+ * In a record's class it means "flush your cache", and in a question's "a unicast answer will do".
+ */
 const TOP_BIT = 0x8000;
 const RESPONSE = 0x8000;
 const TRUNCATED = 0x200;
@@ -30,7 +32,10 @@ export interface Packet extends Required<Sections> {
   readonly isTruncated: boolean;
 }
 
-/** A record that cannot be read costs only itself (§6.1). Those of another class than IN are left out. */
+/**
+ * A record that cannot be read costs only itself (§6.1). Those of another class than IN are left
+ * out.
+ */
 function readRecords(reader: Reader, count: number): ResourceRecord[] {
   const records: ResourceRecord[] = [];
   for (let left = count; left > 0; left--) {
@@ -54,7 +59,9 @@ function readRecords(reader: Reader, count: number): ResourceRecord[] {
   return records;
 }
 
-/** Throws a `FORMAT` error for a message that must be ignored. Classes come without their top bit. */
+/**
+ * Throws a `FORMAT` error for a message that must be ignored. Classes come without their top bit.
+ */
 export function decodePacket(wire: Buffer): Packet {
   if (wire.length > MAX_RECEIVED) malformed(`it is longer than ${MAX_RECEIVED} octets`);
   const reader = new Reader(Buffer.from(wire));
@@ -122,5 +129,7 @@ export function encodeResponses(parts: readonly Sections[]): Buffer[] {
 /** A packet that is followed by one of nothing but known answers is marked as truncated (§7.2). */
 export function encodeQueries(parts: readonly Sections[]): Buffer[] {
   const packets = fill(parts);
-  return packets.map((packet, at) => encode(packet, { tc: packets[at + 1]?.every(({ questions }) => !questions) }));
+  return packets.map((packet, at) =>
+    encode(packet, { tc: packets[at + 1]?.every(({ questions }) => !questions) }),
+  );
 }

@@ -8,7 +8,10 @@ export interface Claim {
   readonly name: Name;
   /** Everything at that name. */
   readonly records: readonly ResourceRecord[];
-  /** Records at names that others answer for too, such as a service's PTR. They are given out once the name is won. */
+  /**
+   * Records at names that others answer for too, such as a service's PTR. They are given out once
+   * the name is won.
+   */
   readonly shared: readonly ResourceRecord[];
 }
 
@@ -21,7 +24,12 @@ export interface OwnRecord {
 /** Says which types a name has, and so that it has no others (RFC 6762 §6.1). */
 function denial({ name, records }: Claim): ResourceRecord {
   const types = [...new Set(records.map(({ type }) => type))];
-  return makeRecord({ name, type: 'NSEC', ttl: records[0]?.ttl, data: `${name} ${types.join(' ')}` });
+  return makeRecord({
+    name,
+    type: 'NSEC',
+    ttl: records[0]?.ttl,
+    data: `${name} ${types.join(' ')}`,
+  });
 }
 
 export class RecordSet {
@@ -63,7 +71,8 @@ export class RecordSet {
 
   answersTo({ name, type, class: wanted }: Question): OwnRecord[] {
     if (wanted !== 'IN' && wanted !== 'ANY') return [];
-    if (type === 'ANY') return (this.#byName.get(name.key) ?? []).filter(({ record }) => record.type !== 'NSEC');
+    if (type === 'ANY')
+      return (this.#byName.get(name.key) ?? []).filter(({ record }) => record.type !== 'NSEC');
     const answers = this.at(name, type);
     return answers.length > 0 ? answers : this.at(name, 'NSEC');
   }
@@ -75,6 +84,8 @@ export class RecordSet {
       return [...service, ...service.flatMap((own) => this.additionalsFor(own))];
     }
     if (isType(record, 'SRV')) return this.at(record.data.target, 'A', 'AAAA', 'NSEC');
-    return record.type === 'A' || record.type === 'AAAA' ? this.at(record.name, 'A', 'AAAA', 'NSEC') : [];
+    return record.type === 'A' || record.type === 'AAAA'
+      ? this.at(record.name, 'A', 'AAAA', 'NSEC')
+      : [];
   }
 }

@@ -13,7 +13,10 @@ const PROBE_MS = 250;
 const ANNOUNCEMENTS = 2;
 const ANNOUNCE_MS = 1000;
 const LOST_TIE_MS = 1000;
-/** After this many conflicts in the window, each new probe waits (§8.1), until a whole window passes without one. */
+/**
+ * After this many conflicts in the window, each new probe waits (§8.1), until a whole window passes
+ * without one.
+ */
 const CONFLICT_LIMIT = { count: 15, windowMs: 10_000, waitMs: 5000 };
 
 interface Progress {
@@ -33,10 +36,14 @@ function isSameClaim(a: Claim, b: Claim): boolean {
 }
 
 /** Negative if `ours` loses to `theirs` when both are probed for at once (§8.2). */
-function compareProposals(ours: readonly ResourceRecord[], theirs: readonly ResourceRecord[]): number {
+function compareProposals(
+  ours: readonly ResourceRecord[],
+  theirs: readonly ResourceRecord[],
+): number {
   const sortable = (record: ResourceRecord): string =>
     TYPES.code(record.type).toString(16).padStart(4, '0') + encodeRdata(record).toString('hex');
-  // A space sorts before every hex digit, so that the shorter of two records, or lists, comes first.
+  // A space sorts before every hex digit, so that the shorter of two records, or lists, comes
+  // first.
   const a = ours.map(sortable).sort().join(' ');
   const b = theirs.map(sortable).sort().join(' ');
   return Number(a > b) - Number(a < b);
@@ -49,7 +56,9 @@ export class Responder implements LinkUser {
   #conflictTimes: number[] = [];
   #limitedUntil = -Infinity;
 
-  /** `onLost` is told of names that someone else has. They are dropped, and it should claim others. */
+  /**
+   * `onLost` is told of names that someone else has. They are dropped, and it should claim others.
+   */
   constructor(
     private readonly link: Link,
     private readonly onLost: (names: Name[]) => void,
@@ -57,7 +66,10 @@ export class Responder implements LinkUser {
     this.#answerer = new Answerer(link);
   }
 
-  /** Replaces all claims: a new name is probed for, a changed one announced, and one left out gets a goodbye. */
+  /**
+   * Replaces all claims: a new name is probed for, a changed one announced, and one left out gets a
+   * goodbye.
+   */
   claim(claims: readonly Claim[]): void {
     const before = this.#claims;
     const probeAt = this.#firstProbeAt();
@@ -129,8 +141,12 @@ export class Responder implements LinkUser {
         announced.push(...recordsOf(claim));
         progress.dueAt = progress.sent < ANNOUNCEMENTS ? now + ANNOUNCE_MS : Infinity;
       } else {
-        // §8.1 would ask for a unicast answer, but that may go to another program on this port (§15.1).
-        probes.push({ questions: [{ name: claim.name, type: 'ANY', class: 'IN' }], authorities: claim.records });
+        // §8.1 would ask for a unicast answer, but that may go to another program on this port
+        // (§15.1).
+        probes.push({
+          questions: [{ name: claim.name, type: 'ANY', class: 'IN' }],
+          authorities: claim.records,
+        });
         progress.dueAt = now + PROBE_MS;
       }
     }
@@ -153,14 +169,19 @@ export class Responder implements LinkUser {
     }
   }
 
-  /** A conflict loses a name that is being probed for (§8.1), and sends one that was won back to probing (§9). */
+  /**
+   * A conflict loses a name that is being probed for (§8.1), and sends one that was won back to
+   * probing (§9).
+   */
   #findConflicts(heard: readonly ResourceRecord[]): void {
     const contested = new Set<Progress>();
     for (const theirs of heard) {
       const progress = this.#claims.get(theirs.name.key);
       if (!progress || theirs.ttl === 0 || theirs.type === 'NSEC') continue;
       const { records } = progress.claim;
-      const counts = progress.isWon ? records.some(({ type }) => type === theirs.type) : progress.sent > 0;
+      const counts = progress.isWon
+        ? records.some(({ type }) => type === theirs.type)
+        : progress.sent > 0;
       if (counts && !records.map(recordKey).includes(recordKey(theirs))) contested.add(progress);
     }
     if (contested.size === 0) return;

@@ -1,4 +1,5 @@
-// What a browser has heard of some services' instances, and what it must ask for next (RFC 6762 §5.2 and §10).
+// What a browser has heard of some services' instances, and what it must ask for next (RFC 6762
+// §5.2 and §10).
 import type { Question } from '../message/message.js';
 import type { Name } from '../name.js';
 import { isType, recordKey, type ResourceRecord } from '../message/record.js';
@@ -12,7 +13,10 @@ const MAX_TTL = 4500;
 const GOODBYE_MS = 1000;
 /** The parts of its TTL at which a record is asked for again. */
 const REFRESH_AT = [0.8, 0.85, 0.9, 0.95];
-/** The wait between questions for a record that an instance lacks must double until it is an hour (§5.2). */
+/**
+ * The wait between questions for a record that an instance lacks must double until it is an hour
+ * (§5.2).
+ */
 const RESOLVE_MS = { first: 500, most: 3_600_000 };
 
 export interface ServiceInstance {
@@ -59,9 +63,12 @@ export class ServiceCache {
 
   #instanceOf(record: ResourceRecord): Name | undefined {
     let instance: Name | undefined;
-    if (isType(record, 'PTR') && record.data.target.parent?.equals(record.name)) instance = record.data.target;
+    if (isType(record, 'PTR') && record.data.target.parent?.equals(record.name))
+      instance = record.data.target;
     if (record.type === 'SRV' || record.type === 'TXT') instance = record.name;
-    return this.services.some((service) => instance?.parent?.equals(service)) ? instance : undefined;
+    return this.services.some((service) => instance?.parent?.equals(service))
+      ? instance
+      : undefined;
   }
 
   /** The known answers in someone's query are not to be believed (§7.1). */
@@ -79,12 +86,21 @@ export class ServiceCache {
     const isSame = old !== undefined && recordKey(old.record) === recordKey(record);
     if (record.ttl === 0) {
       if (!isSame) return;
-      entry!.held.set(record.type, { ...old, expiresAt: Math.min(old.expiresAt, now + GOODBYE_MS), refreshAt: [] });
+      entry!.held.set(record.type, {
+        ...old,
+        expiresAt: Math.min(old.expiresAt, now + GOODBYE_MS),
+        refreshAt: [],
+      });
       return;
     }
     if (!entry) {
       if (this.isFull) return;
-      entry = { name, held: new Map(), resolveAt: now + RESOLVE_MS.first, resolveWaitMs: 2 * RESOLVE_MS.first };
+      entry = {
+        name,
+        held: new Map(),
+        resolveAt: now + RESOLVE_MS.first,
+        resolveWaitMs: 2 * RESOLVE_MS.first,
+      };
       this.#entries.set(name.key, entry);
     }
     const lifeMs = Math.min(record.ttl, MAX_TTL) * 1000;
@@ -104,10 +120,14 @@ export class ServiceCache {
     }
   }
 
-  /** For records that are about to expire, and those that an instance lacks. Each is given once for each try. */
+  /**
+   * For records that are about to expire, and those that an instance lacks. Each is given once for
+   * each try.
+   */
   takeQuestions(now: number): Question[] {
     const questions = new Map<string, Question>();
-    const ask = (name: Name, type: string): void => void questions.set(name.key + type, { name, type, class: 'IN' });
+    const ask = (name: Name, type: string): void =>
+      void questions.set(name.key + type, { name, type, class: 'IN' });
     for (const entry of this.#entries.values()) {
       if (!entry.held.has('PTR')) continue;
       for (const held of entry.held.values()) {

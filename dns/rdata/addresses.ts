@@ -4,7 +4,11 @@ import { invalid, malformed, quoted } from '../errors.js';
 import { type Field, parseInteger } from './fields.js';
 
 /** A value that is known by its text. `encode` checks the text; `decode` gives its normal form. */
-function fixedSize(size: number, encode: (text: string) => Buffer, decode: (bytes: Buffer) => string): Field<string> {
+function fixedSize(
+  size: number,
+  encode: (text: string) => Buffer,
+  decode: (bytes: Buffer) => string,
+): Field<string> {
   return {
     make: (value) => decode(encode(String(value))),
     read: (reader) => decode(reader.bytes(size)),
@@ -55,7 +59,8 @@ const FAMILIES = new Map([
 ]);
 
 function makePrefix({ negated, family, address, length }: AddressPrefix): AddressPrefix {
-  const { size, parse, format } = FAMILIES.get(family) ?? invalid(`The family ${quoted(family)} is not 1 or 2.`);
+  const { size, parse, format } =
+    FAMILIES.get(family) ?? invalid(`The family ${quoted(family)} is not 1 or 2.`);
   return {
     negated: Boolean(negated),
     family,
@@ -73,7 +78,8 @@ export const addressPrefix: Field<AddressPrefix> = {
     const flagAndSize = reader.u8();
     const stored = reader.bytes(flagAndSize & ~NEGATED);
     const { size, format } = FAMILIES.get(family) ?? malformed('an address family is not 1 or 2');
-    if (stored.length > size || length > size * 8 || stored.at(-1) === 0) malformed('a prefix is too long');
+    if (stored.length > size || length > size * 8 || stored.at(-1) === 0)
+      malformed('a prefix is too long');
     const address = Buffer.alloc(size);
     address.set(stored);
     return { negated: flagAndSize >= NEGATED, family, address: format(address), length };
@@ -88,8 +94,15 @@ export const addressPrefix: Field<AddressPrefix> = {
   parse(tokens) {
     const text = tokens.next('a prefix');
     const [, mark, family, address = '', length] =
-      /^(!?)(\d+):([^/]+)\/(\d+)$/.exec(text) ?? invalid(`${quoted(text)} is not a prefix such as 1:192.0.2.0/24.`);
-    return makePrefix({ negated: mark === '!', family: Number(family), address, length: Number(length) });
+      /^(!?)(\d+):([^/]+)\/(\d+)$/.exec(text) ??
+      invalid(`${quoted(text)} is not a prefix such as 1:192.0.2.0/24.`);
+    return makePrefix({
+      negated: mark === '!',
+      family: Number(family),
+      address,
+      length: Number(length),
+    });
   },
-  format: ({ negated, family, address, length }) => `${negated ? '!' : ''}${family}:${address}/${length}`,
+  format: ({ negated, family, address, length }) =>
+    `${negated ? '!' : ''}${family}:${address}/${length}`,
 };

@@ -15,7 +15,8 @@ function fromBits(bytes: Buffer, maxLength: number, base = 0): number[] {
   // A trailing zero would be lost in writing the record again, and with it the record's signature.
   if (bytes.length > maxLength || bytes.at(-1) === 0) malformed('a bitmap is too long');
   const numbers: number[] = [];
-  for (let bit = 0; bit < bytes.length * 8; bit++) if (bytes[bit >> 3]! & (0x80 >> (bit & 7))) numbers.push(base + bit);
+  for (let bit = 0; bit < bytes.length * 8; bit++)
+    if (bytes[bit >> 3]! & (0x80 >> (bit & 7))) numbers.push(base + bit);
   return numbers;
 }
 

@@ -21,12 +21,16 @@ const noGateway: Field<null> = {
   make: () => null,
   read: () => null,
   write() {},
-  parse: (tokens) => (tokens.next('"."') === '.' ? null : invalid('With gateway type 0, the gateway is ".".')),
+  parse: (tokens) =>
+    tokens.next('"."') === '.' ? null : invalid('With gateway type 0, the gateway is ".".'),
   format: () => '.',
 };
 const GATEWAYS = [noGateway, ipv4, ipv6, casedName] as readonly Field<Gateway, unknown>[];
 
-function byType({ gatewayType }: Siblings, reject: (message: string) => never): Field<Gateway, unknown> {
+function byType(
+  { gatewayType }: Siblings,
+  reject: (message: string) => never,
+): Field<Gateway, unknown> {
   return GATEWAYS[gatewayType as number] ?? reject('the gateway type is not 0 to 3');
 }
 
@@ -54,7 +58,8 @@ export const hostIdentity: Field<HostIdentity<Buffer>, HostIdentity<BytesInput>>
   make(value) {
     const hit = toBytes(value?.hit, 255, HEX);
     const publicKey = toBytes(value.publicKey, 0xffff, BASE64);
-    if (hit.length === 0 || publicKey.length === 0) invalid('The HIT and the key must not be empty.');
+    if (hit.length === 0 || publicKey.length === 0)
+      invalid('The HIT and the key must not be empty.');
     return { algorithm: inRange(value.algorithm, 255), hit, publicKey };
   },
   read(reader) {
@@ -68,8 +73,13 @@ export const hostIdentity: Field<HostIdentity<Buffer>, HostIdentity<BytesInput>>
     writer.u8(hit.length).u8(algorithm).u16(publicKey.length).bytes(hit).bytes(publicKey),
   parse: (tokens) =>
     hostIdentity.make(
-      { algorithm: u8.parse(tokens, {}), hit: tokens.next('a HIT'), publicKey: tokens.next('a key') },
+      {
+        algorithm: u8.parse(tokens, {}),
+        hit: tokens.next('a HIT'),
+        publicKey: tokens.next('a key'),
+      },
       {},
     ),
-  format: ({ algorithm, hit, publicKey }) => `${algorithm} ${HEX.encode(hit)} ${BASE64.encode(publicKey)}`,
+  format: ({ algorithm, hit, publicKey }) =>
+    `${algorithm} ${HEX.encode(hit)} ${BASE64.encode(publicKey)}`,
 };

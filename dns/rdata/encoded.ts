@@ -21,14 +21,18 @@ const BASE32_DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUV';
 export const BASE32HEX: Spelling = {
   encode(bytes) {
     const bits = [...bytes].map((byte) => byte.toString(2).padStart(8, '0')).join('');
-    return (bits.match(/.{1,5}/g) ?? []).map((group) => BASE32_DIGITS[parseInt(group.padEnd(5, '0'), 2)]).join('');
+    return (bits.match(/.{1,5}/g) ?? [])
+      .map((group) => BASE32_DIGITS[parseInt(group.padEnd(5, '0'), 2)])
+      .join('');
   },
   decode(text) {
     const bits = /^[\da-v]{0,408}$/i.test(text)
       ? [...text].map((digit) => parseInt(digit, 32).toString(2).padStart(5, '0')).join('')
       : '';
     const bytes = Buffer.from((bits.match(/.{8}/g) ?? []).map((byte) => parseInt(byte, 2)));
-    return BASE32HEX.encode(bytes) === text.toUpperCase() ? bytes : invalid(`${quoted(text)} is not base32hex.`);
+    return BASE32HEX.encode(bytes) === text.toUpperCase()
+      ? bytes
+      : invalid(`${quoted(text)} is not base32hex.`);
   },
 };
 
@@ -40,7 +44,8 @@ function filled(bytes: Buffer, least: number): Buffer {
 function rest(spelling: Spelling, least: 0 | 1): BytesField {
   return {
     make: (value) => filled(toBytes(value, 0xffff, spelling), least),
-    read: (reader) => (reader.remaining < least ? malformed('a record ends early') : reader.bytes(reader.remaining)),
+    read: (reader) =>
+      reader.remaining < least ? malformed('a record ends early') : reader.bytes(reader.remaining),
     write: (writer, value) => writer.bytes(value),
     parse: (tokens) => filled(spelling.decode(tokens.rest().join('')), least),
     format: spelling.encode,
@@ -55,10 +60,16 @@ export const optionalBase64 = rest(BASE64, 0);
 const ZONE_DIGEST_SIZES: Readonly<Record<number, number>> = { 1: 48, 2: 64 };
 const MIN_ZONE_DIGEST = 12;
 
-function wholeDigest(digest: Buffer, { hashAlgorithm }: Siblings, reject: (message: string) => never): Buffer {
+function wholeDigest(
+  digest: Buffer,
+  { hashAlgorithm }: Siblings,
+  reject: (message: string) => never,
+): Buffer {
   const size = ZONE_DIGEST_SIZES[hashAlgorithm as number];
   const fits = size === undefined ? digest.length >= MIN_ZONE_DIGEST : digest.length === size;
-  return fits ? digest : reject(`it has ${digest.length} octets, and needs ${size ?? `at least ${MIN_ZONE_DIGEST}`}`);
+  return fits
+    ? digest
+    : reject(`it has ${digest.length} octets, and needs ${size ?? `at least ${MIN_ZONE_DIGEST}`}`);
 }
 
 export const zoneDigest: BytesField = {
@@ -93,7 +104,10 @@ function counted(spelling: Spelling, least: 0 | 1): BytesField {
 }
 
 export const salt = counted(
-  { decode: (text) => HEX.decode(text === '-' ? '' : text), encode: (bytes) => HEX.encode(bytes) || '-' },
+  {
+    decode: (text) => HEX.decode(text === '-' ? '' : text),
+    encode: (bytes) => HEX.encode(bytes) || '-',
+  },
   0,
 );
 export const hashedName = counted(BASE32HEX, 1);
@@ -103,7 +117,9 @@ const TAG = /^[a-z\d]{1,255}$/i;
 /** RFC 8659 §4.1 */
 export const caaTag: Field<string> = {
   make: (value) =>
-    TAG.test(value ?? '') ? String(value) : invalid(`${quoted(value)} is not a tag of letters and digits.`),
+    TAG.test(value ?? '')
+      ? String(value)
+      : invalid(`${quoted(value)} is not a tag of letters and digits.`),
   read(reader) {
     const tag = reader.bytes(reader.u8()).toString('latin1');
     return TAG.test(tag) ? tag : malformed('a CAA tag is not letters and digits');

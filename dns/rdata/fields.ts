@@ -1,4 +1,5 @@
-// The kinds of field that record data is made of. Each knows its wire form, its text form and what it accepts.
+// The kinds of field that record data is made of. Each knows its wire form, its text form and what
+// it accepts.
 import { formatIPv6, parseIPv4, parseIPv6 } from '../address.js';
 import type { Mnemonics } from '../message/codes.js';
 import { invalid, malformed, quoted } from '../errors.js';
@@ -27,10 +28,16 @@ export function inRange(value: number, max: number, min = 0): number {
 }
 
 export function parseInteger(text: string, max: number): number {
-  return /^\d+$/.test(text) ? inRange(Number(text), max) : invalid(`${quoted(text)} is not a whole number.`);
+  return /^\d+$/.test(text)
+    ? inRange(Number(text), max)
+    : invalid(`${quoted(text)} is not a whole number.`);
 }
 
-function integer(bits: number, read: (r: Reader) => number, write: (w: Writer, v: number) => void): Field<number> {
+function integer(
+  bits: number,
+  read: (r: Reader) => number,
+  write: (w: Writer, v: number) => void,
+): Field<number> {
   const max = 2 ** bits - 1;
   return {
     read,
@@ -62,19 +69,29 @@ export const u48 = integer(
   (w, v) => w.u16(Math.floor(v / 2 ** 32)).u32(v >>> 0),
 );
 
-const SECONDS_BY_SUFFIX: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+const SECONDS_BY_SUFFIX: Readonly<Record<string, number>> = {
+  s: 1,
+  m: 60,
+  h: 3600,
+  d: 86_400,
+  w: 604_800,
+};
 
 /** Seconds, as a number or with BIND's suffixes: `1h30m`. */
 export function parseDuration(text: string): number {
   if (/^\d+$/.test(text)) return inRange(Number(text), 0xffff_ffff);
-  if (!/^(\d+[smhdw])+$/i.test(text)) invalid(`${quoted(text)} is not a time such as 3600 or 1h30m.`);
+  if (!/^(\d+[smhdw])+$/i.test(text))
+    invalid(`${quoted(text)} is not a time such as 3600 or 1h30m.`);
   let seconds = 0;
   for (const [, count, suffix] of text.toLowerCase().matchAll(/(\d+)(\D)/g))
     seconds += Number(count) * SECONDS_BY_SUFFIX[suffix!]!;
   return inRange(seconds, 0xffff_ffff);
 }
 
-export const duration: Field<number> = { ...u32, parse: (tokens) => parseDuration(tokens.next('a time')) };
+export const duration: Field<number> = {
+  ...u32,
+  parse: (tokens) => parseDuration(tokens.next('a time')),
+};
 
 /** A 16-bit number that is known by its mnemonic. */
 export function mnemonic(names: Mnemonics): Field<string> {
@@ -100,7 +117,10 @@ function nameField(compress: boolean, lower: boolean): Field<Name, NameInput> {
 /** Only RFC 1035's types may compress (RFC 3597 §4). */
 export const compressedName = nameField(true, true);
 export const uncompressedName = nameField(false, true);
-/** Keeps its case in canonical form, as in every type that RFC 4034 §6.2 and RFC 6840 §5.1 do not list. */
+/**
+ * Keeps its case in canonical form, as in every type that RFC 4034 §6.2 and RFC 6840 §5.1 do not
+ * list.
+ */
 export const casedName = nameField(false, false);
 
 export const ipv4: Field<string> = {
@@ -174,7 +194,9 @@ export const countedBase64: Field<Buffer, BytesInput> = {
     let text = '';
     while ((text.length / 4) * 3 < length) text += tokens.next('base64 data');
     const bytes = BASE64.decode(text);
-    return bytes.length === length ? bytes : invalid(`Expected ${length} octets, but found ${bytes.length}.`);
+    return bytes.length === length
+      ? bytes
+      : invalid(`Expected ${length} octets, but found ${bytes.length}.`);
   },
   format: (value) => `${value.length} ${BASE64.encode(value)}`.trim(),
 };
@@ -188,7 +210,9 @@ export const opaque: Field<Buffer, BytesInput> = {
     if (tokens.next('\\#') !== '\\#') invalid('This type is written as \\# LENGTH HEX (RFC 3597).');
     const length = parseInteger(tokens.next('a length'), 0xffff);
     const bytes = HEX.decode(tokens.rest().join(''));
-    return bytes.length === length ? bytes : invalid(`Expected ${length} octets, but found ${bytes.length}.`);
+    return bytes.length === length
+      ? bytes
+      : invalid(`Expected ${length} octets, but found ${bytes.length}.`);
   },
   format: (value) => `\\# ${value.length} ${HEX.encode(value)}`.trim(),
 };
@@ -200,7 +224,8 @@ export function listOf<Value, Input>(
 ): Field<readonly Value[], readonly Input[]> {
   return {
     make(values, siblings) {
-      if (!Array.isArray(values) || values.length < least) invalid(`Expected a list of at least ${least}.`);
+      if (!Array.isArray(values) || values.length < least)
+        invalid(`Expected a list of at least ${least}.`);
       return values.map((value: Input) => item.make(value, siblings));
     },
     read(reader, siblings) {

@@ -18,7 +18,10 @@ const EQUATOR = 2 ** 31;
 /** Altitude is counted from 100 km below the reference spheroid, in centimetres. */
 const GROUND = 10_000_000;
 
-/** One digit and a power of ten, in centimetres; what lies between is rounded down, as the RFC's code does. */
+/**
+ * One digit and a power of ten, in centimetres; what lies between is rounded down, as the RFC's
+ * code does.
+ */
 function packSize(metres: number): number {
   const digits = String(Math.round(metres * 100));
   return (Number(digits[0]) << 4) | (digits.length - 1);
@@ -56,7 +59,9 @@ function make({
 }
 
 function decimal(text: string): number {
-  return /^[+-]?(\d+\.?\d*|\.\d+)$/.test(text) ? Number(text) : invalid(`${quoted(text)} is not a number.`);
+  return /^[+-]?(\d+\.?\d*|\.\d+)$/.test(text)
+    ? Number(text)
+    : invalid(`${quoted(text)} is not a number.`);
 }
 
 function parseAngle(tokens: Tokens, hemispheres: string): number {
@@ -67,7 +72,9 @@ function parseAngle(tokens: Tokens, hemispheres: string): number {
   if (side.length !== 1 || !hemispheres.includes(side))
     invalid(`Expected ${[...hemispheres].join(' or ')}, not ${quoted(side)}.`);
   const angle =
-    parseInteger(degrees, 180) + parseInteger(minutes, 59) / 60 + within(decimal(seconds), 0, 59.999) / 3600;
+    parseInteger(degrees, 180) +
+    parseInteger(minutes, 59) / 60 +
+    within(decimal(seconds), 0, 59.999) / 3600;
   return side === hemispheres[0] ? angle : -angle;
 }
 
@@ -76,15 +83,17 @@ function formatAngle(degrees: number, hemispheres: string): string {
   return `${Math.floor(ms / MS_PER_DEGREE)} ${Math.floor(ms / 60_000) % 60} ${((ms % 60_000) / 1000).toFixed(3)} ${hemispheres[Number(degrees < 0)]}`;
 }
 
-export const position: Field<Position, Pick<Position, 'latitude' | 'longitude'> & Partial<Position>> = {
+export const position: Field<
+  Position,
+  Pick<Position, 'latitude' | 'longitude'> & Partial<Position>
+> = {
   make,
   read(reader) {
     const version = reader.u8();
     const sizes = [reader.u8(), reader.u8(), reader.u8()];
-    const [latitude, longitude] = [reader.u32(), reader.u32()].map((raw) => (raw - EQUATOR) / MS_PER_DEGREE) as [
-      number,
-      number,
-    ];
+    const [latitude, longitude] = [reader.u32(), reader.u32()].map(
+      (raw) => (raw - EQUATOR) / MS_PER_DEGREE,
+    ) as [number, number];
     const sound =
       sizes.every((byte) => (byte & 15) < 10 && packSize(unpackSize(byte)) === byte) &&
       Math.abs(latitude) <= 90 &&
@@ -101,8 +110,13 @@ export const position: Field<Position, Pick<Position, 'latitude' | 'longitude'> 
     });
   },
   write(writer, value) {
-    writer.u8(0).u8(packSize(value.size)).u8(packSize(value.horizontalPrecision)).u8(packSize(value.verticalPrecision));
-    for (const degrees of [value.latitude, value.longitude]) writer.u32(EQUATOR + Math.round(degrees * MS_PER_DEGREE));
+    writer
+      .u8(0)
+      .u8(packSize(value.size))
+      .u8(packSize(value.horizontalPrecision))
+      .u8(packSize(value.verticalPrecision));
+    for (const degrees of [value.latitude, value.longitude])
+      writer.u32(EQUATOR + Math.round(degrees * MS_PER_DEGREE));
     writer.u32(GROUND + Math.round(value.altitude * 100));
   },
   parse(tokens) {
@@ -110,7 +124,9 @@ export const position: Field<Position, Pick<Position, 'latitude' | 'longitude'> 
     const longitude = parseAngle(tokens, 'EW');
     const metres = (): number => decimal(tokens.next('an altitude').replace(/m$/i, ''));
     const altitude = metres();
-    const [size, horizontalPrecision, verticalPrecision] = [0, 1, 2].map(() => (tokens.done ? undefined : metres()));
+    const [size, horizontalPrecision, verticalPrecision] = [0, 1, 2].map(() =>
+      tokens.done ? undefined : metres(),
+    );
     return make({ latitude, longitude, altitude, size, horizontalPrecision, verticalPrecision });
   },
   format: ({ latitude, longitude, altitude, size, horizontalPrecision, verticalPrecision }) =>

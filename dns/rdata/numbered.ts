@@ -2,12 +2,20 @@
 import { invalid, quoted } from '../errors.js';
 import { type Field, parseInteger, u16, u32, u8 } from './fields.js';
 
-export function numberOf(text: string, names: Readonly<Record<string, number>>, max: number): number {
+export function numberOf(
+  text: string,
+  names: Readonly<Record<string, number>>,
+  max: number,
+): number {
   const name = text.toUpperCase();
   return Object.hasOwn(names, name) ? names[name]! : parseInteger(text, max);
 }
 
-function named(field: Field<number>, max: number, names: Readonly<Record<string, number>>): Field<number> {
+function named(
+  field: Field<number>,
+  max: number,
+  names: Readonly<Record<string, number>>,
+): Field<number> {
   return { ...field, parse: (tokens) => numberOf(tokens.next('a number'), names, max) };
 }
 
@@ -55,7 +63,9 @@ export const timestamp: Field<number> = {
   parse(tokens) {
     const text = tokens.next('a time');
     if (text.length !== 14) return parseInteger(text, 0xffff_ffff);
-    const seconds = Date.parse(text.replace(/^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$/, '$1-$2-$3T$4:$5:$6Z')) / 1000;
+    const seconds =
+      Date.parse(text.replace(/^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$/, '$1-$2-$3T$4:$5:$6Z')) /
+      1000;
     return seconds >= 0 && formatTime(seconds) === text
       ? seconds % 2 ** 32
       : invalid(`${quoted(text)} is not a time as YYYYMMDDHHmmSS.`);

@@ -3,7 +3,14 @@ import { formatIPv6, parseIPv4, parseIPv6 } from '../address.js';
 import { invalid, malformed, quoted } from '../errors.js';
 import { quoteBytes, unescapeBytes } from '../text/escape.js';
 import type { Tokens } from '../text/tokens.js';
-import { BASE64, type BytesInput, type Field, parseInteger, type Spelling, toBytes } from './fields.js';
+import {
+  BASE64,
+  type BytesInput,
+  type Field,
+  parseInteger,
+  type Spelling,
+  toBytes,
+} from './fields.js';
 
 /** `value` is in wire form. A string given for it is read as zone text is, without the quotes. */
 export interface ServiceParameter<Value> {
@@ -19,7 +26,9 @@ interface Kind extends Spelling {
 const MANDATORY = 0;
 
 function chunks(bytes: Buffer, size: number): Buffer[] {
-  return Array.from({ length: bytes.length / size }, (_, index) => bytes.subarray(index * size, (index + 1) * size));
+  return Array.from({ length: bytes.length / size }, (_, index) =>
+    bytes.subarray(index * size, (index + 1) * size),
+  );
 }
 
 function twoOctets(value: number): Buffer {
@@ -67,7 +76,11 @@ function formatProtocols(value: Buffer): string {
   return quoteBytes(Buffer.from(items.join(','), 'latin1'));
 }
 
-const RAW = { decode: (text: string): Buffer => Buffer.from(text, 'latin1'), encode: quoteBytes, isValid: () => true };
+const RAW = {
+  decode: (text: string): Buffer => Buffer.from(text, 'latin1'),
+  encode: quoteBytes,
+  isValid: () => true,
+};
 const FLAG = { ...RAW, isValid: (value: Buffer): boolean => value.length === 0 };
 const KEY_LIST = fixedList('mandatory', 2, {
   decode: (key) => twoOctets(codeOf(key)),
@@ -76,7 +89,10 @@ const KEY_LIST = fixedList('mandatory', 2, {
 
 /** By code, as in IANA's "Service Parameter Keys". */
 const KINDS: readonly Kind[] = [
-  { ...KEY_LIST, decode: (text) => Buffer.concat(chunks(KEY_LIST.decode(text), 2).sort(Buffer.compare)) },
+  {
+    ...KEY_LIST,
+    decode: (text) => Buffer.concat(chunks(KEY_LIST.decode(text), 2).sort(Buffer.compare)),
+  },
   {
     key: 'alpn',
     decode: (text) => Buffer.concat(splitList(text).map(encodeProtocol)),
@@ -93,7 +109,11 @@ const KINDS: readonly Kind[] = [
   fixedList('ipv4hint', 4, { decode: parseIPv4, encode: (address) => address.join('.') }),
   { key: 'ech', ...BASE64, isValid: () => true },
   fixedList('ipv6hint', 16, { decode: parseIPv6, encode: formatIPv6 }),
-  { key: 'dohpath', ...RAW, isValid: (value) => /^\/.*\{[^}]*\bdns\b[^}]*\}/.test(value.toString()) },
+  {
+    key: 'dohpath',
+    ...RAW,
+    isValid: (value) => /^\/.*\{[^}]*\bdns\b[^}]*\}/.test(value.toString()),
+  },
   { key: 'ohttp', ...FLAG },
 ];
 /** Later keys are written by number, which every reader of RFC 9460 takes. */
@@ -102,7 +122,8 @@ const LAST_RFC_9460_KEY = 6;
 function codeOf(key: string): number {
   const known = KINDS.findIndex((kind) => kind.key === key);
   if (known >= 0) return known;
-  const digits = /^key(0|[1-9]\d*)$/.exec(key)?.[1] ?? invalid(`${quoted(key)} is not a known key.`);
+  const digits =
+    /^key(0|[1-9]\d*)$/.exec(key)?.[1] ?? invalid(`${quoted(key)} is not a known key.`);
   return parseInteger(digits, 0xffff);
 }
 
@@ -125,11 +146,15 @@ function problemWith(parameters: readonly ServiceParameter<Buffer>[]): string | 
     codes.add(code);
     previous = code;
   }
-  if (codes.has(codeOf('no-default-alpn')) && !codes.has(codeOf('alpn'))) return 'no-default-alpn needs alpn';
-  const required = codes.has(MANDATORY) ? chunks(parameters[0]!.value, 2).map((code) => code.readUInt16BE()) : [];
+  if (codes.has(codeOf('no-default-alpn')) && !codes.has(codeOf('alpn')))
+    return 'no-default-alpn needs alpn';
+  const required = codes.has(MANDATORY)
+    ? chunks(parameters[0]!.value, 2).map((code) => code.readUInt16BE())
+    : [];
   for (const [index, code] of required.entries()) {
     if (code === MANDATORY) return 'mandatory lists itself';
-    if (code <= (required[index - 1] ?? -1)) return `mandatory lists ${keyOf(code)} twice or out of order`;
+    if (code <= (required[index - 1] ?? -1))
+      return `mandatory lists ${keyOf(code)} twice or out of order`;
     if (!codes.has(code)) return `mandatory lists ${keyOf(code)}, which is missing`;
   }
   return undefined;
@@ -154,7 +179,10 @@ function parseParameter(tokens: Tokens): ServiceParameter<Buffer> {
   return equals < 0 ? fromText(word, '') : fromText(word.slice(0, equals), word.slice(equals + 1));
 }
 
-function makeParameter({ key, value = '' }: ServiceParameter<BytesInput>): ServiceParameter<Buffer> {
+function makeParameter({
+  key,
+  value = '',
+}: ServiceParameter<BytesInput>): ServiceParameter<Buffer> {
   const bytes = toBytes(value, 0xffff);
   return typeof value === 'string'
     ? fromText(key, bytes.toString('latin1'))
@@ -163,14 +191,21 @@ function makeParameter({ key, value = '' }: ServiceParameter<BytesInput>): Servi
 
 function formatParameter({ key, value }: ServiceParameter<Buffer>): string {
   const code = codeOf(key);
-  return value.length === 0 ? textKey(code) : `${textKey(code)}=${(KINDS[code] ?? RAW).encode(value)}`;
+  return value.length === 0
+    ? textKey(code)
+    : `${textKey(code)}=${(KINDS[code] ?? RAW).encode(value)}`;
 }
 
-export const serviceParameters: Field<readonly ServiceParameter<Buffer>[], readonly ServiceParameter<BytesInput>[]> = {
-  make: (values) => (Array.isArray(values) ? checked(values.map(makeParameter)) : invalid('Expected a list.')),
+export const serviceParameters: Field<
+  readonly ServiceParameter<Buffer>[],
+  readonly ServiceParameter<BytesInput>[]
+> = {
+  make: (values) =>
+    Array.isArray(values) ? checked(values.map(makeParameter)) : invalid('Expected a list.'),
   read(reader) {
     const parameters: ServiceParameter<Buffer>[] = [];
-    while (reader.remaining > 0) parameters.push({ key: keyOf(reader.u16()), value: reader.bytes(reader.u16()) });
+    while (reader.remaining > 0)
+      parameters.push({ key: keyOf(reader.u16()), value: reader.bytes(reader.u16()) });
     const problem = problemWith(parameters);
     return problem ? malformed(problem) : parameters;
   },

@@ -1,4 +1,5 @@
-// A record type is the list of its fields, in wire order. The wire, text and canonical forms follow from it.
+// A record type is the list of its fields, in wire order. The wire, text and canonical forms follow
+// from it.
 import { TSIG_ERRORS } from '../message/codes.js';
 import { TYPES } from '../message/type-codes.js';
 import { addressPrefix, eui48, eui64, ilnp64 } from './addresses.js';
@@ -54,7 +55,10 @@ const ASSOCIATION = { usage: u8, selector: u8, matchingType: u8, certificate: he
 const SERVICE = { priority: u16, target: casedName, parameters: serviceParameters };
 const WINS_LOOKUP = { flags: winsFlags, lookupTimeout, cacheTimeout };
 
-/** Programs and stored zones may hold these as `{ rdata }` too, with octets that do not fit the fields. */
+/**
+ * Programs and stored zones may hold these as `{ rdata }` too, with octets that do not fit the
+ * fields.
+ */
 export const ALSO_GENERIC = {
   APL: { prefixes: listOf(addressPrefix, 0) },
   CSYNC: { serial: u32, flags: u16, types: typeBitmap },

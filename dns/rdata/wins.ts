@@ -1,4 +1,5 @@
-// Windows DNS's WINS and WINSR, with the fields of windns.h's DNS_WINS_DATA and DNS_WINSR_DATA in network order.
+// Windows DNS's WINS and WINSR, with the fields of windns.h's DNS_WINS_DATA and DNS_WINSR_DATA in
+// network order.
 import { malformed } from '../errors.js';
 import { type Field, ipv4, listOf, parseInteger, u32 } from './fields.js';
 
@@ -20,10 +21,12 @@ export const winsFlags: Field<number> = {
   parse(tokens) {
     if (/^0x[\da-f]{1,8}$/i.test(tokens.peek() ?? '')) return Number(tokens.next(''));
     let flags = 0;
-    while (FLAGS.has(tokens.peek()?.toUpperCase() ?? '')) flags |= FLAGS.get(tokens.next('').toUpperCase())!;
+    while (FLAGS.has(tokens.peek()?.toUpperCase() ?? ''))
+      flags |= FLAGS.get(tokens.next('').toUpperCase())!;
     return flags >>> 0;
   },
-  format: (flags) => (hasOnlyKnownFlags(flags) ? flagNames(flags).join(' ') : `0x${flags.toString(16)}`),
+  format: (flags) =>
+    hasOnlyKnownFlags(flags) ? flagNames(flags).join(' ') : `0x${flags.toString(16)}`,
 };
 
 /** Windows writes `L2 C900`; its manual has bare numbers too. */

@@ -9,7 +9,10 @@ const MAX_ALIASES = 8;
 export type Answer = Pick<Message, 'rcode'> &
   Partial<Pick<Message, 'flags' | 'answers' | 'authorities' | 'additionals'>>;
 
-/** The NS records of the highest zone cut at or above `name`. A DS record belongs to the parent's side of its cut. */
+/**
+ * The NS records of the highest zone cut at or above `name`. A DS record belongs to the parent's
+ * side of its cut.
+ */
 function delegation(zone: Zone, name: Name, type: string): ResourceRecord[] {
   let cut: ResourceRecord[] = [];
   for (let at = name; !at.equals(zone.origin); at = at.parent!) {
@@ -27,28 +30,41 @@ function redirection(zone: Zone, name: Name): ResourceRecord<'DNAME'> | undefine
   return highest;
 }
 
-/** The CNAME that a DNAME stands for at `name`; undefined if its target would be too long (RFC 6672 §2.2). */
+/**
+ * The CNAME that a DNAME stands for at `name`; undefined if its target would be too long (RFC 6672
+ * §2.2).
+ */
 function aliasFor(name: Name, dname: ResourceRecord<'DNAME'>): ResourceRecord<'CNAME'> | undefined {
   const wire = name.wire.slice(0, -dname.name.wire.length) + dname.data.target.wire;
-  return wire.length > MAX_NAME ? undefined : { ...dname, name, type: 'CNAME', data: { target: Name.fromWire(wire) } };
+  return wire.length > MAX_NAME
+    ? undefined
+    : { ...dname, name, type: 'CNAME', data: { target: Name.fromWire(wire) } };
 }
 
-/** The records at `name`, or those that a wildcard stands for (RFC 4592); undefined if there is no such name. */
+/**
+ * The records at `name`, or those that a wildcard stands for (RFC 4592); undefined if there is no
+ * such name.
+ */
 function recordsAt(zone: Zone, name: Name): ResourceRecord[] | undefined {
   if (zone.exists(name)) return zone.at(name);
   let encloser = name;
   while (!zone.exists(encloser)) encloser = encloser.parent!;
   const wildcard = encloser.child('*');
-  return zone.exists(wildcard) ? zone.at(wildcard).map((record) => ({ ...record, name })) : undefined;
+  return zone.exists(wildcard)
+    ? zone.at(wildcard).map((record) => ({ ...record, name }))
+    : undefined;
 }
 
 export function answer(zone: Zone, question: Question): Answer {
-  if (!['IN', 'ANY'].includes(question.class) || !question.name.isWithin(zone.origin)) return { rcode: 'REFUSED' };
+  if (!['IN', 'ANY'].includes(question.class) || !question.name.isWithin(zone.origin))
+    return { rcode: 'REFUSED' };
   const answers: ResourceRecord[] = [];
   const found = { rcode: 'NOERROR', flags: { aa: true }, answers };
   for (let name = question.name, aliases = 1; ; aliases++) {
     const dname = redirection(zone, name);
-    const cut = dname ? delegation(zone, dname.name, 'DNAME') : delegation(zone, name, question.type);
+    const cut = dname
+      ? delegation(zone, dname.name, 'DNAME')
+      : delegation(zone, name, question.type);
     if (cut.length > 0) {
       const glue = cut.flatMap((ns) => (isType(ns, 'NS') ? zone.at(ns.data.target) : []));
       const additionals = glue.filter(({ type }) => type === 'A' || type === 'AAAA');
@@ -58,7 +74,8 @@ export function answer(zone: Zone, question: Question): Answer {
     const implied = dname && aliasFor(name, dname);
     if (dname && !implied) return { ...found, rcode: 'YXDOMAIN' };
     const records: ResourceRecord[] | undefined = implied ? [implied] : recordsAt(zone, name);
-    const matching = records?.filter(({ type }) => question.type === 'ANY' || type === question.type) ?? [];
+    const matching =
+      records?.filter(({ type }) => question.type === 'ANY' || type === question.type) ?? [];
     if (matching.length > 0) return { ...found, answers: [...answers, ...matching] };
     const alias = records?.find((record) => isType(record, 'CNAME'));
     if (!alias) {

@@ -32,28 +32,45 @@ function emptyZone(origin: Name, address: string): ResourceRecord[] {
     '@ 300 NS @',
     `@ 300 ${isIPv6(address) ? 'AAAA' : 'A'} ${address}`,
   ];
-  return lines.slice(0, isWildcard(address) ? -1 : undefined).map((line) => makeRecord(line, origin));
+  return lines
+    .slice(0, isWildcard(address) ? -1 : undefined)
+    .map((line) => makeRecord(line, origin));
 }
 
 function nameServerChange(zone: Zone, nameServers: readonly Name[]): Change | undefined {
   const { soa, origin } = zone;
   const held = zone.at(origin, 'NS');
-  const wanted = nameServers.map((target) => makeRecord({ name: origin, type: 'NS', ttl: soa.ttl, data: { target } }));
+  const wanted = nameServers.map((target) =>
+    makeRecord({ name: origin, type: 'NS', ttl: soa.ttl, data: { target } }),
+  );
   const [primary] = nameServers;
   if (
     !primary ||
-    (soa.data.primary.equals(primary) && String(held.map(recordKey).sort()) === String(wanted.map(recordKey).sort()))
+    (soa.data.primary.equals(primary) &&
+      String(held.map(recordKey).sort()) === String(wanted.map(recordKey).sort()))
   )
     return undefined;
   return {
     remove: [soa, ...held],
-    add: [{ ...soa, data: { ...soa.data, primary, serial: nextSerial(soa.data.serial) } }, ...wanted],
+    add: [
+      { ...soa, data: { ...soa.data, primary, serial: nextSerial(soa.data.serial) } },
+      ...wanted,
+    ],
   };
 }
 
 /** An authoritative server for one zone, which takes signed updates and keeps them. */
 export async function startEmbeddedDns(options: EmbeddedOptions): Promise<Listener> {
-  const { origin, endpoint, keys, hostKeys, secondaries = [], nameServers = [], onError, now = Date.now } = options;
+  const {
+    origin,
+    endpoint,
+    keys,
+    hostKeys,
+    secondaries = [],
+    nameServers = [],
+    onError,
+    now = Date.now,
+  } = options;
   const journal = new Journal(options.file, origin, emptyZone(origin, endpoint.host));
   const { zone } = journal;
   const notifier = new Notifier(zone, secondaries, endpoint.host, onError);
@@ -64,7 +81,15 @@ export async function startEmbeddedDns(options: EmbeddedOptions): Promise<Listen
   const rename = nameServerChange(zone, nameServers);
   if (rename) journal.commit(rename);
   const listener = await listen(
-    { zone, commit, keys, hostKeys, secondaries: secondaries.map(({ host }) => host), onError, now },
+    {
+      zone,
+      commit,
+      keys,
+      hostKeys,
+      secondaries: secondaries.map(({ host }) => host),
+      onError,
+      now,
+    },
     endpoint,
   );
   notifier.changed();

@@ -1,4 +1,5 @@
-// A zone on disk: a header line, then one JSON line for each change, with records in base64 wire form.
+// A zone on disk: a header line, then one JSON line for each change, with records in base64 wire
+// form.
 import {
   closeSync,
   existsSync,
@@ -43,9 +44,14 @@ function load(file: string, zone: Zone): void {
       );
     }
   };
-  const header = parse(0, (line) => ({ ...JSON.parse(line) }) as { format?: number; zone?: string });
+  const header = parse(
+    0,
+    (line) => ({ ...JSON.parse(line) }) as { format?: number; zone?: string },
+  );
   if (header.format !== FORMAT)
-    throw new Error(`${file} has format ${header.format}, which this release cannot read. Upgrade Rollcall.`);
+    throw new Error(
+      `${file} has format ${header.format}, which this release cannot read. Upgrade Rollcall.`,
+    );
   if (!Name.from(header.zone ?? '.').equals(zone.origin))
     throw new Error(`${file} holds the zone ${header.zone}, not ${zone.origin}`);
   for (let index = 1; index < lines.length; index++) zone.apply(parse(index, fromLine));
@@ -77,7 +83,8 @@ export class Journal {
     const fd = this.#fd;
     const line = Buffer.from(toLine(change));
     try {
-      for (let done = 0; done < line.length;) done += writeSync(fd, line, done, line.length - done, this.#size + done);
+      for (let done = 0; done < line.length;)
+        done += writeSync(fd, line, done, line.length - done, this.#size + done);
       fdatasyncSync(fd);
     } catch (error) {
       ftruncateSync(fd, this.#size);

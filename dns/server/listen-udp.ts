@@ -1,5 +1,5 @@
-// A client drops a reply that comes from another address than it asked, and Node cannot tell which address a datagram
-// was sent to. So "all addresses" means a socket for each, as in BIND.
+// A client drops a reply that comes from another address than it asked, and Node cannot tell which
+// address a datagram was sent to. So "all addresses" means a socket for each, as in BIND.
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
@@ -34,7 +34,8 @@ async function openSocket(service: UdpService, address: string, port: number): P
   socket.on('message', (wire, from) => {
     if (from.port === 0) return;
     // A reply that cannot be sent is a lost datagram, and the client asks again.
-    for (const reply of service.repliesTo(wire, from.address)) socket.send(reply, from.port, from.address, () => {});
+    for (const reply of service.repliesTo(wire, from.address))
+      socket.send(reply, from.port, from.address, () => {});
   });
   try {
     await once(socket.bind(port, address), 'listening');
@@ -50,13 +51,19 @@ function closeSocket(socket: Socket): Promise<void> {
 }
 
 /** Gives the function that stops it. */
-export async function listenUdp(service: UdpService, { host, port }: Endpoint): Promise<() => Promise<void>> {
+export async function listenUdp(
+  service: UdpService,
+  { host, port }: Endpoint,
+): Promise<() => Promise<void>> {
   const sockets = new Map<string, Socket>();
   const reported = new Set<string>();
   let scanning = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
 
-  const follow = async (addresses: string[], onFailure: (error: unknown) => void): Promise<void> => {
+  const follow = async (
+    addresses: string[],
+    onFailure: (error: unknown) => void,
+  ): Promise<void> => {
     for (const [address, socket] of sockets) {
       if (addresses.includes(address)) continue;
       sockets.delete(address);
@@ -67,7 +74,8 @@ export async function listenUdp(service: UdpService, { host, port }: Endpoint): 
         if (!sockets.has(address)) sockets.set(address, await openSocket(service, address, port));
       } catch (error) {
         // A new IPv6 address cannot be used until it is known to be unique; a later scan gets it.
-        if (address === host || (error as NodeJS.ErrnoException).code !== 'EADDRNOTAVAIL') onFailure(error);
+        if (address === host || (error as NodeJS.ErrnoException).code !== 'EADDRNOTAVAIL')
+          onFailure(error);
       }
     }
   };
@@ -89,7 +97,8 @@ export async function listenUdp(service: UdpService, { host, port }: Endpoint): 
     addresses = addressesFor(host);
     if (isWildcard(host)) timer = setInterval(rescan, RESCAN_MS).unref();
   } catch {
-    // A sandbox may forbid listing the addresses. One socket for all still serves a machine that has only one.
+    // A sandbox may forbid listing the addresses. One socket for all still serves a machine that
+    // has only one.
   }
   const failures: unknown[] = [];
   scanning = follow(addresses, (error) => failures.push(error));

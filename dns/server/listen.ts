@@ -54,7 +54,10 @@ async function listenOnce(authority: Authority, { host, port }: Endpoint): Promi
     await once(tcp.listen(port, host), 'listening');
     const endpoint = { host, port: (tcp.address() as AddressInfo).port };
     closeUdp = await listenUdp(
-      { repliesTo: (wire, from) => repliesTo(wire, 'udp', from), onError: (error) => authority.onError(error) },
+      {
+        repliesTo: (wire, from) => repliesTo(wire, 'udp', from),
+        onError: (error) => authority.onError(error),
+      },
       endpoint,
     );
     tcp.on('error', (error) => authority.onError(error));

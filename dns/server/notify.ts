@@ -15,7 +15,10 @@ function isLoopback(address: string): boolean {
   return address === '::1' || address.startsWith('127.');
 }
 
-/** A secondary knows its primary by the address that it asks, so that is the one to send from, where it can be. */
+/**
+ * A secondary knows its primary by the address that it asks, so that is the one to send from, where
+ * it can be.
+ */
 function sourceFor(ownHost: string, { host }: Endpoint): string | undefined {
   const reaches = isIP(ownHost) === isIP(host) && (isLoopback(host) || !isLoopback(ownHost));
   return reaches && !isWildcard(ownHost) ? ownHost : undefined;
@@ -48,10 +51,17 @@ export class Notifier {
     const { soa } = this.zone;
     const { signal } = this.#abort;
     this.#busy.add(server);
-    const message = makeQuery(soa.name, 'SOA', { opcode: 'NOTIFY', flags: { aa: true }, answers: [soa] });
+    const message = makeQuery(soa.name, 'SOA', {
+      opcode: 'NOTIFY',
+      flags: { aa: true },
+      answers: [soa],
+    });
     const source = sourceFor(this.ownHost, server);
     try {
-      const reply = await new DnsClient({ server, source, transport: 'udp', attempts: 5 }).send(message, signal);
+      const reply = await new DnsClient({ server, source, transport: 'udp', attempts: 5 }).send(
+        message,
+        signal,
+      );
       if (reply.message.rcode === 'NOERROR') this.#refusing.delete(server);
       else await this.#reportRefusal(server, source, reply.message.rcode);
     } catch (error) {
@@ -66,7 +76,8 @@ export class Notifier {
     this.#refusing.add(server);
     const from = source ?? (await localAddressFor(server));
     const problem = `${formatEndpoint(server)} refused the NOTIFY for ${this.zone.origin} from ${from}: ${rcode}.`;
-    const advice = 'Until it has this zone, with that address as a primary or in allow-notify, it gets changes late.';
+    const advice =
+      'Until it has this zone, with that address as a primary or in allow-notify, it gets changes late.';
     this.onError(new DnsError('REFUSED', `${problem} ${advice}`, { rcode }));
   }
 

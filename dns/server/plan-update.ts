@@ -10,7 +10,10 @@ import type { Change, Zone } from './zone.js';
 const MAX_RRSET = 100;
 
 /** §3.2 */
-function checkPrerequisites(zone: Zone, prerequisites: readonly ResourceRecord[]): string | undefined {
+function checkPrerequisites(
+  zone: Zone,
+  prerequisites: readonly ResourceRecord[],
+): string | undefined {
   const exact: ResourceRecord[] = [];
   for (const record of prerequisites) {
     if (record.ttl !== 0) return 'FORMERR';
@@ -28,7 +31,9 @@ function checkPrerequisites(zone: Zone, prerequisites: readonly ResourceRecord[]
   const wanted = new Set(exact.map(recordKey));
   const rrsets = new Map(exact.map((record) => [record.name.key + record.type, record]));
   const held = [...rrsets.values()].flatMap(({ name, type }) => zone.at(name, type));
-  return held.length === wanted.size && held.every((record) => wanted.has(recordKey(record))) ? undefined : 'NXRRSET';
+  return held.length === wanted.size && held.every((record) => wanted.has(recordKey(record)))
+    ? undefined
+    : 'NXRRSET';
 }
 
 /** §3.4.1 */
@@ -45,7 +50,10 @@ function prescan(zone: Zone, operations: readonly ResourceRecord[]): string | un
   return undefined;
 }
 
-/** §3.4.2: one name's records after one operation. What the RFC says to ignore leaves them as they were. */
+/**
+ * §3.4.2: one name's records after one operation. What the RFC says to ignore leaves them as they
+ * were.
+ */
 function operate(
   node: readonly ResourceRecord[],
   operation: ResourceRecord,
@@ -54,7 +62,8 @@ function operate(
   const { type } = operation;
   if (operation.class === 'ANY') {
     return node.filter(
-      (record) => (atApex && ['SOA', 'NS'].includes(record.type)) || (type !== 'ANY' && record.type !== type),
+      (record) =>
+        (atApex && ['SOA', 'NS'].includes(record.type)) || (type !== 'ANY' && record.type !== type),
     );
   }
   const key = recordKey(operation);
@@ -69,20 +78,30 @@ function operate(
     if (!soa || !(compareSerials(operation.data.serial, soa.data.serial) > 0)) return node;
   }
   const single = type === 'SOA' || type === 'CNAME' || type === 'DNAME';
-  const kept = node.filter((record) => record.type !== type || !(single || recordKey(record) === key));
+  const kept = node.filter(
+    (record) => record.type !== type || !(single || recordKey(record) === key),
+  );
   // An RRset has one TTL (RFC 2181 §5.2).
   const retimed = kept.map((record) =>
-    record.type === type && record.ttl !== operation.ttl ? { ...record, ttl: operation.ttl } : record,
+    record.type === type && record.ttl !== operation.ttl
+      ? { ...record, ttl: operation.ttl }
+      : record,
   );
   return [...retimed, operation];
 }
 
-function notIn(others: readonly ResourceRecord[], records: readonly ResourceRecord[]): ResourceRecord[] {
+function notIn(
+  others: readonly ResourceRecord[],
+  records: readonly ResourceRecord[],
+): ResourceRecord[] {
   const ttls = new Map(others.map((record) => [recordKey(record), record.ttl]));
   return records.filter((record) => ttls.get(recordKey(record)) !== record.ttl);
 }
 
-/** The change is left out when the update fails or alters nothing; otherwise it raises the serial too. */
+/**
+ * The change is left out when the update fails or alters nothing; otherwise it raises the serial
+ * too.
+ */
 export function planUpdate(zone: Zone, request: Message): { rcode: string; change?: Change } {
   const [question] = request.questions;
   if (question?.type !== 'SOA') return { rcode: 'FORMERR' };
@@ -93,8 +112,13 @@ export function planUpdate(zone: Zone, request: Message): { rcode: string; chang
   const touched = new Map<string, { name: Name; node: readonly ResourceRecord[] }>();
   for (const operation of request.authorities) {
     const { name, type } = operation;
-    const node = operate(touched.get(name.key)?.node ?? zone.at(name), operation, name.equals(zone.origin));
-    if (node.filter((record) => record.type === type).length > MAX_RRSET) return { rcode: 'SERVFAIL' };
+    const node = operate(
+      touched.get(name.key)?.node ?? zone.at(name),
+      operation,
+      name.equals(zone.origin),
+    );
+    if (node.filter((record) => record.type === type).length > MAX_RRSET)
+      return { rcode: 'SERVFAIL' };
     touched.set(name.key, { name, node });
   }
   const remove = [...touched.values()].flatMap(({ name, node }) => notIn(node, zone.at(name)));

@@ -45,8 +45,15 @@ function formatError(request: Buffer): Buffer {
   return reply;
 }
 
-function mayUpdate({ keys }: Authority, key: TsigKey | undefined, { authorities }: Message): boolean {
-  return key !== undefined && (keys.includes(key) || authorities.every(({ name }) => name.isWithin(key.name)));
+function mayUpdate(
+  { keys }: Authority,
+  key: TsigKey | undefined,
+  { authorities }: Message,
+): boolean {
+  return (
+    key !== undefined &&
+    (keys.includes(key) || authorities.every(({ name }) => name.isWithin(key.name)))
+  );
 }
 
 /** RFC 5936 §2.2. An IXFR request that is behind gets the same, as RFC 1995 §4 allows. */
@@ -69,11 +76,19 @@ function transferOf(zone: Zone): Answer[] {
 /** RFC 1995 §2: an IXFR request carries the SOA that its sender has. */
 function isUpToDate(zone: Zone, { questions, authorities }: Message): boolean {
   const [theirs] = ofType(authorities, 'SOA');
-  return questions[0]?.type === 'IXFR' && !!theirs && compareSerials(theirs.data.serial, zone.soa.data.serial) >= 0;
+  return (
+    questions[0]?.type === 'IXFR' &&
+    !!theirs &&
+    compareSerials(theirs.data.serial, zone.soa.data.serial) >= 0
+  );
 }
 
 /** As many answers as fit, since some clients, such as Avahi, never ask again over TCP. */
-function truncate({ rcode, flags, answers = [] }: Answer, limit: number, encode: (answer: Answer) => Buffer): Buffer {
+function truncate(
+  { rcode, flags, answers = [] }: Answer,
+  limit: number,
+  encode: (answer: Answer) => Buffer,
+): Buffer {
   const withFirst = (count: number): Buffer =>
     encode({ rcode, flags: { ...flags, tc: true }, answers: answers.slice(0, count) });
   let fitting = 0;
@@ -118,7 +133,12 @@ function attempt<T>(work: () => T): T | undefined {
 }
 
 /** The messages to send back: none for a runt, or for a reply, which could start a loop. */
-export function respond(authority: Authority, wire: Buffer, transport: 'udp' | 'tcp', from = ''): Buffer[] {
+export function respond(
+  authority: Authority,
+  wire: Buffer,
+  transport: 'udp' | 'tcp',
+  from = '',
+): Buffer[] {
   if (wire.length < HEADER_SIZE || wire[2]! & IS_REPLY) return [];
   const request = attempt(() => decodeMessage(wire));
   if (!request) return [formatError(wire)];
@@ -142,7 +162,8 @@ export function respond(authority: Authority, wire: Buffer, transport: 'udp' | '
     (authority.keys.find(({ name }) => name.equals(tsig.name)) ??
       authority.hostKeys?.find(({ name }) => name.equals(tsig.name)));
   const verdict = verifyMessage(wire, request, key, time);
-  if (tsig && verdict !== 'NOERROR') return [signRefusal(encode({ rcode: 'NOTAUTH' }), tsig, verdict, key, time)];
+  if (tsig && verdict !== 'NOERROR')
+    return [signRefusal(encode({ rcode: 'NOTAUTH' }), tsig, verdict, key, time)];
   const signed = (replies: readonly Buffer[]): Buffer[] => {
     let priorMac = tsig?.data.mac;
     return replies.map((reply, index) => {
@@ -160,8 +181,13 @@ export function respond(authority: Authority, wire: Buffer, transport: 'udp' | '
   const { zone, keys, secondaries = [] } = authority;
   const [question] = request.questions;
   const isTransfer =
-    request.opcode === 'QUERY' && /^[AI]XFR$/.test(question?.type ?? '') && question?.name.equals(zone.origin);
-  if (isTransfer && ((key && keys.includes(key)) || secondaries.includes(from.replace(/^::ffff:/, '')))) {
+    request.opcode === 'QUERY' &&
+    /^[AI]XFR$/.test(question?.type ?? '') &&
+    question?.name.equals(zone.origin);
+  if (
+    isTransfer &&
+    ((key && keys.includes(key)) || secondaries.includes(from.replace(/^::ffff:/, '')))
+  ) {
     // Over UDP, the SOA alone tells the secondary to come back over TCP.
     if (transport === 'udp' || isUpToDate(zone, request))
       return [sign(encode({ rcode: 'NOERROR', flags: { aa: true }, answers: [zone.soa] }))];
@@ -169,7 +195,10 @@ export function respond(authority: Authority, wire: Buffer, transport: 'udp' | '
   }
 
   const result = decide(authority, request, key);
-  const udpLimit = Math.min(UDP_PAYLOAD, Math.max(PLAIN_UDP_PAYLOAD, request.edns?.payloadSize ?? 0));
+  const udpLimit = Math.min(
+    UDP_PAYLOAD,
+    Math.max(PLAIN_UDP_PAYLOAD, request.edns?.payloadSize ?? 0),
+  );
   const whole = attempt(() => sign(encode(result)));
   if (whole && whole.length <= (transport === 'udp' ? udpLimit : MAX_MESSAGE)) return [whole];
   if (transport === 'tcp') return [sign(encode({ rcode: 'SERVFAIL' }))];

@@ -30,8 +30,8 @@ export class LexError extends DnsError {
 }
 
 /**
- * Splits text into entries: lines, or several lines joined by parentheses. With `wholeWords`, only a blank ends a
- * word outside parentheses.
+ * Splits text into entries: lines, or several lines joined by parentheses. With `wholeWords`, only
+ * a blank ends a word outside parentheses.
  */
 export function* entries(text: string, wholeWords = false): Generator<Entry> {
   let tokens: Token[] = [];
@@ -45,7 +45,8 @@ export function* entries(text: string, wholeWords = false): Generator<Entry> {
       line++;
       at++;
       if (depth > 0) continue;
-      if (tokens.length > 0) yield { line: firstLine, indented: ' \t'.includes(text[entryStart]!), tokens };
+      if (tokens.length > 0)
+        yield { line: firstLine, indented: ' \t'.includes(text[entryStart]!), tokens };
       tokens = [];
       firstLine = line;
       entryStart = at;
@@ -66,8 +67,12 @@ export function* entries(text: string, wholeWords = false): Generator<Entry> {
         at += text[at] === '\\' && at + 1 < text.length ? 2 : 1;
       }
       if (tokens.push({ text: text.slice(start, at), quoted: isQuoted, isValue }) > MAX_TOKENS)
-        throw new LexError(firstLine, 'This is longer than any record, whose data has at most 65535 octets.');
-      if (isQuoted && text[at++] !== '"') throw new LexError(line, 'A quoted string is not closed.');
+        throw new LexError(
+          firstLine,
+          'This is longer than any record, whose data has at most 65535 octets.',
+        );
+      if (isQuoted && text[at++] !== '"')
+        throw new LexError(line, 'A quoted string is not closed.');
     }
   }
   if (depth > 0) throw new LexError(firstLine, 'A "(" is not closed.');
@@ -112,7 +117,9 @@ export class Tokens {
   name(): Name {
     const text = this.next('a name');
     if (!this.origin && !text.replace(/\\[^]/g, '_').endsWith('.'))
-      invalid(`${quoted(text)} is relative, and there is no origin. Give one, or put an $ORIGIN line above.`);
+      invalid(
+        `${quoted(text)} is relative, and there is no origin. Give one, or put an $ORIGIN line above.`,
+      );
     return Name.fromByteString(text, this.origin ?? Name.root);
   }
 

@@ -32,9 +32,12 @@ export interface ScriptedUpdate extends Readonly<ScriptSettings> {
 
 function readKey(tokens: Tokens): TsigKey {
   try {
-    const [, algorithm = 'hmac-md5', name = ''] = /^(?:(hmac-[^:]+):)?(.*)$/i.exec(tokens.next(''))!;
+    const [, algorithm = 'hmac-md5', name = ''] = /^(?:(hmac-[^:]+):)?(.*)$/i.exec(
+      tokens.next(''),
+    )!;
     const secret = tokens.rest().join('');
-    if (/^[A-Za-z\d+/]+={0,2}$/.test(secret)) return hmacKey(name, algorithm, Buffer.from(secret, 'base64'));
+    if (/^[A-Za-z\d+/]+={0,2}$/.test(secret))
+      return hmacKey(name, algorithm, Buffer.from(secret, 'base64'));
   } catch {
     // The usual messages quote what they reject, which here may be the secret.
   }
@@ -56,16 +59,27 @@ const SETTINGS: Readonly<Record<string, (tokens: Tokens) => ScriptSettings>> = {
   zone: (tokens) => ({ zone: tokens.name() }),
   key: (tokens) => ({ key: readKey(tokens), gss: false }),
   gsstsig: () => ({ gss: true }),
-  ttl: (tokens) => ({ ttl: tokens.peek() === 'none' ? void tokens.next('') : parseDuration(tokens.next('a time')) }),
-  class: (tokens) => (/^in$/i.test(tokens.next('a class')) ? {} : invalid('Only the class IN is supported.')),
+  ttl: (tokens) => ({
+    ttl: tokens.peek() === 'none' ? void tokens.next('') : parseDuration(tokens.next('a time')),
+  }),
+  class: (tokens) =>
+    /^in$/i.test(tokens.next('a class')) ? {} : invalid('Only the class IN is supported.'),
 };
 /** They change only what nsupdate itself prints or checks. */
 const IGNORED = ['answer', 'debug', 'check-names', 'version'];
 
-/** In these records nsupdate takes a quote, a semicolon or a parenthesis inside a word as part of the word. */
+/**
+ * In these records nsupdate takes a quote, a semicolon or a parenthesis inside a word as part of
+ * the word.
+ */
 const TEXT_RECORD = /^\s*(?:\S+\s+){2,5}(?:TXT|SPF|HINFO|CAA|NAPTR|ISDN)\s+[^\s;]/i;
 
-function readChange(command: string, tokens: Tokens, settings: ScriptSettings, update: ScriptedUpdate): void {
+function readChange(
+  command: string,
+  tokens: Tokens,
+  settings: ScriptSettings,
+  update: ScriptedUpdate,
+): void {
   if (!['nxdomain', 'yxdomain', 'nxrrset', 'yxrrset', 'add', 'del', 'delete'].includes(command))
     invalid(`${quoted(command)} is not a command that is supported.`);
   const name = tokens.name();
@@ -81,15 +95,25 @@ function readChange(command: string, tokens: Tokens, settings: ScriptSettings, u
   const record = (ttl = 0): ResourceRecord => parseData({ name, type, class: 'IN', ttl }, tokens);
   if (command === 'add')
     update.operations.push(
-      record(head.ttl ?? settings.ttl ?? invalid('The record has no TTL. Give it one, or put a "ttl" line above.')),
+      record(
+        head.ttl ??
+          settings.ttl ??
+          invalid('The record has no TTL. Give it one, or put a "ttl" line above.'),
+      ),
     );
   else if (command === 'nxrrset') update.prerequisites.push(prerequisite.rrsetAbsent(name, type));
   else if (command === 'yxrrset')
     update.prerequisites.push(tokens.done ? prerequisite.rrsetExists(name, type) : record());
-  else update.operations.push(tokens.done ? operation.deleteRRset(name, type) : operation.deleteRecord(record()));
+  else
+    update.operations.push(
+      tokens.done ? operation.deleteRRset(name, type) : operation.deleteRecord(record()),
+    );
 }
 
-/** Reads the whole script before anything is sent. `send` or an empty line ends an update; one that nothing ends is an error. */
+/**
+ * Reads the whole script before anything is sent. `send` or an empty line ends an update; one that
+ * nothing ends is an error.
+ */
 export function parseUpdateScript(content: Uint8Array | string, file: string): ScriptedUpdate[] {
   const updates: ScriptedUpdate[] = [];
   const settings: ScriptSettings = {};
@@ -106,10 +130,16 @@ export function parseUpdateScript(content: Uint8Array | string, file: string): S
         if (pending) updates.push(Object.assign(pending, settings));
         pending = undefined;
       } else if (command === 'show') pending &&= { ...pending, show: true };
-      else if (Object.hasOwn(SETTINGS, command)) Object.assign(settings, SETTINGS[command]!(tokens));
+      else if (Object.hasOwn(SETTINGS, command))
+        Object.assign(settings, SETTINGS[command]!(tokens));
       else {
         pending ??= { line: index + 1, prerequisites: [], operations: [] };
-        readChange(command === 'update' || command === 'prereq' ? word() : command, tokens, settings, pending);
+        readChange(
+          command === 'update' || command === 'prereq' ? word() : command,
+          tokens,
+          settings,
+          pending,
+        );
       }
       tokens.end();
     } catch (error) {

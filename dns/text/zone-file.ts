@@ -56,13 +56,16 @@ class ZoneReader {
     } catch (error) {
       throw error instanceof DnsError
         ? error
-        : new DnsError('SYNTAX', `Cannot read ${file}: ${(error as NodeJS.ErrnoException).code}.`, { cause: error });
+        : new DnsError('SYNTAX', `Cannot read ${file}: ${(error as NodeJS.ErrnoException).code}.`, {
+            cause: error,
+          });
     }
   }
 
   #count(bytes: number): void {
     this.#bytes += bytes;
-    if (this.#bytes > MAX_BYTES) invalid(`The zone is larger than the limit of ${MAX_BYTES / 2 ** 20} MiB.`);
+    if (this.#bytes > MAX_BYTES)
+      invalid(`The zone is larger than the limit of ${MAX_BYTES / 2 ** 20} MiB.`);
   }
 
   read(content: Uint8Array | string, source: Source): void {
@@ -116,16 +119,22 @@ class ZoneReader {
   #generate(tokens: Tokens, { origin }: Source): void {
     const { start, step, count } = parseRange(tokens.next('a range'));
     this.#generated += count;
-    if (this.#generated > MAX_GENERATED) invalid(`$GENERATE makes more than the limit of ${MAX_GENERATED} records.`);
+    if (this.#generated > MAX_GENERATED)
+      invalid(`$GENERATE makes more than the limit of ${MAX_GENERATED} records.`);
     const owner = tokens.next('a name');
     const head = parseHead(tokens);
     // Data of several words is in quotes, inside which a quote of its own has a backslash.
-    const data = tokens.next("the record's data").replace(/\\[^]/g, (escape) => (escape === '\\"' ? '"' : escape));
+    const data = tokens
+      .next("the record's data")
+      .replace(/\\[^]/g, (escape) => (escape === '\\"' ? '"' : escape));
     if (!tokens.done) invalid('$GENERATE takes data of several words in quotes, as in "10 mail$".');
     const last = start + (count - 1) * step;
     this.#count(count * fillTemplate(`${owner} ${data}`, last).length);
     for (let counter = start; counter <= last; counter += step) {
-      const name = new Tokens([{ text: fillTemplate(owner, counter), quoted: false }], origin).name();
+      const name = new Tokens(
+        [{ text: fillTemplate(owner, counter), quoted: false }],
+        origin,
+      ).name();
       const [entry] = entries(fillTemplate(data, counter));
       this.#add(name, head, new Tokens(entry?.tokens ?? [], origin));
     }
@@ -142,7 +151,9 @@ class ZoneReader {
         invalid(
           `$INCLUDE nests more than ${MAX_DEPTH} deep, or is used more than ${MAX_INCLUDES} times. Does a file include itself?`,
         );
-      const named = Buffer.from(tokens.next('a file name'), 'latin1').toString().replace(/\\+/g, '/');
+      const named = Buffer.from(tokens.next('a file name'), 'latin1')
+        .toString()
+        .replace(/\\+/g, '/');
       const file = isAbsolute(named) ? named : join(dirname(source.file), named);
       this.read(this.load(file), {
         file,
@@ -150,7 +161,8 @@ class ZoneReader {
         origin: tokens.done ? source.origin : tokens.name(),
         owner: source.owner,
       });
-    } else invalid(`${quoted(directive)} is not supported; $ORIGIN, $TTL, $INCLUDE and $GENERATE are.`);
+    } else
+      invalid(`${quoted(directive)} is not supported; $ORIGIN, $TTL, $INCLUDE and $GENERATE are.`);
     tokens.end();
   }
 }
@@ -162,13 +174,21 @@ export function parseZone(
   file = 'zone text',
 ): ResourceRecord[] {
   const reader = new ZoneReader(false, ttl);
-  reader.read(content, { file, depth: 0, origin: origin === undefined ? undefined : Name.from(origin) });
+  reader.read(content, {
+    file,
+    depth: 0,
+    origin: origin === undefined ? undefined : Name.from(origin),
+  });
   return reader.records;
 }
 
 /** An included file is looked for beside the file that names it. */
 export function readZoneFile(file: string, { origin, ttl }: ZoneOptions = {}): ResourceRecord[] {
   const reader = new ZoneReader(true, ttl);
-  reader.read(reader.load(file), { file, depth: 0, origin: origin === undefined ? undefined : Name.from(origin) });
+  reader.read(reader.load(file), {
+    file,
+    depth: 0,
+    origin: origin === undefined ? undefined : Name.from(origin),
+  });
   return reader.records;
 }

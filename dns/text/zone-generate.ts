@@ -14,11 +14,13 @@ export interface Range {
 
 export function parseRange(text: string): Range {
   const match =
-    /^(\d+)-(\d+)(?:\/(\d+))?$/.exec(text) ?? invalid(`${quoted(text)} is not a range such as 1-9 or 0-8/2.`);
+    /^(\d+)-(\d+)(?:\/(\d+))?$/.exec(text) ??
+    invalid(`${quoted(text)} is not a range such as 1-9 or 0-8/2.`);
   const start = parseInteger(match[1]!, MAX_VALUE);
   const stop = parseInteger(match[2]!, MAX_VALUE);
   const step = parseInteger(match[3] ?? '1', MAX_VALUE);
-  if (stop < start || step === 0) invalid(`The range ${quoted(text)} must rise, in steps of at least 1.`);
+  if (stop < start || step === 0)
+    invalid(`The range ${quoted(text)} must rise, in steps of at least 1.`);
   return { start, step, count: Math.floor((stop - start) / step) + 1 };
 }
 
@@ -33,7 +35,8 @@ function formatValue(counter: number, modifier: string): string {
     /^\{([+-]?\d+)(?:,(\d+)(?:,([doxXnN]))?)?\}$/.exec(modifier) ??
     invalid(`${quoted(modifier)} is not {OFFSET,WIDTH,BASE}, with a base of d, o, x, X, n or N.`);
   const value = counter + Number(offset);
-  if (value < 0 || value > MAX_VALUE) invalid(`${quoted(modifier)} takes ${counter} outside 0 to ${MAX_VALUE}.`);
+  if (value < 0 || value > MAX_VALUE)
+    invalid(`${quoted(modifier)} takes ${counter} outside 0 to ${MAX_VALUE}.`);
   const width = parseInteger(widthText, MAX_WIDTH);
   const digits = value.toString(RADIXES[base.toLowerCase()]);
   const text = /n/i.test(base) ? nibbles(digits, width) : digits.padStart(width, '0');

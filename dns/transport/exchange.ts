@@ -16,7 +16,10 @@ export interface Exchange<T> {
   /** How long to wait for the reply; a transfer gets this long for each message. */
   readonly timeoutMs: number;
   readonly signal?: AbortSignal;
-  /** Called for each message with the request's id. It returns undefined to wait for another, and may throw. */
+  /**
+   * Called for each message with the request's id. It returns undefined to wait for another, and
+   * may throw.
+   */
   accept(reply: Buffer): T | undefined;
 }
 
@@ -27,11 +30,20 @@ export function unreachable(server: Endpoint, cause: NodeJS.ErrnoException): Dns
     EAI_AGAIN: 'that name could not be resolved',
   };
   if (cause.syscall === 'bind') {
-    const advice = "Check that the address is this machine's, and that the port is free and allowed.";
-    return new DnsError('NETWORK', `Cannot send from the local address: ${cause.message}. ${advice}`, { cause });
+    const advice =
+      "Check that the address is this machine's, and that the port is free and allowed.";
+    return new DnsError(
+      'NETWORK',
+      `Cannot send from the local address: ${cause.message}. ${advice}`,
+      { cause },
+    );
   }
   const reason = reasons[cause.code ?? ''] ?? cause.message;
-  return new DnsError('NETWORK', `The DNS server ${formatEndpoint(server)} is out of reach: ${reason}.`, { cause });
+  return new DnsError(
+    'NETWORK',
+    `The DNS server ${formatEndpoint(server)} is out of reach: ${reason}.`,
+    { cause },
+  );
 }
 
 export interface Pending {
@@ -41,7 +53,10 @@ export interface Pending {
   extend(): void;
 }
 
-/** Runs an exchange under its deadline and signal. `start` sends it, and returns what to do when it ends. */
+/**
+ * Runs an exchange under its deadline and signal. `start` sends it, and returns what to do when it
+ * ends.
+ */
 export function runExchange<T>(
   server: Endpoint,
   exchange: Exchange<T>,
@@ -62,7 +77,13 @@ export function runExchange<T>(
     const fail = (error: unknown): void => end(() => reject(error));
     const abort = (): void => fail(signal?.reason);
     const timer = setTimeout(
-      () => fail(new DnsError('TIMEOUT', `The DNS server ${formatEndpoint(server)} did not answer in time.`)),
+      () =>
+        fail(
+          new DnsError(
+            'TIMEOUT',
+            `The DNS server ${formatEndpoint(server)} did not answer in time.`,
+          ),
+        ),
       timeoutMs,
     );
     // Many exchanges may share one signal, which Node would take for a leak.

@@ -12,7 +12,10 @@ interface Connection {
   idle?: NodeJS.Timeout;
 }
 
-/** Pipelines exchanges on one connection (RFC 7766 §6.2.1.1), which it opens when needed and closes when idle. */
+/**
+ * Pipelines exchanges on one connection (RFC 7766 §6.2.1.1), which it opens when needed and closes
+ * when idle.
+ */
 export class TcpChannel {
   #connection: Connection | undefined;
 
@@ -45,20 +48,28 @@ export class TcpChannel {
 
   #open(): Connection {
     const { server, source, sourcePort } = this.route;
-    const socket = connect({ ...server, localAddress: source, localPort: sourcePort, noDelay: true });
+    const socket = connect({
+      ...server,
+      localAddress: source,
+      localPort: sourcePort,
+      noDelay: true,
+    });
     const connection: Connection = { socket, pending: new Map() };
     const broken = (error: Error): void => {
       if (this.#connection === connection) this.#connection = undefined;
       clearTimeout(connection.idle);
       socket.destroy();
-      for (const pending of [...connection.pending.values()]) pending.fail(unreachable(server, error));
+      for (const pending of [...connection.pending.values()])
+        pending.fail(unreachable(server, error));
     };
     socket.on('error', broken);
-    for (const event of ['end', 'close']) socket.on(event, () => broken(new Error('it closed the connection')));
+    for (const event of ['end', 'close'])
+      socket.on(event, () => broken(new Error('it closed the connection')));
     socket.on(
       'data',
       unframe((reply) => {
-        const pending = reply.length >= HEADER_SIZE ? connection.pending.get(reply.readUInt16BE(0)) : undefined;
+        const pending =
+          reply.length >= HEADER_SIZE ? connection.pending.get(reply.readUInt16BE(0)) : undefined;
         if (pending?.receive(reply)) pending.extend();
       }),
     );

@@ -5,10 +5,15 @@ import type { Endpoint } from '../address.js';
 import { HEADER_SIZE } from '../message/message.js';
 import { type Exchange, type Route, runExchange, unreachable } from './exchange.js';
 
-async function addressOf(server: Endpoint, source?: string): Promise<{ address: string; family: number }> {
+async function addressOf(
+  server: Endpoint,
+  source?: string,
+): Promise<{ address: string; family: number }> {
   const family = isIP(server.host);
   if (family) return { address: server.host, family };
-  return lookup(server.host, isIP(source ?? '')).catch((error: Error) => Promise.reject(unreachable(server, error)));
+  return lookup(server.host, isIP(source ?? '')).catch((error: Error) =>
+    Promise.reject(unreachable(server, error)),
+  );
 }
 
 /** The socket does not keep the process alive. */
@@ -28,15 +33,17 @@ async function connect({ server, source, sourcePort = 0 }: Route): Promise<Socke
 }
 
 /**
- * Each exchange has a socket of its own, so the system picks a new random port, and a connected one, so the system
- * drops datagrams from any other sender (RFC 5452).
+ * Each exchange has a socket of its own, so the system picks a new random port, and a connected
+ * one, so the system drops datagrams from any other sender (RFC 5452).
  */
 export class UdpChannel {
   #spare: Promise<Socket | undefined> | undefined;
 
   constructor(private readonly route: Route) {}
 
-  /** Opens the next exchange's socket now. If that fails, the exchange tries again and reports it. */
+  /**
+   * Opens the next exchange's socket now. If that fails, the exchange tries again and reports it.
+   */
   openAhead(): void {
     // A fixed port can have only one socket at a time.
     if (!this.route.sourcePort) this.#spare ??= connect(this.route).catch(() => undefined);
@@ -50,7 +57,8 @@ export class UdpChannel {
     const id = exchange.wire.readUInt16BE(0);
     try {
       return await runExchange(server, exchange, (pending) => {
-        const failed = (error: Error | null): void => void (error && pending.fail(unreachable(server, error)));
+        const failed = (error: Error | null): void =>
+          void (error && pending.fail(unreachable(server, error)));
         const receive = (reply: Buffer): void => {
           if (reply.length >= HEADER_SIZE && reply.readUInt16BE(0) === id) pending.receive(reply);
         };

@@ -1,4 +1,5 @@
-// BIND's `key` statement, as `tsig-keygen` writes it. No error here quotes the file: any word in it may be the secret.
+// BIND's `key` statement, as `tsig-keygen` writes it. No error here quotes the file: any word in it
+// may be the secret.
 import { DnsError, invalid } from '../errors.js';
 import { fileBytes } from '../text/file-text.js';
 import { type KeyText, readKeyPairFile } from './key-pair-file.js';
@@ -21,11 +22,16 @@ function withErrorMessage<T>(read: () => T, problem: string): T {
 
 function readKeyStatement(text: string): KeyText {
   const words = [...text.matchAll(WORDS)].flatMap((match) => match[1] ?? match[2] ?? []);
-  const starts = words.flatMap((word, at) => (/^key$/i.test(word) && words[at + 2] === '{' ? [at] : []));
+  const starts = words.flatMap((word, at) =>
+    /^key$/i.test(word) && words[at + 2] === '{' ? [at] : [],
+  );
   const [start] = starts;
   if (start === undefined)
-    invalid('It holds no statement of the form: key "NAME" { algorithm hmac-sha256; secret "BASE64"; };');
-  if (starts.length > 1) invalid(`It holds ${starts.length} keys. Give a file with only the one to use.`);
+    invalid(
+      'It holds no statement of the form: key "NAME" { algorithm hmac-sha256; secret "BASE64"; };',
+    );
+  if (starts.length > 1)
+    invalid(`It holds ${starts.length} keys. Give a file with only the one to use.`);
   const end = words.indexOf('}', start);
   if (end < 0) invalid('The key statement has no closing brace.');
   const body = words.slice(start + 3, end);
@@ -34,17 +40,28 @@ function readKeyStatement(text: string): KeyText {
     const value = at < 0 ? undefined : body[at + 1];
     return value && value !== ';' ? value.trim() : invalid(`The key has no ${keyword}.`);
   };
-  return { name: words[start + 1]!.trim(), algorithm: clause('algorithm'), secret: clause('secret') };
+  return {
+    name: words[start + 1]!.trim(),
+    algorithm: clause('algorithm'),
+    secret: clause('secret'),
+  };
 }
 
 /** `file` is needed only for a `K*.private` file, whose name holds the key's. */
 export function parseKeyFile(content: Uint8Array | string, file = ''): TsigKey {
-  if (content.length > MAX_KEY_FILE) invalid(`It is larger than ${MAX_KEY_FILE / 1024} KiB, so it is not a key file.`);
+  if (content.length > MAX_KEY_FILE)
+    invalid(`It is larger than ${MAX_KEY_FILE / 1024} KiB, so it is not a key file.`);
   const text = fileBytes(content);
   const key = readKeyPairFile(text, String(file)) ?? readKeyStatement(text);
   const secretText = key.secret.replace(/\s/g, '');
-  const name = withErrorMessage(() => Name.fromByteString(key.name, Name.root), "The key's name is not a DNS name.");
-  const secret = withErrorMessage(() => BASE64.decode(secretText), "The key's secret is not base64.");
+  const name = withErrorMessage(
+    () => Name.fromByteString(key.name, Name.root),
+    "The key's name is not a DNS name.",
+  );
+  const secret = withErrorMessage(
+    () => BASE64.decode(secretText),
+    "The key's secret is not base64.",
+  );
   return withErrorMessage(
     () => hmacKey(name, key.algorithm, secret),
     "The key's algorithm is not hmac-md5, -sha1, -sha224, -sha256, -sha384 or -sha512.",

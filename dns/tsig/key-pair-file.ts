@@ -1,4 +1,5 @@
-// The `KNAME.+ALGORITHM+TAG.private` and `.key` files of older `dnssec-keygen`s. No error here quotes the file.
+// The `KNAME.+ALGORITHM+TAG.private` and `.key` files of older `dnssec-keygen`s. No error here
+// quotes the file.
 import { invalid } from '../errors.js';
 
 /** BIND's private algorithm numbers. */
@@ -18,12 +19,21 @@ export interface KeyText {
 }
 
 function hmacOf(number = ''): string {
-  return HMACS[number] ?? invalid('It is not an HMAC key, and SIG(0) is not supported. Make one with "dns keygen".');
+  return (
+    HMACS[number] ??
+    invalid('It is not an HMAC key, and SIG(0) is not supported. Make one with "dns keygen".')
+  );
 }
 
-/** Undefined if the text is neither file. Only the name of a `.private` file says what its key is called. */
+/**
+ * Undefined if the text is neither file. Only the name of a `.private` file says what its key is
+ * called.
+ */
 export function readKeyPairFile(text: string, file: string): KeyText | undefined {
-  const record = /^([^\s;#]+)[ \t]+(?:\d+[ \t]+)?(?:IN[ \t]+)?KEY[ \t]+\d+[ \t]+\d+[ \t]+(\d+)[ \t](.+)/m.exec(text);
+  const record =
+    /^([^\s;#]+)[ \t]+(?:\d+[ \t]+)?(?:IN[ \t]+)?KEY[ \t]+\d+[ \t]+\d+[ \t]+(\d+)[ \t](.+)/m.exec(
+      text,
+    );
   if (record) return { name: record[1]!, algorithm: hmacOf(record[2]), secret: record[3]! };
   if (!/^Private-key-format:/m.test(text)) return undefined;
   const algorithm = hmacOf(/^Algorithm:[ \t]*(\d+)/m.exec(text)?.[1]);

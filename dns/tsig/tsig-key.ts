@@ -2,7 +2,9 @@ import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import { invalid, quoted } from '../errors.js';
 import { Name, type NameInput } from '../name.js';
 
-/** Signs and verifies. The secret is in no property, so a key that reaches a log gives nothing away. */
+/**
+ * Signs and verifies. The secret is in no property, so a key that reaches a log gives nothing away.
+ */
 export interface TsigKey {
   readonly name: Name;
   readonly algorithm: Name;

@@ -16,12 +16,19 @@ type Tsig = ResourceRecord<'TSIG'>;
 export interface Chain {
   /** The request's MAC, or that of the last signed message of a transfer. */
   readonly priorMac?: Buffer;
-  /** Set from the second message of a transfer on (§5.3.1): the unsigned messages since the last signature. */
+  /**
+   * Set from the second message of a transfer on (§5.3.1): the unsigned messages since the last
+   * signature.
+   */
   readonly unsigned?: readonly Buffer[];
 }
 
 /** §4.3 */
-function signedData(message: Buffer, { name, ttl, data }: Tsig, { priorMac, unsigned }: Chain): Buffer {
+function signedData(
+  message: Buffer,
+  { name, ttl, data }: Tsig,
+  { priorMac, unsigned }: Chain,
+): Buffer {
   const writer = new Writer('folded');
   if (priorMac) writer.u16(priorMac.length).bytes(priorMac);
   for (const earlier of unsigned ?? []) writer.bytes(earlier);
@@ -73,7 +80,8 @@ export function verifyMessage(
 ): TsigVerdict {
   if (!message.tsig) return 'UNSIGNED';
   const { record, offset } = message.tsig;
-  if (!key?.name.equals(record.name) || !key.algorithm.equals(record.data.algorithm)) return 'BADKEY';
+  if (!key?.name.equals(record.name) || !key.algorithm.equals(record.data.algorithm))
+    return 'BADKEY';
   const bare = Buffer.from(wire.subarray(0, offset));
   bare.writeUInt16BE(record.data.originalId, 0);
   bare.writeUInt16BE(bare.readUInt16BE(ADDITIONAL_COUNT) - 1, ADDITIONAL_COUNT);

@@ -39,7 +39,11 @@ export const STRUCTS = {
   }),
 };
 
-export function dnsapi(name: string, result: string, parameters: string[]): ReturnType<typeof systemFunction> {
+export function dnsapi(
+  name: string,
+  result: string,
+  parameters: string[],
+): ReturnType<typeof systemFunction> {
   return systemFunction('dnsapi', name, result, parameters);
 }
 
@@ -48,5 +52,8 @@ export function rcodeOf(status: number, call: string): number {
   const rcode = status - DNS.DNS_ERROR_RESPONSE_CODES_BASE;
   if (status === 0 || status === DNS.DNS_INFO_NO_RECORDS) return 0;
   if (rcode > 0 && rcode <= 18) return rcode;
-  throw new DnsError(status === DNS.ERROR_TIMEOUT ? 'TIMEOUT' : 'NETWORK', `${call} failed with error ${status}.`);
+  throw new DnsError(
+    status === DNS.ERROR_TIMEOUT ? 'TIMEOUT' : 'NETWORK',
+    `${call} failed with error ${status}.`,
+  );
 }

@@ -43,13 +43,15 @@ class RecordLists {
   }
 
   #strings(strings: readonly Buffer[]): Buffer {
-    const count = this.#struct('DNS_TXT_DATAW', { dwStringCount: strings.length, pStringArray: null }).subarray(
-      0,
-      koffi.offsetof(STRUCTS.DNS_TXT_DATAW, 'pStringArray'),
-    );
+    const count = this.#struct('DNS_TXT_DATAW', {
+      dwStringCount: strings.length,
+      pStringArray: null,
+    }).subarray(0, koffi.offsetof(STRUCTS.DNS_TXT_DATAW, 'pStringArray'));
     return Buffer.concat([
       count,
-      ...strings.map((bytes) => this.#struct('DNS_PTR_DATAW', { pNameHost: this.#text(String(bytes)) })),
+      ...strings.map((bytes) =>
+        this.#struct('DNS_PTR_DATAW', { pNameHost: this.#text(String(bytes)) }),
+      ),
     ]);
   }
 
@@ -58,8 +60,10 @@ class RecordLists {
     if (isType(record, 'AAAA')) return parseIPv6(record.data.address);
     if (isType(record, 'TXT')) return this.#strings(record.data.strings);
     if (isType(record, 'HINFO')) return this.#strings([record.data.cpu, record.data.os]);
-    if (isType(record, 'PTR')) return this.#struct('DNS_PTR_DATAW', { pNameHost: this.#name(record.data.target) });
-    if (!isType(record, 'SRV')) invalid(`${record.type} records cannot be sent through Windows' DNS client.`);
+    if (isType(record, 'PTR'))
+      return this.#struct('DNS_PTR_DATAW', { pNameHost: this.#name(record.data.target) });
+    if (!isType(record, 'SRV'))
+      invalid(`${record.type} records cannot be sent through Windows' DNS client.`);
     const { target, priority, weight, port } = record.data;
     return this.#struct('DNS_SRV_DATAW', {
       pNameTarget: this.#name(target),
@@ -92,7 +96,10 @@ class RecordLists {
   }
 }
 
-/** Changes one RRset. The call takes no prerequisites, and its word is not proof: read the RRset back. */
+/**
+ * Changes one RRset. The call takes no prerequisites, and its word is not proof: read the RRset
+ * back.
+ */
 export async function modifyRecords(
   add: readonly ResourceRecord[],
   remove: readonly ResourceRecord[],
@@ -107,7 +114,8 @@ export async function modifyRecords(
     'void *',
   ]);
   const lists = new RecordLists();
-  // The last two arguments are reserved and must be null, so Windows finds the zone's primary itself.
+  // The last two arguments are reserved and must be null, so Windows finds the zone's primary
+  // itself.
   const status = (await promisify(modify.async)(
     lists.list(add),
     lists.list(remove),

@@ -10,7 +10,10 @@ import { TYPES } from '../message/type-codes.js';
 import { DNS, dnsapi, rcodeOf } from './dnsapi.js';
 import { READERS, readRecordList } from './read-records.js';
 
-/** `DnsQueryRaw` came with Windows 11. These follow Microsoft's documentation; MinGW's header lacks them. */
+/**
+ * `DnsQueryRaw` came with Windows 11. These follow Microsoft's documentation; MinGW's header lacks
+ * them.
+ */
 // prettier-ignore
 const RAW_REQUEST = koffi.struct({
   version: 'uint32_t', resultsVersion: 'uint32_t', dnsQueryRawSize: 'uint32_t', dnsQueryRaw: 'void *', dnsQueryName: 'void *',
@@ -25,7 +28,10 @@ const RAW_RESULT = koffi.struct({
 });
 const RAW_CANCEL_SIZE = 32;
 const DNS_REQUEST_PENDING = 9506;
-/** As if over TCP, so that no answer is cut to a datagram's size; each message then has its length in front. */
+/**
+ * As if over TCP, so that no answer is cut to a datagram's size; each message then has its length
+ * in front.
+ */
 const DNS_PROTOCOL_TCP = 2;
 const BEST_EFFORT_PARSE = 1;
 const OPTIONS = DNS.DNS_QUERY_TREAT_AS_FQDN | DNS.DNS_QUERY_NO_MULTICAST | DNS.DNS_QUERY_NO_NETBT;
@@ -64,17 +70,23 @@ async function queryRaw(call: ReturnType<typeof dnsapi>, request: Message): Prom
     queryRawOptions: BEST_EFFORT_PARSE,
     protocol: DNS_PROTOCOL_TCP,
   });
-  // A pending callback does not keep the process alive; the timer does, and it holds the buffers until then.
+  // A pending callback does not keep the process alive; the timer does, and it holds the buffers
+  // until then.
   const alive = setInterval(() => [packet, cancel], 60_000);
   try {
     const result = await new Promise<bigint>((resolve) => {
       waiting.set(context, resolve);
       const status: number = call(memory, cancel);
-      if (status !== DNS_REQUEST_PENDING) throw new DnsError('NETWORK', `DnsQueryRaw failed with error ${status}.`);
+      if (status !== DNS_REQUEST_PENDING)
+        throw new DnsError('NETWORK', `DnsQueryRaw failed with error ${status}.`);
     });
-    const { queryStatus, queryRawResponse, queryRawResponseSize } = koffi.decode(result, RAW_RESULT);
+    const { queryStatus, queryRawResponse, queryRawResponseSize } = koffi.decode(
+      result,
+      RAW_RESULT,
+    );
     const wire =
-      queryRawResponse && Buffer.from(koffi.decode(queryRawResponse, 'uint8_t', queryRawResponseSize) as Uint8Array);
+      queryRawResponse &&
+      Buffer.from(koffi.decode(queryRawResponse, 'uint8_t', queryRawResponseSize) as Uint8Array);
     dnsapi('DnsQueryRawResultFree', 'void', ['void *'])(result);
     return wire
       ? decodeMessage(wire.subarray(2))
@@ -95,7 +107,14 @@ async function queryParsed({ id, questions, flags, edns }: Message): Promise<Mes
     invalid(
       `On this Windows the system resolver gives no signatures, and only the types ${Object.keys(READERS).join(', ')}. Name a server instead.`,
     );
-  const query = dnsapi('DnsQuery_W', 'uint32_t', ['str16', 'uint16_t', 'uint32_t', 'void *', 'void *', 'void *']);
+  const query = dnsapi('DnsQuery_W', 'uint32_t', [
+    'str16',
+    'uint16_t',
+    'uint32_t',
+    'void *',
+    'void *',
+    'void *',
+  ]);
   const out = Buffer.alloc(8);
   const status = (await promisify(query.async)(
     `${name.labels.join('.')}.`,
@@ -124,7 +143,10 @@ async function queryParsed({ id, questions, flags, edns }: Message): Promise<Mes
   }
 }
 
-/** A cancelled query rejects at once, and runs to its end in the background so that its memory is freed. */
+/**
+ * A cancelled query rejects at once, and runs to its end in the background so that its memory is
+ * freed.
+ */
 export function systemQuery(request: Message, signal?: AbortSignal): Promise<Message> {
   const raw = bindRaw();
   return new Promise((resolve, reject) => {

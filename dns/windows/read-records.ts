@@ -12,7 +12,10 @@ const name = (pointer: unknown): string => text(pointer) || '.';
 const bytes = (data: bigint, length: number): Buffer =>
   Buffer.from(koffi.decode(data, 'uint8_t', length) as Uint8Array);
 
-function from(struct: TypeObject, convert: (fields: Record<string, unknown>) => Record<string, unknown>): Reader {
+function from(
+  struct: TypeObject,
+  convert: (fields: Record<string, unknown>) => Record<string, unknown>,
+): Reader {
   return (data) => convert(koffi.decode(data, struct));
 }
 
@@ -37,7 +40,10 @@ export const READERS: Readonly<Record<string, Reader | undefined>> = {
   PTR: target,
   TXT: (data) => ({ strings: strings(data) }),
   HINFO: (data) => ({ cpu: strings(data)[0], os: strings(data)[1] }),
-  MX: from(STRUCTS.DNS_MX_DATAW, (mx) => ({ preference: mx.wPreference, exchange: name(mx.pNameExchange) })),
+  MX: from(STRUCTS.DNS_MX_DATAW, (mx) => ({
+    preference: mx.wPreference,
+    exchange: name(mx.pNameExchange),
+  })),
   SRV: from(STRUCTS.DNS_SRV_DATAW, (srv) => ({
     priority: srv.wPriority,
     weight: srv.wWeight,
@@ -56,13 +62,19 @@ export const READERS: Readonly<Record<string, Reader | undefined>> = {
 };
 
 /** Each record of a type in `READERS`, with the section that it came in. */
-export function readRecordList(first: bigint | null): { section: number; record: ResourceRecord }[] {
+export function readRecordList(
+  first: bigint | null,
+): { section: number; record: ResourceRecord }[] {
   const list: { section: number; record: ResourceRecord }[] = [];
   for (let at = first; at;) {
     const { pNext, pName, wType, Flags, dwTtl } = koffi.decode(at, STRUCTS.DNS_RECORDW);
     const type = TYPES.name(wType);
     const data = READERS[type]?.(at + BigInt(koffi.sizeof(STRUCTS.DNS_RECORDW)));
-    if (data) list.push({ section: Flags & 3, record: makeRecord({ name: name(pName), type, ttl: dwTtl, data }) });
+    if (data)
+      list.push({
+        section: Flags & 3,
+        record: makeRecord({ name: name(pName), type, ttl: dwTtl, data }),
+      });
     at = pNext;
   }
   return list;

@@ -1,4 +1,5 @@
-// Finds devices through DNS alone. The fleet's lists give the hosts; what each has comes from its own records.
+// Finds devices through DNS alone. The fleet's lists give the hosts; what each has comes from its
+// own records.
 import type { Name } from '../../dns/name.js';
 import { ofType } from '../../dns/message/record.js';
 import type { Resolver } from '../../dns/client/resolver.js';
@@ -22,7 +23,8 @@ import { matchDevices, parseWhere } from './where.js';
 /** Hosts are read many at a time already. */
 const PER_HOST = 4;
 const ALIAS: Attributes = { present: 'unknown' };
-const CACHE_ADVICE = "If a resolver's cache is behind, name the zone's own server with --dns-server.";
+const CACHE_ADVICE =
+  "If a resolver's cache is behind, name the zone's own server with --dns-server.";
 
 export interface Question {
   readonly host?: string;
@@ -52,12 +54,16 @@ async function hostsByTransfer(reader: ZoneReader, zone: Name): Promise<Name[]> 
     const records = await reader.resolver.transfer(soa?.name ?? zone, reader.signal);
     return records
       .flatMap(({ name, type }) =>
-        type === 'TXT' ? ((name.key.startsWith('\x06_owner') ? name.parent : hostOf(name)) ?? []) : [],
+        type === 'TXT'
+          ? ((name.key.startsWith('\x06_owner') ? name.parent : hostOf(name)) ?? [])
+          : [],
       )
       .filter((host) => host.isWithin(zone));
   } catch (error) {
     const reason = messageOf(error);
-    const advice = reason.includes('--tsig-key') ? 'Or' : 'Give a --tsig-key that may transfer it, or';
+    const advice = reason.includes('--tsig-key')
+      ? 'Or'
+      : 'Give a --tsig-key that may transfer it, or';
     reader.note(
       zone,
       `There is no fleet list, and the zone cannot be transferred. ${reason} ${advice} ask about one --host.`,
@@ -69,13 +75,18 @@ async function hostsByTransfer(reader: ZoneReader, zone: Name): Promise<Name[]> 
 async function listedHosts(reader: ZoneReader, zone: Name): Promise<Name[]> {
   const tally = async (): Promise<number> =>
     (
-      await reader.each([tallyName(zone)], async (name) => [Number((await txtWith(reader, name, 'hosts'))?.hosts ?? 0)])
+      await reader.each([tallyName(zone)], async (name) => [
+        Number((await txtWith(reader, name, 'hosts'))?.hosts ?? 0),
+      ])
     )[0] ?? 0;
   const promised = await tally();
   const pages = await reader.pages(zone);
   let hosts = await reader.listed(pages, hostListName);
   if (hosts.length < Math.max(1, promised) && reader.problems.length === 0)
-    hosts = [...hosts, ...(await reader.listed(pages, serviceName)).flatMap((instance) => hostOf(instance) ?? [])];
+    hosts = [
+      ...hosts,
+      ...(await reader.listed(pages, serviceName)).flatMap((instance) => hostOf(instance) ?? []),
+    ];
   const found = unique(hosts).length;
   // A host may have been retired meanwhile.
   if (found < promised && reader.problems.length === 0 && found < (await tally()))
@@ -83,15 +94,25 @@ async function listedHosts(reader: ZoneReader, zone: Name): Promise<Name[]> {
   return hosts;
 }
 
-async function findHosts(reader: ZoneReader, zone: Name, { host, transfer }: Question): Promise<Name[]> {
+async function findHosts(
+  reader: ZoneReader,
+  zone: Name,
+  { host, transfer }: Question,
+): Promise<Name[]> {
   if (host !== undefined) return [zone.child(hostLabel(host))];
   let hosts = transfer ? [] : await listedHosts(reader, zone);
-  if (hosts.length === 0 && reader.problems.length === 0) hosts = await hostsByTransfer(reader, zone);
-  if (hosts.length === 0 && reader.problems.length === 0) reader.note(zone, 'Nothing is published here. Check --zone.');
+  if (hosts.length === 0 && reader.problems.length === 0)
+    hosts = await hostsByTransfer(reader, zone);
+  if (hosts.length === 0 && reader.problems.length === 0)
+    reader.note(zone, 'Nothing is published here. Check --zone.');
   return unique(hosts.filter((name) => name.isWithin(zone)));
 }
 
-async function txtWith(reader: ZoneReader, name: Name, key: string): Promise<Attributes | undefined> {
+async function txtWith(
+  reader: ZoneReader,
+  name: Name,
+  key: string,
+): Promise<Attributes | undefined> {
   return ofType(await reader.read(name, 'TXT'), 'TXT')
     .map(attributesOf)
     .find((attributes) => key in attributes);
@@ -101,15 +122,27 @@ async function summaryOf(reader: ZoneReader, host: Name): Promise<Attributes | u
   return (await txtWith(reader, host, 'expires')) ?? txtWith(reader, summaryName(host), 'expires');
 }
 
-/** What a host says of a kind. Someone's alias in that place says nothing about this host, and is marked. */
-async function kindRecordOf(reader: ZoneReader, host: Name, kind: Kind): Promise<Attributes | undefined> {
+/**
+ * What a host says of a kind. Someone's alias in that place says nothing about this host, and is
+ * marked.
+ */
+async function kindRecordOf(
+  reader: ZoneReader,
+  host: Name,
+  kind: Kind,
+): Promise<Attributes | undefined> {
   const { answers } = await reader.answer(host.child(kind), 'TXT');
   if (ofType(answers, 'CNAME').length > 0 && ofType(answers, 'DNAME').length === 0) return ALIAS;
   const said = ofType(answers, 'TXT').map(attributesOf);
-  return said.find((attributes) => 'present' in attributes) ?? said.find(({ seen }) => seen === '0');
+  return (
+    said.find((attributes) => 'present' in attributes) ?? said.find(({ seen }) => seen === '0')
+  );
 }
 
-/** `unknown` is set when a kind that was asked for has no device, and the host cannot tell whether it has one. */
+/**
+ * `unknown` is set when a kind that was asked for has no device, and the host cannot tell whether
+ * it has one.
+ */
 async function devicesOf(
   reader: ZoneReader,
   host: Name,
@@ -119,16 +152,20 @@ async function devicesOf(
 ): Promise<{ devices: DiscoveredDevice[]; unknown: boolean }> {
   const stated = (): Promise<Attributes | undefined> =>
     kind ? kindRecordOf(reader, host, kind) : summaryOf(reader, host);
-  const countIn = (attributes?: Attributes): number => Number(attributes?.[kind ? 'count' : 'devices'] ?? 0);
+  const countIn = (attributes?: Attributes): number =>
+    Number(attributes?.[kind ? 'count' : 'devices'] ?? 0);
   const said = kind ? await stated() : summary;
-  // Asking for a list that does not exist would make a resolver deny it long after the first device has come.
-  if (said?.seen === '0' || said?.present === '0' || said?.devices === '0') return { devices: [], unknown: false };
+  // Asking for a list that does not exist would make a resolver deny it long after the first device
+  // has come.
+  if (said?.seen === '0' || said?.present === '0' || said?.devices === '0')
+    return { devices: [], unknown: false };
 
   const pages = summary.pages === '1' ? [host] : await reader.pages(host);
   const list = async (): Promise<Name[]> => {
     const listed = unique(await reader.listed(pages, (page) => serviceName(page, kind), PER_HOST));
     if (!kind || listed.length >= (said?.present === 'unknown' ? 1 : countIn(said))) return listed;
-    // Someone else may have asked too early. The list of all devices is seldom empty, and so seldom denied.
+    // Someone else may have asked too early. The list of all devices is seldom empty, and so seldom
+    // denied.
     const all = await reader.listed(pages, serviceName, PER_HOST);
     return unique([...listed, ...all.filter((instance) => instanceKind(instance) === kind)]);
   };
@@ -143,7 +180,8 @@ async function devicesOf(
 
   let instances = await list();
   if (instances.length < countIn(said)) {
-    // Both are read again before a list counts as damaged, since a device may have come or gone between the two.
+    // Both are read again before a list counts as damaged, since a device may have come or gone
+    // between the two.
     instances = await list();
     const stillShort = instances.length < countIn(await stated());
     if (stillShort && !reader.problems.some(({ name }) => name.endsWith(`.${plainName(host)}`)))
@@ -173,43 +211,51 @@ export async function discover(
   const hosts = await findHosts(reader, zone, question);
   let done = 0;
 
-  const found = await reader.each<{ device?: DiscoveredDevice; lacking?: DiscoveredHost; unknown?: DiscoveredHost }>(
-    hosts,
-    async (host) => {
-      onProgress?.(done++, hosts.length);
-      const summary = await summaryOf(reader, host);
-      // The fleet list may still name a host that has taken its records away.
-      if (
-        !summary &&
-        !(await txtWith(reader, host.child('_owner'), 'id')) &&
-        (await reader.targets(serviceName(host))).length === 0
-      ) {
-        if (question.host === undefined) return [];
-        throw new Error(`Nothing is published under ${plainName(host)}.`);
-      }
-      const stale = !(Number(summary?.expires) * 1000 > now());
-      const entry = { host: labelOf(host), stale, expected: true, check: summary?.check, model: summary?.model };
-      if (!missing) {
-        const answers = await Promise.all(
-          (kinds.length > 0 ? [...new Set(kinds)] : [undefined]).map((kind) =>
-            devicesOf(reader, host, summary ?? {}, stale, kind),
-          ),
-        );
-        const devices = answers.flatMap((answer) => answer.devices);
-        const { matches, undecided } = matchDevices(devices, conditions);
-        const findings = matches.map((device) => ({ device }));
-        const unknown = undecided || answers.some((answer) => answer.unknown);
-        return unknown ? [...findings, { unknown: entry }] : findings;
-      }
-      const said = await kindRecordOf(reader, host, missing);
-      const listed = said === ALIAS ? (await devicesOf(reader, host, summary ?? {}, stale, missing)).devices : [];
-      const present = listed.some(({ presence }) => presence === 'present') ? '1' : said?.present;
-      if (present === '1' && !stale) return [];
-      // Hubs and system devices are not published by default, so silence about them says nothing.
-      const lacks = present === '0' || (present === undefined && summary && !isPlumbing(missing));
-      return [{ [lacks ? 'lacking' : 'unknown']: { ...entry, expected: present !== undefined } }];
-    },
-  );
+  const found = await reader.each<{
+    device?: DiscoveredDevice;
+    lacking?: DiscoveredHost;
+    unknown?: DiscoveredHost;
+  }>(hosts, async (host) => {
+    onProgress?.(done++, hosts.length);
+    const summary = await summaryOf(reader, host);
+    // The fleet list may still name a host that has taken its records away.
+    if (
+      !summary &&
+      !(await txtWith(reader, host.child('_owner'), 'id')) &&
+      (await reader.targets(serviceName(host))).length === 0
+    ) {
+      if (question.host === undefined) return [];
+      throw new Error(`Nothing is published under ${plainName(host)}.`);
+    }
+    const stale = !(Number(summary?.expires) * 1000 > now());
+    const entry = {
+      host: labelOf(host),
+      stale,
+      expected: true,
+      check: summary?.check,
+      model: summary?.model,
+    };
+    if (!missing) {
+      const answers = await Promise.all(
+        (kinds.length > 0 ? [...new Set(kinds)] : [undefined]).map((kind) =>
+          devicesOf(reader, host, summary ?? {}, stale, kind),
+        ),
+      );
+      const devices = answers.flatMap((answer) => answer.devices);
+      const { matches, undecided } = matchDevices(devices, conditions);
+      const findings = matches.map((device) => ({ device }));
+      const unknown = undecided || answers.some((answer) => answer.unknown);
+      return unknown ? [...findings, { unknown: entry }] : findings;
+    }
+    const said = await kindRecordOf(reader, host, missing);
+    const listed =
+      said === ALIAS ? (await devicesOf(reader, host, summary ?? {}, stale, missing)).devices : [];
+    const present = listed.some(({ presence }) => presence === 'present') ? '1' : said?.present;
+    if (present === '1' && !stale) return [];
+    // Hubs and system devices are not published by default, so silence about them says nothing.
+    const lacks = present === '0' || (present === undefined && summary && !isPlumbing(missing));
+    return [{ [lacks ? 'lacking' : 'unknown']: { ...entry, expected: present !== undefined } }];
+  });
   onProgress?.(hosts.length, hosts.length);
 
   return {

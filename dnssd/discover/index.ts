@@ -8,8 +8,15 @@ import { discover, type Question } from './discover.js';
 import type { Discovery } from './results.js';
 import { parseWhere } from './where.js';
 
-/** A fleet takes thousands of queries, which one pipelined TCP connection serves best; where that is barred, UDP does. */
-export async function discoverIn(zone: Name, options: ResolverOptions, given: Question): Promise<Discovery> {
+/**
+ * A fleet takes thousands of queries, which one pipelined TCP connection serves best; where that is
+ * barred, UDP does.
+ */
+export async function discoverIn(
+  zone: Name,
+  options: ResolverOptions,
+  given: Question,
+): Promise<Discovery> {
   // Every host would lack a misspelt kind.
   const question = {
     ...given,
@@ -17,7 +24,12 @@ export async function discoverIn(zone: Name, options: ResolverOptions, given: Qu
     missing: given.missing && parseArgument('missing', given.missing, kind),
   };
   question.where?.forEach(parseWhere);
-  let resolver = new Resolver({ staggerMs: 1000, totalTimeoutMs: 30_000, ...options, transport: 'tcp' });
+  let resolver = new Resolver({
+    staggerMs: 1000,
+    totalTimeoutMs: 30_000,
+    ...options,
+    transport: 'tcp',
+  });
   try {
     await resolver.send(
       makeQuery(zone, 'SOA', { flags: { rd: true } }),
@@ -29,7 +41,8 @@ export async function discoverIn(zone: Name, options: ResolverOptions, given: Qu
     if (error instanceof DnsError && error.code === 'REFUSED') throw error;
     resolver = new Resolver(options);
   }
-  return discover(resolver, zone, { ...question, validated: Boolean(options.trustAnchors?.length) }).finally(() =>
-    resolver.close(),
-  );
+  return discover(resolver, zone, {
+    ...question,
+    validated: Boolean(options.trustAnchors?.length),
+  }).finally(() => resolver.close());
 }

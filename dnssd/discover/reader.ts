@@ -28,15 +28,23 @@ export class ZoneReader {
   ) {}
 
   /** The whole answer section. It throws if the answer cannot be relied on. */
-  async answer(name: Name, type: string): Promise<{ exists: boolean; answers: readonly ResourceRecord[] }> {
-    const { rcode, answers, security, reason, server, message } = await this.resolver.query(name, type, {
-      signal: this.signal,
-      cache: false,
-    });
+  async answer(
+    name: Name,
+    type: string,
+  ): Promise<{ exists: boolean; answers: readonly ResourceRecord[] }> {
+    const { rcode, answers, security, reason, server, message } = await this.resolver.query(
+      name,
+      type,
+      {
+        signal: this.signal,
+        cache: false,
+      },
+    );
     if (security === 'bogus') throw new Bogus(`Bogus: ${reason}`);
     if (rcode !== 'NOERROR' && rcode !== 'NXDOMAIN')
       throw new Error(`${server} answered ${rcode} for ${plainName(name)}.`);
-    if (isReferral(message)) throw new Error(`${server} only refers to other servers for ${plainName(name)}.`);
+    if (isReferral(message))
+      throw new Error(`${server} only refers to other servers for ${plainName(name)}.`);
     if (
       answers.length === 0 &&
       !message.flags.aa &&
@@ -44,7 +52,8 @@ export class ZoneReader {
       !message.authorities.some((record) => record.type === 'SOA')
     )
       throw new Error(`${server} neither has ${plainName(name)} nor looks it up.`);
-    if (this.validated && security !== 'secure') throw new Error(`It is ${security}, not secure. ${reason}`);
+    if (this.validated && security !== 'secure')
+      throw new Error(`It is ${security}, not secure. ${reason}`);
     this.#failuresInARow = 0;
     return { exists: rcode !== 'NXDOMAIN', answers };
   }
@@ -65,17 +74,26 @@ export class ZoneReader {
 
   note(name: Name, error: unknown): void {
     this.signal?.throwIfAborted();
-    const problem = { name: plainName(name), reason: messageOf(error), bogus: error instanceof Bogus };
+    const problem = {
+      name: plainName(name),
+      reason: messageOf(error),
+      bogus: error instanceof Bogus,
+    };
     const key = `${problem.name} ${problem.reason}`;
     if (!this.#noted.has(key)) this.problems.push(problem);
     this.#noted.add(key);
   }
 
   /** Does `work` for each name. A failure costs that name alone, and is noted. */
-  async each<T>(names: readonly Name[], work: (name: Name) => Promise<readonly T[]>, atOnce = AT_ONCE): Promise<T[]> {
+  async each<T>(
+    names: readonly Name[],
+    work: (name: Name) => Promise<readonly T[]>,
+    atOnce = AT_ONCE,
+  ): Promise<T[]> {
     const results = await mapBounded(names, atOnce, async (name) => {
       try {
-        if (this.#failuresInARow >= MAX_FAILURES_IN_A_ROW) throw new Error('Not asked for, after so many failures.');
+        if (this.#failuresInARow >= MAX_FAILURES_IN_A_ROW)
+          throw new Error('Not asked for, after so many failures.');
         return await work(name);
       } catch (error) {
         this.#failuresInARow++;
@@ -86,13 +104,19 @@ export class ZoneReader {
     return results.flat();
   }
 
-  /** A domain and the browse domains that it leads to, at any depth. Those outside it are someone else's. */
+  /**
+   * A domain and the browse domains that it leads to, at any depth. Those outside it are someone
+   * else's.
+   */
   async pages(root: Name): Promise<Name[]> {
     const seen = new Map([[root.key, root]]);
     for (let level = [root]; level.length > 0;) {
       const found = await this.each(level, (page) => this.targets(browseName(page)));
-      level = found.filter((page) => page.isWithin(root) && seen.size < seen.set(page.key, page).size);
-      if (seen.size > MAX_PAGES) throw new Error(`${plainName(root)} has more than ${MAX_PAGES} pages.`);
+      level = found.filter(
+        (page) => page.isWithin(root) && seen.size < seen.set(page.key, page).size,
+      );
+      if (seen.size > MAX_PAGES)
+        throw new Error(`${plainName(root)} has more than ${MAX_PAGES} pages.`);
     }
     return [...seen.values()];
   }
@@ -101,7 +125,8 @@ export class ZoneReader {
   listed(pages: readonly Name[], listOf: (page: Name) => Name, atOnce?: number): Promise<Name[]> {
     const read = async (page: Name): Promise<Name[]> => {
       const targets = await this.targets(listOf(page));
-      if (targets.length > 0 || page === pages[0] || (await this.lookUp(page, 'PTR'))) return targets;
+      if (targets.length > 0 || page === pages[0] || (await this.lookUp(page, 'PTR')))
+        return targets;
       // Some servers deny a name that only has names below it.
       if (
         (await this.targets(serviceName(page))).length +

@@ -27,7 +27,9 @@ export interface DiscoveredDevice {
 export interface DiscoveredHost {
   readonly host: string;
   readonly stale: boolean;
-  /** Whether it has had, or must have, a device of the kind; false for one that says nothing of it. */
+  /**
+   * Whether it has had, or must have, a device of the kind; false for one that says nothing of it.
+   */
   readonly expected: boolean;
   readonly check?: string;
   readonly model?: string;
@@ -51,8 +53,23 @@ export interface Discovery {
   readonly problems: readonly Problem[];
 }
 
-export function toDevice(host: string, instance: Name, txt: Attributes, stale: boolean): DiscoveredDevice {
-  const { kind = 'other', name = '', status, bus, vid: vendorId, pid: productId, driver, port, direction } = txt;
+export function toDevice(
+  host: string,
+  instance: Name,
+  txt: Attributes,
+  stale: boolean,
+): DiscoveredDevice {
+  const {
+    kind = 'other',
+    name = '',
+    status,
+    bus,
+    vid: vendorId,
+    pid: productId,
+    driver,
+    port,
+    direction,
+  } = txt;
   const baud = txt.baud
     ?.split(',')
     .map(Number)

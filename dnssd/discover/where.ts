@@ -21,7 +21,10 @@ const vendor: Key = { of: ({ vendorId }) => [vendorId], parse: hexId('vid|ven') 
 const product: Key = { of: ({ productId }) => [productId], parse: hexId('pid|dev') };
 const KEYS: Readonly<Record<string, Key>> = {
   ...Object.fromEntries(
-    (['name', 'driver', 'port'] as const).map((key) => [key, { of: (device: DiscoveredDevice) => [device[key]] }]),
+    (['name', 'driver', 'port'] as const).map((key) => [
+      key,
+      { of: (device: DiscoveredDevice) => [device[key]] },
+    ]),
   ),
   host: { of: ({ host }) => [host], parse: (text) => (/[*?]/.test(text) ? text : hostLabel(text)) },
   kind: { of: (device) => [device.kind], parse: kind },
@@ -44,32 +47,44 @@ const ORDERS: Readonly<Record<string, (a: number, b: number) => boolean>> = {
 };
 
 /**
- * `KEY OP VALUE`. It holds if any of the device's values for the key fits; `!=` holds if none is equal. It gives
- * undefined for the rates of a port that was never probed.
+ * `KEY OP VALUE`. It holds if any of the device's values for the key fits; `!=` holds if none is
+ * equal. It gives undefined for the rates of a port that was never probed.
  */
 export function parseWhere(expression: string): Condition {
-  const [, name = '', operator = '', text = ''] = /^\s*(\w+)\s*(<=|>=|!=|==?|<|>|~)\s*(.+)$/.exec(expression) ?? [];
+  const [, name = '', operator = '', text = ''] =
+    /^\s*(\w+)\s*(<=|>=|!=|==?|<|>|~)\s*(.+)$/.exec(expression) ?? [];
   if (!operator)
     throw new InputError(
       `--where ${quote(expression)} is not of the form KEY=VALUE, with one of = != < <= > >= ~. In a shell, put it in quotes.`,
     );
   const key = KEYS[findWord(name, Object.keys(KEYS)) ?? ''];
-  if (!key) throw new InputError(`--where: unknown key ${quote(name)}. ${suggest(name, Object.keys(KEYS))}`);
+  if (!key)
+    throw new InputError(
+      `--where: unknown key ${quote(name)}. ${suggest(name, Object.keys(KEYS))}`,
+    );
   const order = ORDERS[operator];
   if (order && key.parse !== rate)
     throw new InputError(`--where: ${name} is not a number, so ${operator} does not apply.`);
   const bare = text.trim().replace(/^(["'])(.*)\1$/, '$2');
-  const wanted = operator === '~' ? `*${bare}*` : parseArgument(`--where ${name}`, bare, key.parse ?? String);
+  const wanted =
+    operator === '~' ? `*${bare}*` : parseArgument(`--where ${name}`, bare, key.parse ?? String);
   const fits = (value: string | number | undefined): boolean =>
-    value !== undefined && (order ? order(Number(value), Number(wanted)) : fitsPattern(String(wanted), String(value)));
+    value !== undefined &&
+    (order ? order(Number(value), Number(wanted)) : fitsPattern(String(wanted), String(value)));
   return (device) => {
     const values = key.of(device);
-    const unprobed = key.parse === rate && device.kind === 'serial' && values.every((value) => value === undefined);
+    const unprobed =
+      key.parse === rate &&
+      device.kind === 'serial' &&
+      values.every((value) => value === undefined);
     return unprobed ? undefined : values.some(fits) !== (operator === '!=');
   };
 }
 
-/** Those of one host's devices that meet every condition. `undecided` is set when none does for certain, but one might. */
+/**
+ * Those of one host's devices that meet every condition. `undecided` is set when none does for
+ * certain, but one might.
+ */
 export function matchDevices(
   devices: readonly DiscoveredDevice[],
   conditions: readonly Condition[],

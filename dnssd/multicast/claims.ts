@@ -7,23 +7,55 @@ import { isPlumbing, type Kind, KINDS } from '../../inventory/kinds.js';
 import { unknownKinds } from '../../inventory/presence.js';
 import type { HostState } from '../../inventory/state.js';
 import { hostLabel, serviceName } from '../layout.js';
-import { addressRecord, deviceAttributes, fitTxtValue, hinfo, listFact, pointer } from '../records.js';
+import {
+  addressRecord,
+  deviceAttributes,
+  fitTxtValue,
+  hinfo,
+  listFact,
+  pointer,
+} from '../records.js';
 import { type Attributes, txtRecord } from '../txt.js';
-import { countKey, deviceInstance, hostInstance, LOCAL, SERVICE_TYPES, targetName } from './layout.js';
+import {
+  countKey,
+  deviceInstance,
+  hostInstance,
+  LOCAL,
+  SERVICE_TYPES,
+  targetName,
+} from './layout.js';
 
-/** RFC 6762 §10 gives PTR and TXT 75 minutes. Here they have SRV's TTL, so that a machine that loses power soon goes. */
+/**
+ * RFC 6762 §10 gives PTR and TXT 75 minutes. Here they have SRV's TTL, so that a machine that loses
+ * power soon goes.
+ */
 const TTL = 120;
 /** Keeps a host's records within one packet. */
 const MAX_FACT = 64;
 
-function claimOf(name: Name, records: readonly ResourceRecord[], shared: readonly ResourceRecord[]): Claim {
+function claimOf(
+  name: Name,
+  records: readonly ResourceRecord[],
+  shared: readonly ResourceRecord[],
+): Claim {
   const withTtl = (record: ResourceRecord): ResourceRecord => ({ ...record, ttl: TTL });
   return { name, records: records.map(withTtl), shared: shared.map(withTtl) };
 }
 
-function instanceClaim(name: Name, target: Name, facts: readonly ResourceRecord[], subtype?: Name): Claim {
+function instanceClaim(
+  name: Name,
+  target: Name,
+  facts: readonly ResourceRecord[],
+  subtype?: Name,
+): Claim {
   const service = name.parent!;
-  const srv = { name, type: 'SRV', class: 'IN', ttl: TTL, data: { priority: 0, weight: 0, port: 0, target } };
+  const srv = {
+    name,
+    type: 'SRV',
+    class: 'IN',
+    ttl: TTL,
+    data: { priority: 0, weight: 0, port: 0, target },
+  };
   const pointers = [pointer(service, name), pointer(SERVICE_TYPES, service)];
   return claimOf(name, [...facts, srv], subtype ? [...pointers, pointer(subtype, name)] : pointers);
 }
@@ -33,7 +65,9 @@ interface Naming {
   readonly attempt: number;
 }
 
-/** Keeps each thing's name for as long as it is there, and finds it another when that one is lost. */
+/**
+ * Keeps each thing's name for as long as it is there, and finds it another when that one is lost.
+ */
 export class HostClaims {
   #namings = new Map<string, Naming>();
   readonly #seenKinds = new Set<Kind>();
@@ -43,7 +77,8 @@ export class HostClaims {
 
   markLost(names: readonly Name[]): void {
     for (const [id, { name, attempt }] of this.#namings) {
-      if (names.some((lost) => lost.equals(name))) this.#namings.set(id, { name, attempt: attempt + 1 });
+      if (names.some((lost) => lost.equals(name)))
+        this.#namings.set(id, { name, attempt: attempt + 1 });
     }
   }
 
@@ -86,7 +121,8 @@ export class HostClaims {
     const makers = new Map<string, (attempt: number) => Name>();
     makers.set('target', (attempt) => targetName(host, attempt));
     makers.set('host', (attempt) => hostInstance(host, attempt));
-    for (const { id, name } of devices) makers.set(`device ${id}`, (attempt) => deviceInstance(host, name, attempt));
+    for (const { id, name } of devices)
+      makers.set(`device ${id}`, (attempt) => deviceInstance(host, name, attempt));
     this.#assignNames(makers);
     const nameOf = (id: string): Name => this.#namings.get(id)!.name;
     const target = nameOf('target');
@@ -108,7 +144,10 @@ export class HostClaims {
     const instances = devices.map((device) => {
       const name = nameOf(`device ${device.id}`);
       const attributes = deviceAttributes(device);
-      const facts = [txtRecord(name, attributes), hinfo(name, attributes.name, attributes.driver ?? 'none')];
+      const facts = [
+        txtRecord(name, attributes),
+        hinfo(name, attributes.name, attributes.driver ?? 'none'),
+      ];
       return instanceClaim(name, target, facts, serviceName(LOCAL, device.kind));
     });
     const hostClaim = instanceClaim(nameOf('host'), target, hostFacts);

@@ -10,7 +10,10 @@ import { parseWhere } from '../discover/where.js';
 import { DEVICES, HOSTS, LOCAL } from './layout.js';
 import { problemAt, survey } from './survey.js';
 
-/** Nothing says that all have answered. The least covers a second query and the slowest lawful answer to it. */
+/**
+ * Nothing says that all have answered. The least covers a second query and the slowest lawful
+ * answer to it.
+ */
 const LISTEN_MS = { least: 2500, most: 8000 };
 const QUIET_MS = 500;
 const LOOK_MS = 100;
@@ -41,7 +44,10 @@ export class LinkDiscovery {
 
   #result(): Discovery {
     const { cache, problem } = this.#browser;
-    const reasons = [problem, cache.isFull ? `The link has ${MAX_INSTANCES} instances or more.` : undefined];
+    const reasons = [
+      problem,
+      cache.isFull ? `The link has ${MAX_INSTANCES} instances or more.` : undefined,
+    ];
     const problems = reasons.flatMap((reason) => (reason ? [problemAt(LOCAL, reason)] : []));
     return survey(cache.instances, this.#question, problems);
   }
@@ -75,12 +81,18 @@ export class LinkDiscovery {
     const linkProblem = this.#browser.problem;
     const firstReportAt = Math.min(...this.#reportAt.values());
     do await sleep(LOOK_MS, undefined, { signal });
-    while (!this.#takeChange() && this.#browser.problem === linkProblem && performance.now() < firstReportAt);
+    while (
+      !this.#takeChange() &&
+      this.#browser.problem === linkProblem &&
+      performance.now() < firstReportAt
+    );
     const result = this.#result();
     const now = performance.now();
     const keys = result.problems.map(keyOf);
     this.#reportAt = new Map(keys.map((key) => [key, this.#reportAt.get(key) ?? now + LASTING_MS]));
-    const problems = result.problems.filter((problem) => this.#reportAt.get(keyOf(problem))! <= now);
+    const problems = result.problems.filter(
+      (problem) => this.#reportAt.get(keyOf(problem))! <= now,
+    );
     for (const problem of problems) this.#reportAt.set(keyOf(problem), Infinity);
     return { ...result, problems };
   }

@@ -32,14 +32,19 @@ export function hostInstance(host: Host, attempt: number): Name {
   return HOSTS.child(numbered(hostLabel(host.name), '', attempt));
 }
 
-/** RFC 6763 §4.1.1 bars control characters. It allows dots, but python-zeroconf takes one for the end of a label. */
+/**
+ * RFC 6763 §4.1.1 bars control characters. It allows dots, but python-zeroconf takes one for the
+ * end of a label.
+ */
 export function deviceInstance(host: Host, deviceName: string, attempt: number): Name {
   const text = deviceName
     .normalize('NFC')
     .replace(/[\p{Cc}\s]+/gu, ' ')
     .replaceAll('.', '_')
     .trim();
-  return DEVICES.child(numbered(text || 'Device', ` on ${hostLabel(host.name).slice(0, HOST_PART)}`, attempt));
+  return DEVICES.child(
+    numbered(text || 'Device', ` on ${hostLabel(host.name).slice(0, HOST_PART)}`, attempt),
+  );
 }
 
 /** The key in a host's TXT record that says how many devices of a kind it has. */

@@ -7,7 +7,10 @@ import { type Log, ProblemLog } from '../../support/log.js';
 import { plural } from '../../support/text.js';
 import { HostClaims } from './claims.js';
 
-/** Answers for a host on every link, under the same names on each. It opens nothing until it has a state. */
+/**
+ * Answers for a host on every link, under the same names on each. It opens nothing until it has a
+ * state.
+ */
 export class MulticastPublisher {
   readonly #claims: HostClaims;
   readonly #links: Links;
@@ -56,7 +59,9 @@ export class MulticastPublisher {
 
   #rename(lost: readonly Name[]): void {
     const others = lost.length > 1 ? ` and ${plural(lost.length - 1, 'other name')}` : '';
-    this.log.info(`Another machine on the link has "${lost[0]!.labels[0]}"${others}; adding a number.`);
+    this.log.info(
+      `Another machine on the link has "${lost[0]!.labels[0]}"${others}; adding a number.`,
+    );
     this.#claims.markLost(lost);
     this.publish(this.#state!);
   }

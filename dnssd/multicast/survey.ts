@@ -41,7 +41,12 @@ function groupByHost(instances: readonly ServiceInstance[]): HeardHost[] {
       hosts.set(target.key, { label: firstLabel(name), summary: attributes, devices: [] });
   }
   for (const { name, target, attributes } of resolved.sort((a, b) => a.name.compare(b.name))) {
-    if (name.parent!.equals(HOSTS) || attributes.present === undefined || attributes.present === '0') continue;
+    if (
+      name.parent!.equals(HOSTS) ||
+      attributes.present === undefined ||
+      attributes.present === '0'
+    )
+      continue;
     const host = hosts.get(target.key) ?? { label: firstLabel(target), devices: [] };
     hosts.set(target.key, host);
     host.devices.push(toDevice(host.label, name, attributes, false));
@@ -53,12 +58,17 @@ function entryOf({ label, summary }: HeardHost, expected: boolean): DiscoveredHo
   return { host: label, stale: false, expected, check: summary?.check, model: summary?.model };
 }
 
-function findLacking(hosts: readonly HeardHost[], kind: Kind): Pick<Discovery, 'devices' | 'hosts' | 'unknown'> {
+function findLacking(
+  hosts: readonly HeardHost[],
+  kind: Kind,
+): Pick<Discovery, 'devices' | 'hosts' | 'unknown'> {
   const lacking: DiscoveredHost[] = [];
   const unknown: DiscoveredHost[] = [];
   for (const host of hosts) {
     const count = host.summary?.[countKey(kind)];
-    const isListed = host.devices.some((device) => device.kind === kind && device.presence === 'present');
+    const isListed = host.devices.some(
+      (device) => device.kind === kind && device.presence === 'present',
+    );
     if (count === undefined ? isListed : Number(count) > 0) continue;
     // Hubs and system devices are not published by default, so silence about them says nothing.
     const lacks = count === '0' || (count === undefined && host.summary && !isPlumbing(kind));
@@ -75,11 +85,15 @@ function findDevices(
   const devices: DiscoveredDevice[] = [];
   const unknown: DiscoveredHost[] = [];
   for (const host of hosts) {
-    const ofKinds = host.devices.filter((device) => kinds.length === 0 || kinds.some((kind) => kind === device.kind));
+    const ofKinds = host.devices.filter(
+      (device) => kinds.length === 0 || kinds.some((kind) => kind === device.kind),
+    );
     const { matches, undecided } = matchDevices(ofKinds, conditions);
     devices.push(...matches);
     const cannotTell = kinds.some(
-      (kind) => host.summary?.[countKey(kind)] === 'unknown' && !host.devices.some((device) => device.kind === kind),
+      (kind) =>
+        host.summary?.[countKey(kind)] === 'unknown' &&
+        !host.devices.some((device) => device.kind === kind),
     );
     if (cannotTell || undecided) unknown.push(entryOf(host, true));
   }
@@ -98,7 +112,8 @@ export function survey(
   );
   const problems = [...linkProblems];
   for (const { name, srv, txt } of wanted === undefined ? instances : []) {
-    if (!srv || !txt) problems.push(problemAt(name, `It is listed, but gave no ${srv ? 'TXT' : 'SRV'} record.`));
+    if (!srv || !txt)
+      problems.push(problemAt(name, `It is listed, but gave no ${srv ? 'TXT' : 'SRV'} record.`));
   }
   for (const { label, summary, devices } of hosts) {
     const promised = Number(summary?.devices);
@@ -111,8 +126,12 @@ export function survey(
   }
   if (hosts.length === 0 && problems.length === 0) {
     const advice = 'An agent needs --mdns, and each firewall must let UDP port 5353 in.';
-    problems.push(problemAt(LOCAL, `${wanted ? `No host named ${wanted}` : 'Nothing'} answered. ${advice}`));
+    problems.push(
+      problemAt(LOCAL, `${wanted ? `No host named ${wanted}` : 'Nothing'} answered. ${advice}`),
+    );
   }
-  const found = question.missing ? findLacking(hosts, question.missing) : findDevices(hosts, question);
+  const found = question.missing
+    ? findLacking(hosts, question.missing)
+    : findDevices(hosts, question);
   return { complete: problems.length === 0, ...found, problems };
 }

@@ -14,8 +14,12 @@ export function buildDeb(staged: string, { cpu }: Target, file: string): void {
   mkdirSync(join(root, 'usr/bin'), { recursive: true });
   symlinkSync('../../opt/rollcall/rollcall', join(root, 'usr/bin/rollcall'));
   cpSync(join(CHECKOUT, 'LICENSE'), join(root, 'usr/share/doc/rollcall/copyright'));
-  for (const role of ROLES) write(join(root, 'lib/systemd/system', unitFileName(role)), unitFileText(role, PROGRAM));
-  const kibibytes = filesIn(root).reduce((sum, path) => sum + Math.ceil(statSync(join(root, path)).size / 1024), 0);
+  for (const role of ROLES)
+    write(join(root, 'lib/systemd/system', unitFileName(role)), unitFileText(role, PROGRAM));
+  const kibibytes = filesIn(root).reduce(
+    (sum, path) => sum + Math.ceil(statSync(join(root, path)).size / 1024),
+    0,
+  );
   cpSync(join(CHECKOUT, 'installer/package/debian'), join(root, 'DEBIAN'), { recursive: true });
   run(root, 'chmod', '-R', '755', 'DEBIAN');
   write(

@@ -25,7 +25,11 @@ try {
   run(dirname(windows), 'zip', '-qrX', artifact(`${base}-windows-x64.zip`), 'rollcall');
   for (const cpu of ['x64', 'arm64'] as const) {
     const staged = stage({ os: 'linux', cpu }, work);
-    buildDeb(staged, { os: 'linux', cpu }, artifact(`rollcall_${PROJECT.version}_${DEBIAN_CPU[cpu]}.deb`));
+    buildDeb(
+      staged,
+      { os: 'linux', cpu },
+      artifact(`rollcall_${PROJECT.version}_${DEBIAN_CPU[cpu]}.deb`),
+    );
     run(
       dirname(staged),
       'tar',

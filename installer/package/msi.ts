@@ -35,7 +35,13 @@ const REMOVES = 'REMOVE="ALL" AND NOT UPGRADINGPRODUCTCODE';
 const ACTIONS = [
   ['RemoveService', 1950, `${REMOVES} AND NOT PURGE=1`, IGNORE_FAILURE, 'uninstall'],
   ['PurgeService', 1951, `${REMOVES} AND PURGE=1`, IGNORE_FAILURE, 'uninstall --purge'],
-  ['UndoService', 5940, `${CONFIGURES} AND NOT OLDERFOUND`, ON_ROLLBACK + IGNORE_FAILURE, 'uninstall'],
+  [
+    'UndoService',
+    5940,
+    `${CONFIGURES} AND NOT OLDERFOUND`,
+    ON_ROLLBACK + IGNORE_FAILURE,
+    'uninstall',
+  ],
   ['ConfigureService', 5950, CONFIGURES, HIDE_COMMAND, `install${FLAGS} [OPTIONS]`],
   ['RefreshService', 5951, `NOT REMOVE AND NOT (${CONFIGURES})`, 0, 'install --refresh'],
 ] as const;
@@ -43,7 +49,8 @@ const ACTIONS = [
 /** The bit of a RemoveFile row's mode. */
 const ON_REMOVAL = 2;
 
-const idOf = (path: string): string => `f${createHash('sha256').update(path).digest('hex').slice(0, 24)}`;
+const idOf = (path: string): string =>
+  `f${createHash('sha256').update(path).digest('hex').slice(0, 24)}`;
 
 /** One component a file, as Windows Installer's rules have it. */
 function filesFragment(staged: string): string {
@@ -53,8 +60,10 @@ function filesFragment(staged: string): string {
       .map((entry) => {
         const path = join(folder, entry.name);
         const id = idOf(join(folder, entry.name));
-        if (!/^[\w@.+-]+$/.test(entry.name)) throw new Error(`${path} has a name that the MSI would have to escape.`);
-        if (entry.isDirectory()) return `<Directory Id="${id}" Name="${entry.name}">${walk(path)}</Directory>`;
+        if (!/^[\w@.+-]+$/.test(entry.name))
+          throw new Error(`${path} has a name that the MSI would have to escape.`);
+        if (entry.isDirectory())
+          return `<Directory Id="${id}" Name="${entry.name}">${walk(path)}</Directory>`;
         components.push(`<ComponentRef Id="${id}"/>`);
         return `<Component Id="${id}" Guid="*" Win64="yes"><File Id="${id}" Name="${entry.name}" Source="${path}" KeyPath="yes"/></Component>`;
       })
@@ -84,7 +93,9 @@ export function buildMsi(staged: string, file: string): void {
     `INSERT INTO \`${table}\` (\`${Object.keys(row).join('`, `')}\`) VALUES (${Object.values(row)
       .map((value) => (typeof value === 'number' ? value : `'${value}'`))
       .join(', ')})`;
-  const secure = [...Object.keys(PROPERTIES), 'OPTIONS', 'PURGE', 'OLDERFOUND', 'NEWERFOUND'].join(';');
+  const secure = [...Object.keys(PROPERTIES), 'OPTIONS', 'PURGE', 'OLDERFOUND', 'NEWERFOUND'].join(
+    ';',
+  );
   const codeCache = { Component_: 'Setup', DirProperty: 'CodeCache', InstallMode: ON_REMOVAL };
   const queries = [
     `UPDATE \`Property\` SET \`Value\` = '${secure}' WHERE \`Property\` = 'SecureCustomProperties'`,
@@ -94,23 +105,43 @@ export function buildMsi(staged: string, file: string): void {
       VersionMin: '0.0.0',
       VersionMax: VERSION,
       Attributes: BOTH_BOUNDS_INCLUDED,
-      // The only feature, by name: Wine sets no UPGRADINGPRODUCTCODE, and REMOVE=ALL would look like a removal.
+      // The only feature, by name: Wine sets no UPGRADINGPRODUCTCODE, and REMOVE=ALL would look
+      // like a removal.
       Remove: 'Agent',
       ActionProperty: 'OLDERFOUND',
     }),
     'CREATE TABLE `Environment` (`Environment` CHAR(72) NOT NULL, `Name` CHAR(255) NOT NULL LOCALIZABLE, `Value` CHAR(255) LOCALIZABLE, `Component_` CHAR(72) NOT NULL PRIMARY KEY `Environment`)',
     // Appended to the system's PATH, and taken out of it on removal.
-    insert('Environment', { Environment: 'Path', Name: '=-*PATH', Value: '[~];[INSTALLDIR]', Component_: 'Setup' }),
+    insert('Environment', {
+      Environment: 'Path',
+      Name: '=-*PATH',
+      Value: '[~];[INSTALLDIR]',
+      Component_: 'Setup',
+    }),
     insert('InstallExecuteSequence', { Action: 'RemoveEnvironmentStrings', Sequence: 3300 }),
     insert('InstallExecuteSequence', { Action: 'WriteEnvironmentStrings', Sequence: 5200 }),
     // The program writes these files itself. A row without a file name removes the folder.
-    insert('Directory', { Directory: 'CodeCache', Directory_Parent: idOf('app'), DefaultDir: 'CODE-C~1|.code-cache' }),
+    insert('Directory', {
+      Directory: 'CodeCache',
+      Directory_Parent: idOf('app'),
+      DefaultDir: 'CODE-C~1|.code-cache',
+    }),
     insert('RemoveFile', { FileKey: 'CodeCacheFiles', FileName: '*', ...codeCache }),
     insert('RemoveFile', { FileKey: 'CodeCacheFolder', ...codeCache }),
     // For Wine, which lists every property at the end of its log, hidden or not.
-    insert('CustomAction', { Action: 'ForgetToken', Type: SET_PROPERTY, Source: 'TOKEN', Target: '[Nothing]' }),
+    insert('CustomAction', {
+      Action: 'ForgetToken',
+      Type: SET_PROPERTY,
+      Source: 'TOKEN',
+      Target: '[Nothing]',
+    }),
     insert('InstallExecuteSequence', { Action: 'ForgetToken', Sequence: 6601 }),
-    insert('CustomAction', { Action: 'ForgetProxy', Type: SET_PROPERTY, Source: 'PROXY', Target: '[Nothing]' }),
+    insert('CustomAction', {
+      Action: 'ForgetProxy',
+      Type: SET_PROPERTY,
+      Source: 'PROXY',
+      Target: '[Nothing]',
+    }),
     insert('InstallExecuteSequence', { Action: 'ForgetProxy', Sequence: 6602 }),
     ...ACTIONS.flatMap(([Action, Sequence, Condition, options, command]) => [
       insert('CustomAction', {

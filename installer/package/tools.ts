@@ -19,15 +19,24 @@ export function packageIn(folder: string): PackageJson {
   return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as PackageJson;
 }
 
-export const PROJECT = packageIn(CHECKOUT) as PackageJson & { readonly config: { readonly bundledNode: string } };
+export const PROJECT = packageIn(CHECKOUT) as PackageJson & {
+  readonly config: { readonly bundledNode: string };
+};
 
 /** Gives the standard output of a program that must succeed. */
 export function run(cwd: string, program: string, ...args: string[]): string {
   try {
-    return execFileSync(program, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
+    return execFileSync(program, args, {
+      cwd,
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'inherit'],
+    }).trim();
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;
-    throw new Error(`Packaging needs ${program}. On Debian: sudo apt-get install wixl msitools zip`, { cause });
+    throw new Error(
+      `Packaging needs ${program}. On Debian: sudo apt-get install wixl msitools zip`,
+      { cause },
+    );
   }
 }
 

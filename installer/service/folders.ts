@@ -11,7 +11,9 @@ export interface Folders {
 
 /** `root` is where a Linux system's files are mounted. */
 export function foldersOf(role: Role, root = '/'): Folders {
-  const windows = process.platform === 'win32' && join(process.env.ProgramData ?? 'C:\\ProgramData', 'Rollcall', role);
+  const windows =
+    process.platform === 'win32' &&
+    join(process.env.ProgramData ?? 'C:\\ProgramData', 'Rollcall', role);
   const configDir = windows || join(root, 'etc/rollcall', role);
   return {
     configDir,
@@ -25,7 +27,10 @@ export function inboxFolder(root = '/'): string {
   return join(dirname(foldersOf('agent', root).dataDir), 'inbox');
 }
 
-/** Undefined unless `dataDir` is the service's. It goes by the path, since a service's environment is not a user's. */
+/**
+ * Undefined unless `dataDir` is the service's. It goes by the path, since a service's environment
+ * is not a user's.
+ */
 export function inboxBeside(dataDir: string): string | undefined {
   return /[\\/]rollcall[\\/]agent$/i.test(dataDir) ? join(dirname(dataDir), 'inbox') : undefined;
 }

@@ -2,7 +2,10 @@ import { appendFileSync, existsSync, mkdirSync, renameSync, statSync } from 'nod
 import { dirname } from 'node:path';
 import { Writable } from 'node:stream';
 
-/** Writes `path`, and keeps the older parts as `path.1` and up. A full disk or a locked file loses log lines, and nothing else. */
+/**
+ * Writes `path`, and keeps the older parts as `path.1` and up. A full disk or a locked file loses
+ * log lines, and nothing else.
+ */
 export function rotatingLog(path: string, maxBytes = 2 * 2 ** 20, older = 4): Writable {
   const attempt = (work: () => void): void => {
     try {

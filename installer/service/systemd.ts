@@ -1,5 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { foldersOf, inboxFolder } from './folders.js';
 import type { Role, ServiceManager, Step } from './manager.js';
@@ -10,13 +19,17 @@ function command(program: string, ...args: string[]): Step {
     text: `Run ${[program, ...args].map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`,
     run() {
       const { status, stderr, error } = spawnSync(program, args, { encoding: 'utf8' });
-      if (error) throw new Error(`Cannot run ${program}. The service needs systemd.`, { cause: error });
+      if (error)
+        throw new Error(`Cannot run ${program}. The service needs systemd.`, { cause: error });
       if (status !== 0) throw new Error(`${program} failed: ${stderr.trim()}`);
     },
   };
 }
 
-/** With another `root`, or where systemd is not running, as in an image being built, only files are changed. */
+/**
+ * With another `root`, or where systemd is not running, as in an image being built, only files are
+ * changed.
+ */
 export function systemdManager(role: Role, root = '/'): ServiceManager {
   const name = unitFileName(role);
   const user = `rollcall-${role}`;
@@ -26,7 +39,8 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
   const inRoot = root === '/' ? [] : [`--root=${root}`];
   const live = root === '/' && existsSync('/run/systemd/system');
   const whenLive = (...args: string[]): Step[] => (live ? [command('systemctl', ...args)] : []);
-  const holds = (question: string): boolean => spawnSync('systemctl', [...inRoot, question, name]).status === 0;
+  const holds = (question: string): boolean =>
+    spawnSync('systemctl', [...inRoot, question, name]).status === 0;
   const ids = (): [uid: number, gid: number] => {
     const entry =
       root === '/'
@@ -54,8 +68,14 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
         `u ${user} - "Rollcall ${role}"`,
         ...(role === 'agent' ? [`m ${user} dialout`] : []),
       ),
-      { text: `Create ${configDir}, which ${user} can read`, run: () => makeFolder(configDir, 0o750, 0) },
-      { text: `Create ${dataDir}, for ${user} alone`, run: () => makeFolder(dataDir, 0o700, ids()[0]) },
+      {
+        text: `Create ${configDir}, which ${user} can read`,
+        run: () => makeFolder(configDir, 0o750, 0),
+      },
+      {
+        text: `Create ${dataDir}, for ${user} alone`,
+        run: () => makeFolder(dataDir, 0o700, ids()[0]),
+      },
       ...inboxes.map((inbox) => ({
         text: `Create ${inbox}, where any user can leave a test record`,
         // Users cannot list it or touch each other's files, which get the service's group.
@@ -78,7 +98,9 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
         );
       const detail = unitFileText(role, program);
       const packaged =
-        !existsSync(ownUnitFile) && existsSync(packagedUnitFile) && readFileSync(packagedUnitFile, 'utf8') === detail;
+        !existsSync(ownUnitFile) &&
+        existsSync(packagedUnitFile) &&
+        readFileSync(packagedUnitFile, 'utf8') === detail;
       const run = (): void => {
         mkdirSync(dirname(ownUnitFile), { recursive: true });
         writeFileSync(ownUnitFile, detail);
@@ -91,11 +113,14 @@ export function systemdManager(role: Role, root = '/'): ServiceManager {
     },
     unregister: () => [
       command('systemctl', ...inRoot, 'disable', name),
-      ...(existsSync(ownUnitFile) ? [{ text: `Delete ${ownUnitFile}`, run: () => rmSync(ownUnitFile) }] : []),
+      ...(existsSync(ownUnitFile)
+        ? [{ text: `Delete ${ownUnitFile}`, run: () => rmSync(ownUnitFile) }]
+        : []),
       ...whenLive('daemon-reload'),
     ],
     start: () => whenLive('start', name),
     stop: () => whenLive('stop', name),
-    status: () => (live && holds('is-active') ? 'running' : holds('is-enabled') ? 'stopped' : 'not-installed'),
+    status: () =>
+      live && holds('is-active') ? 'running' : holds('is-enabled') ? 'stopped' : 'not-installed',
   };
 }

@@ -1,4 +1,5 @@
-// Gives each device to at most one row: a bipartite matching in which each row has a least and a most.
+// Gives each device to at most one row: a bipartite matching in which each row has a least and a
+// most.
 
 export interface Slot {
   readonly min: number;
@@ -15,23 +16,29 @@ export interface Assignment {
 }
 
 /**
- * Fills every slot to its minimum, earlier ones first, and then to its maximum. Moving devices along a path never
- * takes one from a slot without giving it another, so if any assignment meets all bounds, this one does.
+ * Fills every slot to its minimum, earlier ones first, and then to its maximum. Moving devices
+ * along a path never takes one from a slot without giving it another, so if any assignment meets
+ * all bounds, this one does.
  */
 export function assign(slots: readonly Slot[]): Assignment {
   const owners = new Map<number, number>();
   const loads = slots.map(() => 0);
-  // A device that has an owner always keeps one, so each slot's list is searched for free ones only once.
+  // A device that has an owner always keeps one, so each slot's list is searched for free ones only
+  // once.
   const cursors = slots.map(() => 0);
 
-  /** Gives a slot a free device, or else one from another slot that can in turn get a replacement. */
+  /**
+   * Gives a slot a free device, or else one from another slot that can in turn get a replacement.
+   */
   const grow = (slot: number, visited: Set<number>): boolean => {
     const { candidates } = slots[slot]!;
     visited.add(slot);
     while (owners.has(candidates[cursors[slot]!]!)) cursors[slot]!++;
     const device =
       candidates[cursors[slot]!] ??
-      candidates.find((other) => !visited.has(owners.get(other)!) && grow(owners.get(other)!, visited));
+      candidates.find(
+        (other) => !visited.has(owners.get(other)!) && grow(owners.get(other)!, visited),
+      );
     if (device !== undefined) owners.set(device, slot);
     return device !== undefined;
   };
@@ -41,9 +48,13 @@ export function assign(slots: readonly Slot[]): Assignment {
     });
   }
 
-  const taken = slots.map(({ candidates }, index) => candidates.filter((device) => owners.get(device) === index));
+  const taken = slots.map(({ candidates }, index) =>
+    candidates.filter((device) => owners.get(device) === index),
+  );
   return {
     taken,
-    surplus: new Set(slots.flatMap(({ candidates }) => candidates.filter((device) => !owners.has(device)))),
+    surplus: new Set(
+      slots.flatMap(({ candidates }) => candidates.filter((device) => !owners.has(device))),
+    ),
   };
 }

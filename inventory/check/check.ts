@@ -10,15 +10,23 @@ import { judgeHost } from './host-rows.js';
 import { type Facts, judge } from './judge.js';
 import { type CheckResult, cutToLimit, type RequirementResult, worstOf } from './result.js';
 
-/** The products whose model fits best: a longer pattern, not counting its wildcards, beats a shorter one. */
+/**
+ * The products whose model fits best: a longer pattern, not counting its wildcards, beats a shorter
+ * one.
+ */
 function productsFor({ products }: Manifest, { model }: Host): Product[] {
   const given = model?.replace(/\s+/g, ' ');
   const scores = products.map(({ models }) =>
     models.length === 0
       ? 0
-      : Math.max(-1, ...models.filter((pattern) => fitsPattern(pattern, given ?? '')).map(precision)),
+      : Math.max(
+          -1,
+          ...models.filter((pattern) => fitsPattern(pattern, given ?? '')).map(precision),
+        ),
   );
-  return products.filter((_, index) => scores[index]! >= 0 && scores[index] === Math.max(...scores));
+  return products.filter(
+    (_, index) => scores[index]! >= 0 && scores[index] === Math.max(...scores),
+  );
 }
 
 /** Undefined unless exactly one product is for this host. */
@@ -27,7 +35,10 @@ export function productFor(manifest: Manifest, host: Host): Product | undefined 
   return fitting.length === 1 ? fitting[0] : undefined;
 }
 
-/** The rates that rows ask of a port. A `baud` requirement is the request to open the ports that it could apply to. */
+/**
+ * The rates that rows ask of a port. A `baud` requirement is the request to open the ports that it
+ * could apply to.
+ */
 export function ratesAskedOf(manifest: Manifest, device: Device, host: Host): number[] {
   const matchers = productsFor(manifest, host).flatMap(({ requirements }) =>
     requirements.flatMap(({ anyOf }) => anyOf),
@@ -38,7 +49,11 @@ export function ratesAskedOf(manifest: Manifest, device: Device, host: Host): nu
   return [...new Set(rates)];
 }
 
-function noProduct({ products }: Manifest, { model }: Host, fitting: readonly Product[]): RequirementResult {
+function noProduct(
+  { products }: Manifest,
+  { model }: Host,
+  fitting: readonly Product[],
+): RequirementResult {
   const row = { name: 'Product', found: fitting.length, expected: 'exactly 1' };
   if (fitting.length > 1)
     return {
@@ -82,7 +97,9 @@ export function check(manifest: Manifest, facts: Facts): CheckResult {
     : [noProduct(manifest, facts.host, fitting), ...judged];
   const kinds = (wanted: (result: RequirementResult, row: Requirement) => boolean): Kind[] => {
     const rows = groups.flat();
-    return KINDS.filter((kind) => judged.some((result, index) => result.kind === kind && wanted(result, rows[index]!)));
+    return KINDS.filter((kind) =>
+      judged.some((result, index) => result.kind === kind && wanted(result, rows[index]!)),
+    );
   };
   const notes = noteFaults(facts.devices, requirements);
   return {

@@ -16,19 +16,27 @@ export interface Explanation {
 const MAX_FULL_FAULTS = 500;
 
 function label(device: Device): string {
-  const facts = [usbId(device), device.port?.path].filter((fact) => fact && !device.name.includes(fact));
+  const facts = [usbId(device), device.port?.path].filter(
+    (fact) => fact && !device.name.includes(fact),
+  );
   return facts.length > 0 ? `${device.name} (${facts.join(', ')})` : device.name;
 }
 
 export function labels(devices: readonly Device[]): string {
-  return [...devices.slice(0, 3).map(label), ...(devices.length > 3 ? [`${devices.length - 3} more`] : [])].join(', ');
+  return [
+    ...devices.slice(0, 3).map(label),
+    ...(devices.length > 3 ? [`${devices.length - 3} more`] : []),
+  ].join(', ');
 }
 
 /** Names every one, with its problem where there is room. */
 export function explainFaulty(devices: readonly Device[]): Explanation {
   const inFull = devices.map((device) => explainBroken(device).reason).join(' ');
   const brief = `${devices.length} devices do not work: ${devices.map(label).join(', ')}.`;
-  return { cause: 'faulty', reason: inFull.length <= MAX_FULL_FAULTS || devices.length === 1 ? inFull : brief };
+  return {
+    cause: 'faulty',
+    reason: inFull.length <= MAX_FULL_FAULTS || devices.length === 1 ? inFull : brief,
+  };
 }
 
 export function explainBroken(device: Device): Explanation {
@@ -44,11 +52,27 @@ export function explainBroken(device: Device): Explanation {
 }
 
 /** What a device shows only once its driver runs. */
-const NEEDS_DRIVER: readonly Condition[] = ['classGuid', 'direction', 'driver', 'minDriverVersion', 'baud'];
-const WHICH_PART: readonly Condition[] = ['bus', 'vendorId', 'productId', 'hardwareId', 'namePattern'];
+const NEEDS_DRIVER: readonly Condition[] = [
+  'classGuid',
+  'direction',
+  'driver',
+  'minDriverVersion',
+  'baud',
+];
+const WHICH_PART: readonly Condition[] = [
+  'bus',
+  'vendorId',
+  'productId',
+  'hardwareId',
+  'namePattern',
+];
 
 /** Explains a device that nearly fits a row. `unmet` are the conditions that it fails. */
-type NearMiss = (device: Device, matcher: Matcher, unmet: readonly Condition[]) => Explanation | undefined;
+type NearMiss = (
+  device: Device,
+  matcher: Matcher,
+  unmet: readonly Condition[],
+) => Explanation | undefined;
 
 function isOnly(condition: Condition, unmet: readonly Condition[]): boolean {
   return unmet.length === 1 && unmet[0] === condition;
@@ -56,7 +80,8 @@ function isOnly(condition: Condition, unmet: readonly Condition[]): boolean {
 
 const notWorking: NearMiss = (device, matcher, unmet) => {
   if (device.status === 'ok' || (device.audio && unmet.includes('direction'))) return undefined;
-  const sameModel = matcher.productId !== undefined && !unmet.includes('productId') && !unmet.includes('vendorId');
+  const sameModel =
+    matcher.productId !== undefined && !unmet.includes('productId') && !unmet.includes('vendorId');
   const excused = [...NEEDS_DRIVER, ...(sameModel ? ['kind', 'namePattern'] : [])];
   const isMeant = sameModel || unmet.length === 0 || kindOf(matcher) === device.kind;
   return isMeant && unmet.every((one) => excused.includes(one)) ? explainBroken(device) : undefined;
@@ -65,19 +90,31 @@ const notWorking: NearMiss = (device, matcher, unmet) => {
 const wrongDriver: NearMiss = (device, { driver, minDriverVersion }, unmet) => {
   if (!unmet.every((one) => one === 'driver' || one === 'minDriverVersion')) return undefined;
   const installed = [device.driver ?? '(none)', device.driverVersion].join(' ').trim();
-  const wanted = [driver, minDriverVersion && `version ${minDriverVersion} or later`].filter(Boolean).join(' ');
-  return { cause: 'wrong-driver', reason: `${label(device)} has the driver ${installed}. Install ${wanted}.` };
+  const wanted = [driver, minDriverVersion && `version ${minDriverVersion} or later`]
+    .filter(Boolean)
+    .join(' ');
+  return {
+    cause: 'wrong-driver',
+    reason: `${label(device)} has the driver ${installed}. Install ${wanted}.`,
+  };
 };
 
 const wrongBaud: NearMiss = (device, { baud }, unmet) => {
   if (!isOnly('baud', unmet)) return undefined;
-  return { cause: 'wrong-baud', reason: `${label(device)} cannot do ${baud} baud. Fit the right adapter.` };
+  return {
+    cause: 'wrong-baud',
+    reason: `${label(device)} cannot do ${baud} baud. Fit the right adapter.`,
+  };
 };
 
 const wrongSize: NearMiss = (device, { minSize, maxSize }, unmet) => {
   if (!isOnly('minSize', unmet) && !isOnly('maxSize', unmet)) return undefined;
-  const bound = unmet[0] === 'minSize' ? `at least ${sizeText(minSize!)}` : `at most ${sizeText(maxSize!)}`;
-  return { cause: 'wrong-size', reason: `${label(device)} holds ${sizeText(device.sizeBytes!)}. Fit one of ${bound}.` };
+  const bound =
+    unmet[0] === 'minSize' ? `at least ${sizeText(minSize!)}` : `at most ${sizeText(maxSize!)}`;
+  return {
+    cause: 'wrong-size',
+    reason: `${label(device)} holds ${sizeText(device.sizeBytes!)}. Fit one of ${bound}.`,
+  };
 };
 
 const wrongPlace: NearMiss = (device, { location }, unmet) => {
@@ -119,7 +156,10 @@ function placesOf(matcher: Matcher): Matcher[] {
   return [...(kind ? [{ kind, bus }] : []), ...(location === undefined ? [] : [{ location }])];
 }
 
-/** `spare` are the devices that count for no row, and `shared` those that fit this row but count for another. */
+/**
+ * `spare` are the devices that count for no row, and `shared` those that fit this row but count for
+ * another.
+ */
 export function explainShortage(
   { anyOf, min }: Requirement,
   found: number,
@@ -128,7 +168,9 @@ export function explainShortage(
 ): Explanation {
   const progress = min > 1 ? `Found ${found} of ${min}. ` : '';
   const suspects = spare.filter(
-    (device) => (!isPlumbing(device.kind) || anyOf.some(({ kind }) => kind === device.kind)) && !isEmptyJack(device),
+    (device) =>
+      (!isPlumbing(device.kind) || anyOf.some(({ kind }) => kind === device.kind)) &&
+      !isEmptyJack(device),
   );
   const broken = suspects.filter(({ status }) => status !== 'ok');
   const rightParts = candidates(anyOf.map(partOf), suspects);
@@ -145,22 +187,32 @@ export function explainShortage(
     for (const device of devices) {
       for (const matcher of anyOf) {
         const unmet = conditionsWith(false, matcher, device);
-        if (!considers(matcher, device) || (isVirtual(device) && unmet.some((one) => WHICH_PART.includes(one))))
+        if (
+          !considers(matcher, device) ||
+          (isVirtual(device) && unmet.some((one) => WHICH_PART.includes(one)))
+        )
           continue;
-        const explanation = (unmet.length > 0 || device.status !== 'ok') && nearMiss(device, matcher, unmet);
+        const explanation =
+          (unmet.length > 0 || device.status !== 'ok') && nearMiss(device, matcher, unmet);
         if (explanation) return { ...explanation, reason: progress + explanation.reason };
       }
     }
   }
-  const taken = shared.length > 0 ? ` ${labels(shared)} already counts for another requirement.` : '';
+  const taken =
+    shared.length > 0 ? ` ${labels(shared)} already counts for another requirement.` : '';
   const standIns = rightParts.filter((device) =>
-    anyOf.some((matcher) => !considers(matcher, device) && conditionsWith(false, matcher, device).length === 0),
+    anyOf.some(
+      (matcher) =>
+        !considers(matcher, device) && conditionsWith(false, matcher, device).length === 0,
+    ),
   );
-  const ignored = standIns.length > 0 ? ` Virtual and Bluetooth devices do not count: ${labels(standIns)}.` : '';
+  const ignored =
+    standIns.length > 0 ? ` Virtual and Bluetooth devices do not count: ${labels(standIns)}.` : '';
   const otherRoles = rightParts.filter((device) =>
     anyOf.some((matcher) => isOnly('role', conditionsWith(false, matcher, device))),
   );
-  const unlike = otherRoles.length > 0 ? ` Devices of another role do not count: ${labels(otherRoles)}.` : '';
+  const unlike =
+    otherRoles.length > 0 ? ` Devices of another role do not count: ${labels(otherRoles)}.` : '';
   const what =
     found === 0
       ? 'Not connected. Plug it in'
@@ -176,10 +228,12 @@ export function explainDoubt(anyOf: readonly Matcher[], device: Device): string 
   const doubts = anyOf
     .filter((matcher) => fit([matcher], device) === 'maybe')
     .flatMap((matcher) => conditionsWith(undefined, matcher, device));
-  if (doubts.includes('role')) return `The system does not say what ${label(device)} is for, so its role is not known.`;
+  if (doubts.includes('role'))
+    return `The system does not say what ${label(device)} is for, so its role is not known.`;
   if (doubts.includes('minSize') || doubts.includes('maxSize'))
     return `The system does not give the size of ${label(device)}.`;
-  if (!doubts.includes('baud')) return `The system does not give the driver version of ${label(device)}.`;
+  if (!doubts.includes('baud'))
+    return `The system does not give the driver version of ${label(device)}.`;
   if (device.port?.baud && !device.port.probe)
     return `The driver of ${label(device)} does not list this baud rate, and it was not tried. Run the check on the unit itself.`;
   return `The baud rates of ${label(device)} are not known: ${whyUnprobed(device.port)}.`;

@@ -32,7 +32,9 @@ function takesRate(port: Port | undefined, rate: number): Answer {
   return custom && rate <= max;
 }
 
-const TESTS: { readonly [K in Condition]-?: (wanted: NonNullable<Matcher[K]>, device: Device) => Answer } = {
+const TESTS: {
+  readonly [K in Condition]-?: (wanted: NonNullable<Matcher[K]>, device: Device) => Answer;
+} = {
   kind: (wanted, { kind }) => wanted === kind,
   bus: (wanted, { bus }) => wanted === bus,
   vendorId: (wanted, { vendorId }) => wanted === vendorId,
@@ -57,7 +59,9 @@ function answer(matcher: Matcher, condition: Condition, device: Device): Answer 
 }
 
 export function conditionsWith(result: Answer, matcher: Matcher, device: Device): Condition[] {
-  return (Object.keys(matcher) as Condition[]).filter((condition) => answer(matcher, condition, device) === result);
+  return (Object.keys(matcher) as Condition[]).filter(
+    (condition) => answer(matcher, condition, device) === result,
+  );
 }
 
 function without(devices: readonly Device[], others: readonly Device[]): readonly Device[] {
@@ -72,14 +76,22 @@ export function candidates(anyOf: readonly Matcher[], devices: readonly Device[]
     let left = ruledOut;
     for (const [condition, test] of Object.entries(TESTS)) {
       const wanted = matcher[condition as Condition];
-      if (wanted !== undefined) left = left.filter((device) => test(wanted as never, device) !== false);
+      if (wanted !== undefined)
+        left = left.filter((device) => test(wanted as never, device) !== false);
     }
     ruledOut = without(ruledOut, left);
   }
   return [...without(devices, ruledOut)];
 }
 
-const NAMES_A_PART: readonly Condition[] = ['bus', 'vendorId', 'productId', 'hardwareId', 'namePattern', 'driver'];
+const NAMES_A_PART: readonly Condition[] = [
+  'bus',
+  'vendorId',
+  'productId',
+  'hardwareId',
+  'namePattern',
+  'driver',
+];
 
 /** A virtual device counts only where a row or one of the user's rules asks for it. */
 export function considers(matcher: Matcher, device: Device): boolean {

@@ -15,17 +15,24 @@ type Outcome = Pick<RequirementResult, 'verdict' | 'found' | 'reason' | 'cause'>
 function bareModels({ anyOf }: Requirement): Matcher[] {
   return anyOf
     .filter(({ productId }) => productId !== undefined)
-    .map(({ kind, classGuid, direction, role, minSize, maxSize, namePattern, baud, ...rest }) => rest);
+    .map(
+      ({ kind, classGuid, direction, role, minSize, maxSize, namePattern, baud, ...rest }) => rest,
+    );
 }
 
 function judgeForbidden(row: Requirement, facts: Facts): Outcome {
   const models = bareModels(row);
   const isBareModel = (device: Device): boolean =>
     device.kind === 'other' && device.status !== 'ok' && fit(models, device) === 'yes';
-  const connected = candidates([...row.anyOf, ...models], facts.devices).filter((device) => !isEmptyJack(device));
-  const found = connected.filter((device) => fit(row.anyOf, device) === 'yes' || isBareModel(device));
+  const connected = candidates([...row.anyOf, ...models], facts.devices).filter(
+    (device) => !isEmptyJack(device),
+  );
+  const found = connected.filter(
+    (device) => fit(row.anyOf, device) === 'yes' || isBareModel(device),
+  );
   const isAboutFaults = row.anyOf.every(({ status }) => status);
-  if (found.length > 0 && isAboutFaults) return { verdict: 'fail', found: found.length, ...explainFaulty(found) };
+  if (found.length > 0 && isAboutFaults)
+    return { verdict: 'fail', found: found.length, ...explainFaulty(found) };
   if (found.length > 0)
     return {
       verdict: 'fail',
@@ -37,7 +44,11 @@ function judgeForbidden(row: Requirement, facts: Facts): Outcome {
   const doubt = blindSpot(row, facts) ?? (doubtful && explainDoubt(row.anyOf, doubtful));
   return doubt
     ? { verdict: 'unknown', found: 0, reason: doubt }
-    : { verdict: 'pass', found: 0, reason: isAboutFaults ? 'None was found.' : 'None is connected.' };
+    : {
+        verdict: 'pass',
+        found: 0,
+        reason: isAboutFaults ? 'None was found.' : 'None is connected.',
+      };
 }
 
 /** A row with the working devices that fit it, each as its index among them. */
@@ -51,14 +62,19 @@ interface RowFits {
   readonly doubt?: string;
 }
 
-/** The working devices, shared out among the rows twice: with what is certain, and with the benefit of every doubt. */
+/**
+ * The working devices, shared out among the rows twice: with what is certain, and with the benefit
+ * of every doubt.
+ */
 interface Assignments {
   readonly working: readonly Device[];
   readonly certain: ReturnType<typeof assign>;
   readonly hopeful: ReturnType<typeof assign>;
   /** The devices, working or not, that no row is certain to have taken. */
   readonly spare: readonly Device[];
-  /** The first doubt of any row. Rows compete for devices, so one row's doubt can decide another. */
+  /**
+   * The first doubt of any row. Rows compete for devices, so one row's doubt can decide another.
+   */
   readonly anyDoubt?: string;
 }
 
@@ -73,7 +89,8 @@ function findFits(row: Requirement, working: readonly Device[], facts: Facts): R
     if (answer === 'maybe') doubtful.push(index);
   }
   const blind = blindSpot(row, facts);
-  const doubt = blind ?? (doubtful.length > 0 ? explainDoubt(row.anyOf, working[doubtful[0]!]!) : undefined);
+  const doubt =
+    blind ?? (doubtful.length > 0 ? explainDoubt(row.anyOf, working[doubtful[0]!]!) : undefined);
   return { row, sure, doubtful, blind, doubt };
 }
 
@@ -88,8 +105,14 @@ function mostParticularFirst(rows: readonly Requirement[]): Requirement[] {
   return ranked.map(({ row }) => row);
 }
 
-function assignTwice(rows: readonly RowFits[], working: readonly Device[], facts: Facts): Assignments {
-  const certain = assign(rows.map(({ row, sure }) => ({ min: row.min, max: row.max ?? Infinity, candidates: sure })));
+function assignTwice(
+  rows: readonly RowFits[],
+  working: readonly Device[],
+  facts: Facts,
+): Assignments {
+  const certain = assign(
+    rows.map(({ row, sure }) => ({ min: row.min, max: row.max ?? Infinity, candidates: sure })),
+  );
   const hopeful = assign(
     rows.map(({ row, sure, doubtful, blind }) => ({
       min: blind ? 0 : row.min,
@@ -109,10 +132,18 @@ function explainPass(row: Requirement, taken: readonly Device[], spare: readonly
   return broken ? `Optional. ${explainBroken(broken).reason}` : 'Optional, and not found.';
 }
 
-/** A row fails only if it does so in both assignments, and passes only if no doubt could overturn that. */
-function judgeRow({ row, sure, doubtful, blind, doubt }: RowFits, rowIndex: number, assignments: Assignments): Outcome {
+/**
+ * A row fails only if it does so in both assignments, and passes only if no doubt could overturn
+ * that.
+ */
+function judgeRow(
+  { row, sure, doubtful, blind, doubt }: RowFits,
+  rowIndex: number,
+  assignments: Assignments,
+): Outcome {
   const { working, certain, hopeful, spare, anyDoubt } = assignments;
-  const devicesAt = (indexes: readonly number[]): Device[] => indexes.map((index) => working[index]!);
+  const devicesAt = (indexes: readonly number[]): Device[] =>
+    indexes.map((index) => working[index]!);
   const staysSurplus = (index: number): boolean => hopeful.surplus.has(index);
   const taken = devicesAt(certain.taken[rowIndex]!);
   const surplus = devicesAt(sure.filter((index) => certain.surplus.has(index)));
@@ -131,7 +162,8 @@ function judgeRow({ row, sure, doubtful, blind, doubt }: RowFits, rowIndex: numb
     const reason = `Found ${found}: ${labels([...taken, ...surplus])}. Remove ${surplus.length}.`;
     return { verdict: 'fail', found, cause: 'surplus', reason };
   }
-  const mayHaveTooMany = row.max !== undefined && (blind || [...sure, ...doubtful].some(staysSurplus));
+  const mayHaveTooMany =
+    row.max !== undefined && (blind || [...sure, ...doubtful].some(staysSurplus));
   if (mayHaveTooMany) return unknown;
   const mayBeUntested = row.test !== undefined && found === 0 && doubt !== undefined;
   if (mayBeUntested) return unknown;
@@ -146,7 +178,10 @@ function judgeCounted(given: readonly Requirement[], facts: Facts): Map<Requirem
 }
 
 /** The devices that count for each required row. */
-export function devicesOfRows(given: readonly Requirement[], facts: Facts): Map<Requirement, Device[]> {
+export function devicesOfRows(
+  given: readonly Requirement[],
+  facts: Facts,
+): Map<Requirement, Device[]> {
   const working = facts.devices.filter(({ status }) => status === 'ok');
   const counted = mostParticularFirst(given.filter(({ max }) => max !== 0));
   const { certain } = assignTwice(
@@ -154,7 +189,9 @@ export function devicesOfRows(given: readonly Requirement[], facts: Facts): Map<
     working,
     facts,
   );
-  return new Map(counted.map((row, at) => [row, certain.taken[at]!.map((index) => working[index]!)]));
+  return new Map(
+    counted.map((row, at) => [row, certain.taken[at]!.map((index) => working[index]!)]),
+  );
 }
 
 export function judge(rows: readonly Requirement[], facts: Facts): RequirementResult[] {

@@ -33,7 +33,9 @@ export function worstOf(results: readonly { readonly verdict: Verdict }[]): Verd
   return results.some(({ verdict }) => verdict === 'unknown') ? 'unknown' : 'pass';
 }
 
-/** Devices, drivers and programs write parts of a result's texts, and the server takes only so much. */
+/**
+ * Devices, drivers and programs write parts of a result's texts, and the server takes only so much.
+ */
 export function cutToLimit(text: string): string {
   return cutToBytes(text, MAX_TEXT_BYTES);
 }
@@ -62,7 +64,9 @@ export interface CheckResult {
   readonly requirements: readonly RequirementResult[];
   /** The kinds that must be there. */
   readonly required: readonly Kind[];
-  /** The kinds of which a required part is not connected. One that lacks a driver is not missing. */
+  /**
+   * The kinds of which a required part is not connected. One that lacks a driver is not missing.
+   */
   readonly missing: readonly Kind[];
   /** What changes no verdict but should be known: each faulty device that no row speaks of. */
   readonly notes?: readonly string[];
@@ -102,6 +106,9 @@ export interface TestRecord extends CheckResult {
   readonly stationId?: string;
 }
 
-export function serialOf({ serial, host }: Pick<TestRecord, 'serial' | 'host'>): string | undefined {
+export function serialOf({
+  serial,
+  host,
+}: Pick<TestRecord, 'serial' | 'host'>): string | undefined {
   return serial ?? host.serialNumber;
 }

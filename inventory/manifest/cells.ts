@@ -1,4 +1,5 @@
-// The values of a table's rows by their keys. Whatever is passed over is told, and whatever is in doubt is refused.
+// The values of a table's rows by their keys. Whatever is passed over is told, and whatever is in
+// doubt is refused.
 import { A_DATE } from '../../support/document/number-format.js';
 import type { Notify, Row } from '../../support/document/rows.js';
 import { findWord, quote, squash, suggest } from '../../support/document/spelling.js';
@@ -36,9 +37,13 @@ function readHeader(header: Row, notify: Notify): Columns {
   });
   const repeated = columns.find((column, at) => column && columns.indexOf(column) !== at);
   if (repeated) fail(header, `the column ${repeated} is there twice.`);
-  const unread = header.cells.filter((heading, at) => heading && !columns[at] && squash(heading) !== 'notes');
+  const unread = header.cells.filter(
+    (heading, at) => heading && !columns[at] && squash(heading) !== 'notes',
+  );
   if (unread.length > 0)
-    notify(`${header.where}: passed over the column${unread.length > 1 ? 's' : ''} ${unread.map(quote).join(', ')}.`);
+    notify(
+      `${header.where}: passed over the column${unread.length > 1 ? 's' : ''} ${unread.map(quote).join(', ')}.`,
+    );
   return columns;
 }
 
@@ -48,9 +53,11 @@ function readCell(row: Row, at: number, columns: Columns, doubt: Doubt): string 
   const shown = row.cells[at]!;
   const cell = facts ? `cell ${facts.reference} (${column})` : column;
   if (facts?.problem) fail(row, `${cell} ${facts.problem}`);
-  if (ERROR_VALUE.test(shown)) doubt(row, `${cell} holds the error ${shown}. Mend it, or type the value.`);
+  if (ERROR_VALUE.test(shown))
+    doubt(row, `${cell} holds the error ${shown}. Mend it, or type the value.`);
   if (column === 'location' && DATE.test(shown)) doubt(row, `${cell} ${quote(shown)} ${A_DATE}`);
-  if (row.scientific.includes(at) && column.endsWith('Id')) fail(row, `${column} ${quote(shown)} ${BECAME_A_NUMBER}`);
+  if (row.scientific.includes(at) && column.endsWith('Id'))
+    fail(row, `${column} ${quote(shown)} ${BECAME_A_NUMBER}`);
   const covered = columns
     .slice(at + 1, (facts?.lastColumn ?? at) + 1)
     .find((other) => other && NUMBER_COLUMNS.includes(other));
@@ -60,7 +67,8 @@ function readCell(row: Row, at: number, columns: Columns, doubt: Doubt): string 
   if (facts?.unknownFormat)
     fail(row, `${cell} has a number format that is not read. Format it as text and type it again.`);
   if (LABEL_COLUMNS.includes(column)) return shown;
-  const text = withoutCurlyQuotes(shown, (problem) => doubt(row, `in ${cell}, ${problem}`)) || shown;
+  const text =
+    withoutCurlyQuotes(shown, (problem) => doubt(row, `in ${cell}, ${problem}`)) || shown;
   return WORDED_COLUMNS.includes(column) ? text : text.normalize('NFKC');
 }
 
@@ -74,14 +82,20 @@ function readValues(row: Row, header: Row, columns: Columns, doubt: Doubt): Map<
   return values;
 }
 
-/** A row without a value to read may be a numbered blank or a note, but not a part that nothing would check. */
+/**
+ * A row without a value to read may be a numbered blank or a note, but not a part that nothing
+ * would check.
+ */
 function passOverUnread(row: Row, header: Row, notify: Notify): void {
   const own = row.cells.flatMap((cell, at) =>
     cell && !row.facts?.[at]?.inherited && !/^\d{1,3}$/.test(cell) ? at : [],
   );
   const part = own.find((at) => columnOf(header.cells[at]!) !== 'notes');
   if (part !== undefined)
-    fail(row, `${quote(row.cells[part]!)} has nothing to check. Give it a kind or an id, or delete the row.`);
+    fail(
+      row,
+      `${quote(row.cells[part]!)} has nothing to check. Give it a kind or an id, or delete the row.`,
+    );
   if (own.length > 0) notify(`${row.where}: passed over a row that has only a note.`);
 }
 
@@ -98,23 +112,36 @@ function headerIndex(rows: readonly Row[], file: string): number {
   return index;
 }
 
-export function readCells(rows: readonly Row[], file: string, notify: Notify, stored = false): Cells[] {
+export function readCells(
+  rows: readonly Row[],
+  file: string,
+  notify: Notify,
+  stored = false,
+): Cells[] {
   const doubt: Doubt = stored ? ({ where }, problem) => notify(`${where}: ${problem}`) : fail;
   const index = headerIndex(rows, file);
   const header = rows[index]!;
   const columns = readHeader(header, notify);
   const stray = rows
     .slice(0, index)
-    .find(({ cells }) => cells.filter(Boolean).length > 1 && findWord(cells[columns.indexOf('kind')] ?? '', KINDS));
-  if (stray) fail(stray, 'this looks like a requirement, but it is above the row that names the columns.');
+    .find(
+      ({ cells }) =>
+        cells.filter(Boolean).length > 1 && findWord(cells[columns.indexOf('kind')] ?? '', KINDS),
+    );
+  if (stray)
+    fail(stray, 'this looks like a requirement, but it is above the row that names the columns.');
 
   const result: Cells[] = [];
   let section = '';
   for (const written of rows.slice(index + 1)) {
-    const row = { ...written, cells: written.cells.map((cell) => (EMPTY.test(cell.normalize('NFKC')) ? '' : cell)) };
+    const row = {
+      ...written,
+      cells: written.cells.map((cell) => (EMPTY.test(cell.normalize('NFKC')) ? '' : cell)),
+    };
     const { where, cells, facts } = row;
     const [label = '', ...others] = cells.filter(Boolean);
-    const isComment = others.length === 0 && label.startsWith('#') && (stored || !ERROR_VALUE.test(label));
+    const isComment =
+      others.length === 0 && label.startsWith('#') && (stored || !ERROR_VALUE.test(label));
     const isHeading = (cell: string, at: number): boolean =>
       cell === header.cells[at] || (columnOf(cell) ?? '') === columnOf(header.cells[at] ?? '');
     if (isComment || cells.every((cell, at) => !cell || isHeading(cell, at))) continue;

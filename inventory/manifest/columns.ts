@@ -74,14 +74,21 @@ export function isBookkeeping(heading: string): boolean {
   );
 }
 
-/** The index of the row that names the most columns, one of them a condition, and how many it names. */
+/**
+ * The index of the row that names the most columns, one of them a condition, and how many it names.
+ */
 export function findHeader(rows: readonly Row[]): { index: number; score: number } {
   const scores = rows.slice(0, ROWS_ABOVE_HEADER).map(({ cells }) => {
-    const columns = cells.map((cell) => columnOf(cell) ?? (cell && nearestWord(cell, COLUMNS) ? '' : undefined));
+    const columns = cells.map(
+      (cell) => columnOf(cell) ?? (cell && nearestWord(cell, COLUMNS) ? '' : undefined),
+    );
     const named = columns.filter(Boolean).length;
     // A misspelt heading counts a little, so that its row is still found and the mistake is named.
     const score = named + columns.filter((column) => column === '').length / 2;
-    return columns.some((column) => MATCHER_COLUMNS.includes(column ?? '')) || (named > 0 && score > 1) ? score : 0;
+    return columns.some((column) => MATCHER_COLUMNS.includes(column ?? '')) ||
+      (named > 0 && score > 1)
+      ? score
+      : 0;
   });
   const score = Math.max(0, ...scores);
   return { index: score > 0 ? scores.indexOf(score) : -1, score };

@@ -1,7 +1,15 @@
-// Every key of a manifest. A line in one of the FIELDS tables gives a key its reading, its type, its column in a table
-// and, after `npm run schema`, its place in the JSON Schema.
+// Every key of a manifest. A line in one of the FIELDS tables gives a key its reading, its type,
+// its column in a table and, after `npm run schema`, its place in the JSON Schema.
 import { field, type Key, listField, type Shape, valueType } from '../../support/document/shape.js';
-import { bad, MAX_PLAIN_TEXT, oneOf, plainText, seconds, wholeNumber, yesOrNo } from '../../support/document/values.js';
+import {
+  bad,
+  MAX_PLAIN_TEXT,
+  oneOf,
+  plainText,
+  seconds,
+  wholeNumber,
+  yesOrNo,
+} from '../../support/document/values.js';
 import { BUSES } from '../device.js';
 import { ROLES } from '../roles.js';
 import { guid, hexId, kind, size } from '../values.js';
@@ -15,15 +23,23 @@ const DRIVER_VERSION = /^v?(\d{1,9}(\.\d{1,9}){0,5})$/i;
 const REGULAR_EXPRESSION = /^\^|\$$|^\/.*\/i?$/;
 const IS_A_PATTERN = 'A pattern with * and ?, ignoring case.';
 
-const direction = oneOf(['input', 'output'], { capture: 'input', render: 'output', playback: 'output' });
+const direction = oneOf(['input', 'output'], {
+  capture: 'input',
+  render: 'output',
+  playback: 'output',
+});
 const driverVersion = valueType(
   { patterns: [DRIVER_VERSION], number: { whole: false, min: 0 } },
   (text) => DRIVER_VERSION.exec(text)?.[1] ?? bad('is not a version such as 3.4.50.'),
 );
-const pattern = valueType({ freeText: { maxLength: MAX_PLAIN_TEXT, except: REGULAR_EXPRESSION } }, (text) =>
-  REGULAR_EXPRESSION.test(text)
-    ? bad('looks like a regular expression. Patterns have only * and ?, and match the whole text.')
-    : plainText(text),
+const pattern = valueType(
+  { freeText: { maxLength: MAX_PLAIN_TEXT, except: REGULAR_EXPRESSION } },
+  (text) =>
+    REGULAR_EXPRESSION.test(text)
+      ? bad(
+          'looks like a regular expression. Patterns have only * and ?, and match the whole text.',
+        )
+      : plainText(text),
 );
 const count = wholeNumber(0, LIMITS.count);
 
@@ -35,16 +51,25 @@ export const MATCHER_FIELDS = {
   productId: field(hexId('pid|dev'), 'The USB or PCI product id. Always read as hex.'),
   classGuid: field(guid, 'A Windows device setup class.'),
   direction: field(direction, 'Whether an audio device records or plays.'),
-  role: field(oneOf(ROLES, { mic: 'microphone', speakers: 'speaker' }), 'What an audio or input device is for.'),
+  role: field(
+    oneOf(ROLES, { mic: 'microphone', speakers: 'speaker' }),
+    'What an audio or input device is for.',
+  ),
   minSize: field(size, 'The least that a storage device holds, such as 120 GB.'),
   maxSize: field(size, 'The most that a storage device holds.'),
-  status: field(oneOf(['faulty']), 'In a forbidden row: any device that is not working, but for an empty jack.'),
+  status: field(
+    oneOf(['faulty']),
+    'In a forbidden row: any device that is not working, but for an empty jack.',
+  ),
   hardwareId: field(pattern, `Any of the device's hardware ids. ${IS_A_PATTERN}`),
   namePattern: field(pattern, `The device's name. ${IS_A_PATTERN}`),
   location: field(pattern, `Where it is attached. ${IS_A_PATTERN}`),
   driver: field(pattern, `The driver or service. ${IS_A_PATTERN}`),
   minDriverVersion: field(driverVersion, 'The oldest version of the driver that will do.'),
-  baud: field(wholeNumber(50, 100_000_000), 'A rate that the port must take. The check opens the port to find out.'),
+  baud: field(
+    wholeNumber(50, 100_000_000),
+    'A rate that the port must take. The check opens the port to find out.',
+  ),
 };
 
 /** What holds for a whole row, whether required or forbidden. */
@@ -55,8 +80,14 @@ export const ROW_FIELDS = {
 
 /** How a required row's devices are exercised. */
 export const TEST_FIELDS = {
-  test: field(oneOf(Object.keys(DEVICE_TESTS) as DeviceTestName[]), 'A test that each device of the row must pass.'),
-  handshake: field(oneOf(['rts-cts', 'dtr-dsr', 'both']), 'The control lines that the loopback plug joins too.'),
+  test: field(
+    oneOf(Object.keys(DEVICE_TESTS) as DeviceTestName[]),
+    'A test that each device of the row must pass.',
+  ),
+  handshake: field(
+    oneOf(['rts-cts', 'dtr-dsr', 'both']),
+    'The control lines that the loopback plug joins too.',
+  ),
 };
 
 /** How many devices a required row asks for. */
@@ -67,11 +98,17 @@ export const COUNT_FIELDS = {
   optional: field(yesOrNo, 'Whether a unit passes without it.'),
 };
 
-/** What holds for a whole product. But for the name, one that is given beside `products` is the default of each. */
+/**
+ * What holds for a whole product. But for the name, one that is given beside `products` is the
+ * default of each.
+ */
 export const PRODUCT_FIELDS = {
   name: field(plainText, "The product's name."),
   hold: field(seconds(0, LIMITS.seconds), 'For how many seconds everything must stay as it is.'),
-  minMemory: field(size, 'The least memory that the system can use, which is a little less than what is fitted.'),
+  minMemory: field(
+    size,
+    'The least memory that the system can use, which is a little less than what is fitted.',
+  ),
   firmwareVersion: field(pattern, `The version of the BIOS or UEFI firmware. ${IS_A_PATTERN}`),
   serialPattern: field(pattern, `The unit's serial number. ${IS_A_PATTERN}`),
 };
@@ -103,10 +140,20 @@ const forbiddenRows = listOfRows(FORBIDDEN_ROW_KEYS, LIMITS.requirements);
 export const PRODUCT_KEYS = {
   ...PRODUCT_FIELDS,
   notes,
-  model: listField(field(pattern, `The host's model. ${IS_A_PATTERN}`), LIMITS.alternatives, 'models'),
+  model: listField(
+    field(pattern, `The host's model. ${IS_A_PATTERN}`),
+    LIMITS.alternatives,
+    'models',
+  ),
   steps: stepsField,
-  require: { description: 'The devices that must be there.', shape: { ...requiredRows, mayBeEmpty: true } },
-  forbid: { description: 'The devices that must not be there.', shape: { ...forbiddenRows, mayBeEmpty: true } },
+  require: {
+    description: 'The devices that must be there.',
+    shape: { ...requiredRows, mayBeEmpty: true },
+  },
+  forbid: {
+    description: 'The devices that must not be there.',
+    shape: { ...forbiddenRows, mayBeEmpty: true },
+  },
 } satisfies Record<string, Key>;
 
 export const MANIFEST_KEYS = {

@@ -24,7 +24,8 @@ export function plainName({ name, serialNumber }: Device): string {
 function nameOf({ matcher, members }: Group, inFull: boolean): string {
   const { kind, role, direction, minSize } = matcher;
   const [name, otherName] = new Set(members.map(plainName));
-  if (!name || otherName !== undefined) return describeMatcher([role && !inFull ? { role, direction } : matcher]);
+  if (!name || otherName !== undefined)
+    return describeMatcher([role && !inFull ? { role, direction } : matcher]);
   if (kind === undefined || kind === 'other') return name;
   const what = describeMatcher([{ kind, role, direction }]);
   if (role && !inFull) return what;

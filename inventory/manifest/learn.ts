@@ -7,8 +7,18 @@ import { type Group, plainName, rowNames } from './learn-names.js';
 import type { Matcher } from './model.js';
 import { DEVICE_TESTS, type DeviceTestName, devicesOfTest } from './tests.js';
 
-/** A second one of these is a mistake. Of the other kinds, a station's own screen, keyboard or dock adds more. */
-const EXACT: readonly Kind[] = ['fingerprint', 'biometric', 'serial', 'smartcard', 'camera', 'battery'];
+/**
+ * A second one of these is a mistake. Of the other kinds, a station's own screen, keyboard or dock
+ * adds more.
+ */
+const EXACT: readonly Kind[] = [
+  'fingerprint',
+  'biometric',
+  'serial',
+  'smartcard',
+  'camera',
+  'battery',
+];
 
 /** Room for a second source: 120 GB passes for 128 GB, and 64 GB does not. */
 const SHARE_OF_DISK = 0.85;
@@ -18,7 +28,8 @@ const SHARE_OF_MEMORY = 0.8;
 /** A sound card lists these only while something is plugged into it. */
 const JACK_ROLES: readonly DeviceRole[] = ['headphones', 'headset', 'line', 'digital'];
 /** Mounted images, and the drives that a management controller or an emulator makes up. */
-const VIRTUAL_DRIVE = /virtual|clonedrive|dtsoft|daemon tools|imdisk|ram ?disk|file-?(stor|cd) gadget/i;
+const VIRTUAL_DRIVE =
+  /virtual|clonedrive|dtsoft|daemon tools|imdisk|ram ?disk|file-?(stor|cd) gadget/i;
 
 export type LearntRow = Omit<Matcher, 'minSize' | 'maxSize'> & {
   readonly name: string;
@@ -47,10 +58,15 @@ function whyLeftOut(device: Device): string | undefined {
   if (isVirtual(device) || roles.includes('loopback')) return 'it is not hardware of this unit';
   if (isEmptyJack(device)) return 'it is an empty jack';
   if (status !== 'ok') return `its status is ${status}`;
-  if ((kind === 'storage' || kind === 'optical') && VIRTUAL_DRIVE.test(name)) return 'it is a virtual drive';
-  if (bus === 'usb') return kind === 'storage' ? 'USB storage is usually a stick that someone left in' : undefined;
-  if (kind === 'other' && name === 'Card reader') return 'it is listed as storage once it holds a card';
-  return roles.some((role) => JACK_ROLES.includes(role)) ? 'it depends on what is plugged in' : undefined;
+  if ((kind === 'storage' || kind === 'optical') && VIRTUAL_DRIVE.test(name))
+    return 'it is a virtual drive';
+  if (bus === 'usb')
+    return kind === 'storage' ? 'USB storage is usually a stick that someone left in' : undefined;
+  if (kind === 'other' && name === 'Card reader')
+    return 'it is listed as storage once it holds a card';
+  return roles.some((role) => JACK_ROLES.includes(role))
+    ? 'it depends on what is plugged in'
+    : undefined;
 }
 
 /** Rounded to two digits, so that good units give the same manifest. */
@@ -60,11 +76,17 @@ function shareOf(bytes: number, share: number): number {
 
 function matcherFor({ kind, bus, vendorId, productId, audio, roles, sizeBytes }: Device): Matcher {
   // No ids: a second source has others.
-  if (kind === 'storage' && sizeBytes) return { kind, bus, minSize: shareOf(sizeBytes, SHARE_OF_DISK) };
+  if (kind === 'storage' && sizeBytes)
+    return { kind, bus, minSize: shareOf(sizeBytes, SHARE_OF_DISK) };
   // No kind: an empty card reader turns into storage with a card.
   if (kind === 'other' && bus === 'usb' && vendorId) return { vendorId, productId };
   const role = roles?.find((one) => one !== 'other');
-  return { kind, direction: audio?.direction, role, ...(vendorId ? { vendorId, productId } : { bus }) };
+  return {
+    kind,
+    direction: audio?.direction,
+    role,
+    ...(vendorId ? { vendorId, productId } : { bus }),
+  };
 }
 
 /** Sorted by content: the order of a scan follows port numbers. */
@@ -77,7 +99,9 @@ function groupAlike(devices: readonly Device[]): Group[] {
     groups.set(key, group);
   }
   const rank = ({ members }: Group): number => KINDS.indexOf(members[0]!.kind);
-  const sorted = [...groups].sort(([keyA, a], [keyB, b]) => rank(a) - rank(b) || (keyA < keyB ? -1 : 1));
+  const sorted = [...groups].sort(
+    ([keyA, a], [keyB, b]) => rank(a) - rank(b) || (keyA < keyB ? -1 : 1),
+  );
   return sorted.map(([, group]) => group);
 }
 
@@ -88,7 +112,10 @@ function toRow({ matcher, members }: Group, name: string): LearntRow {
   return members.length > 1 ? { ...row, min: members.length } : row;
 }
 
-/** A manifest passes the unit that it was learnt from, so one with a broken part cannot forbid faulty devices. */
+/**
+ * A manifest passes the unit that it was learnt from, so one with a broken part cannot forbid
+ * faulty devices.
+ */
 export function learn(snapshot: Snapshot): Learnt {
   const { host, devices } = snapshot;
   const broken = brokenParts(snapshot);
@@ -99,7 +126,8 @@ export function learn(snapshot: Snapshot): Learnt {
     if (reason) leftOut.push(`${plainName(device)}: ${reason}`);
     else kept.push(device);
   }
-  if (broken.length > 0) leftOut.push('the row that forbids faulty devices: this unit would fail it');
+  if (broken.length > 0)
+    leftOut.push('the row that forbids faulty devices: this unit would fail it');
   const groups = groupAlike(kept);
   const names = rowNames(groups);
   const model = host.model?.slice(0, 200);
@@ -115,7 +143,8 @@ export function learn(snapshot: Snapshot): Learnt {
 
 /** JSON's strings are YAML's too. */
 function scalar(value: string | number): string {
-  return typeof value === 'number' || (/^[a-z]+$/.test(value) && !/^(null|true|false|yes|no|on|off)$/.test(value))
+  return typeof value === 'number' ||
+    (/^[a-z]+$/.test(value) && !/^(null|true|false|yes|no|on|off)$/.test(value))
     ? String(value)
     : JSON.stringify(value);
 }
@@ -139,7 +168,10 @@ export function formatLearnt({ name, model, minMemory, require, forbid, leftOut 
     '# "count" is an exact number and "min" the least; a row with neither needs at least one.',
     'version: 1',
     ...(name && model
-      ? [`name: ${scalar(name)}`, `model: ${scalar(model)} # no other model passes; delete this line to check any`]
+      ? [
+          `name: ${scalar(name)}`,
+          `model: ${scalar(model)} # no other model passes; delete this line to check any`,
+        ]
       : []),
     ...(minMemory ? [`minMemory: ${scalar(minMemory)}`] : []),
     'require:',

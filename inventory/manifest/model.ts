@@ -22,7 +22,10 @@ export interface Product extends ValuesOf<typeof PRODUCT_FIELDS> {
 
 export interface Manifest {
   readonly products: readonly Product[];
-  /** Checked apart from the product's, so that asking for a reader in both places does not ask for two. */
+  /**
+   * Checked apart from the product's, so that asking for a reader in both places does not ask for
+   * two.
+   */
   readonly extra?: readonly Requirement[];
   /** SHA-256 of the file, in hex. */
   readonly hash: string;

@@ -34,7 +34,10 @@ export interface ReadingOptions {
 }
 
 interface ParseOptions extends ReadingOptions {
-  /** A server has accepted it, so it must still open: text such as `#N/A` gets a notice, not a refusal. */
+  /**
+   * A server has accepted it, so it must still open: text such as `#N/A` gets a notice, not a
+   * refusal.
+   */
   readonly stored?: boolean;
   /** YAML is taken exactly as it is defined, however it was typed. */
   readonly literal?: boolean;
@@ -44,24 +47,35 @@ interface ParseOptions extends ReadingOptions {
 type Source = { readonly tree: Node; readonly text?: string; readonly cells?: readonly Cells[] };
 
 /** Each format's library is loaded when a file needs it. */
-async function sourceOf(bytes: Uint8Array, file: string, options: ParseOptions, notify: Notify): Promise<Source> {
-  if (bytes.length > LIMITS.bytes) throw new InputError(`${file} is larger than the limit of 1 MiB.`);
+async function sourceOf(
+  bytes: Uint8Array,
+  file: string,
+  options: ParseOptions,
+  notify: Notify,
+): Promise<Source> {
+  if (bytes.length > LIMITS.bytes)
+    throw new InputError(`${file} is larger than the limit of 1 MiB.`);
   const magic = Buffer.from(bytes.subarray(0, 4)).toString('hex');
   if (magic === COMPOUND_FILE)
-    throw new InputError(`${file} is an old or password-protected workbook. Save it as plain .xlsx or .csv.`);
+    throw new InputError(
+      `${file} is an old or password-protected workbook. Save it as plain .xlsx or .csv.`,
+    );
   if (magic === ZIP) {
     const sheets = (await import('../../support/document/xlsx.js')).parseXlsx(bytes, file);
     const cells = readCells(chooseSheet(sheets, file, options.sheet, notify).rows, file, notify);
     return { tree: tableToTree(cells, file), cells };
   }
-  if (options.sheet !== undefined) throw new InputError(`${file} is not a workbook. Leave out --sheet.`);
+  if (options.sheet !== undefined)
+    throw new InputError(`${file} is not a workbook. Leave out --sheet.`);
   const text = await decodeAnyText(bytes, file, options.encoding, notify);
   const isTable =
     /\.(csv|tsv)$/i.test(file) ||
     (!/\.(ya?ml|json)$/i.test(file) && !/^[ \t]*([[{]|- |(require|products) *[:：])/im.test(text));
   if (!isTable) {
     const { parseYaml } = await import('../../support/document/yaml.js');
-    const doubt: Doubt = options.stored ? ({ where }, problem) => notify(`${where}: ${problem}`) : fail;
+    const doubt: Doubt = options.stored
+      ? ({ where }, problem) => notify(`${where}: ${problem}`)
+      : fail;
     const typing = options.literal ? {} : { doubt, labels: PROSE, commands: ['command'] };
     return { tree: parseYaml(text, file, typing), text };
   }
@@ -73,21 +87,34 @@ async function sourceOf(bytes: Uint8Array, file: string, options: ParseOptions, 
 
 type Reading = Source & { readonly products: Product[]; readonly notices: string[] };
 
-async function readOneWay(bytes: Uint8Array, file: string, options: ParseOptions): Promise<Reading> {
+async function readOneWay(
+  bytes: Uint8Array,
+  file: string,
+  options: ParseOptions,
+): Promise<Reading> {
   const notices: string[] = [];
   const source = await sourceOf(bytes, file, options, (notice) => notices.push(notice));
   return { ...source, products: readProducts(source.tree), notices };
 }
 
 /** The likeliest reading, if the encoding decides nothing but labels. */
-async function readDespite(unsure: UnsureEncoding, bytes: Uint8Array, file: string): Promise<Reading> {
+async function readDespite(
+  unsure: UnsureEncoding,
+  bytes: Uint8Array,
+  file: string,
+): Promise<Reading> {
   const readings: Reading[] = [];
   for (const { encoding } of unsure.readings) {
-    // An encoding that breaks the syntax is the wrong one. One that shows a mistyped key may be the right one.
-    const isSound = await readOneWay(bytes, file, { encoding, literal: true }).catch(() => undefined);
+    // An encoding that breaks the syntax is the wrong one. One that shows a mistyped key may be the
+    // right one.
+    const isSound = await readOneWay(bytes, file, { encoding, literal: true }).catch(
+      () => undefined,
+    );
     if (!isSound) continue;
     const reading = await readOneWay(bytes, file, { encoding });
-    reading.notices.unshift(`${unsure.message} Only labels depend on it, so it was read as ${encoding}.`);
+    reading.notices.unshift(
+      `${unsure.message} Only labels depend on it, so it was read as ${encoding}.`,
+    );
     readings.push(reading);
   }
   const [check = '', ...others] = readings.map(({ products }) =>
@@ -103,13 +130,17 @@ async function read(bytes: Uint8Array, file: string, options: ParseOptions): Pro
   } catch (error) {
     if (error instanceof UnsureEncoding) return readDespite(error, bytes, file);
     if (!options.stored || !(error instanceof InputError)) throw error;
-    // What seemed to be meant makes no manifest, so the text means what it did when the server accepted it.
+    // What seemed to be meant makes no manifest, so the text means what it did when the server
+    // accepted it.
     const reading = await readOneWay(bytes, file, { ...options, literal: true });
     return { ...reading, notices: [`${error.message} The text was read exactly as it is typed.`] };
   }
 }
 
-/** Reads YAML, JSON, CSV or xlsx. `file` is for messages, and its extension tells the text formats apart. */
+/**
+ * Reads YAML, JSON, CSV or xlsx. `file` is for messages, and its extension tells the text formats
+ * apart.
+ */
 export async function parseManifest(
   content: Uint8Array | string,
   file: string,
@@ -120,7 +151,9 @@ export async function parseManifest(
   return { products, hash: sha256(bytes), ...(notices.length > 0 && { notices }) };
 }
 
-/** A manifest file as text that means the same. A table becomes CSV, without what was passed over. */
+/**
+ * A manifest file as text that means the same. A table becomes CSV, without what was passed over.
+ */
 export async function manifestAsText(
   bytes: Uint8Array,
   file: string,
@@ -130,8 +163,14 @@ export async function manifestAsText(
   return { content: cells ? cellsToCsv(cells) : text, notices };
 }
 
-/** Adds requirements of the form `KIND` or `KIND:N`, which mean "at least", to a manifest or to nothing. */
-export function withRequired(manifest: Manifest | undefined, specs: readonly string[]): Manifest | undefined {
+/**
+ * Adds requirements of the form `KIND` or `KIND:N`, which mean "at least", to a manifest or to
+ * nothing.
+ */
+export function withRequired(
+  manifest: Manifest | undefined,
+  specs: readonly string[],
+): Manifest | undefined {
   if (specs.length === 0) return manifest;
   const extra = specs.map((spec): Requirement => {
     const [name = '', ...count] = spec.split(':');
@@ -139,8 +178,16 @@ export function withRequired(manifest: Manifest | undefined, specs: readonly str
     return {
       name: describeMatcher(anyOf),
       anyOf,
-      min: count.length > 0 ? parseArgument('--require: the count', count.join(':'), wholeNumber(1, LIMITS.count)) : 1,
+      min:
+        count.length > 0
+          ? parseArgument('--require: the count', count.join(':'), wholeNumber(1, LIMITS.count))
+          : 1,
     };
   });
-  return { products: [{ models: [], requirements: [] }], hash: sha256(specs.join('\n')), ...manifest, extra };
+  return {
+    products: [{ models: [], requirements: [] }],
+    hash: sha256(specs.join('\n')),
+    ...manifest,
+    extra,
+  };
 }

@@ -33,19 +33,30 @@ function rowFields(node: Node, keys: Keys): NodesByKey {
 
 function withImpliedKind(node: Node, matcher: Matcher): Matcher {
   if (Object.keys(matcher).length === 0)
-    fail(node, 'this row would match any device. Give a kind, ids or a namePattern; "name" is only a label.');
+    fail(
+      node,
+      'this row would match any device. Give a kind, ids or a namePattern; "name" is only a label.',
+    );
   const { kind, baud, direction, role, minSize, maxSize } = matcher;
   const kinds = new Set<Kind>(kind ? [kind] : []);
   if (baud) kinds.add('serial');
   if (direction) kinds.add('audio');
   if (kinds.size > 1)
-    fail(node, 'no device can match this row: baud goes with the kind serial, and direction with audio.');
+    fail(
+      node,
+      'no device can match this row: baud goes with the kind serial, and direction with audio.',
+    );
   if (role) kinds.add(ROLE_FACTS[role].kind);
   if (role && kinds.size > 1)
-    fail(node, `no device can match this row: the role ${role} goes with the kind ${ROLE_FACTS[role].kind}.`);
+    fail(
+      node,
+      `no device can match this row: the role ${role} goes with the kind ${ROLE_FACTS[role].kind}.`,
+    );
   if ((minSize ?? maxSize) !== undefined) kinds.add('storage');
-  if (kinds.size > 1) fail(node, 'no device can match this row: minSize and maxSize go with the kind storage.');
-  if ((minSize ?? 0) > (maxSize ?? Infinity)) fail(node, 'no device can match this row: minSize is more than maxSize.');
+  if (kinds.size > 1)
+    fail(node, 'no device can match this row: minSize and maxSize go with the kind storage.');
+  if ((minSize ?? 0) > (maxSize ?? Infinity))
+    fail(node, 'no device can match this row: minSize is more than maxSize.');
   const [implied] = kinds;
   return implied ? { ...matcher, kind: implied } : matcher;
 }
@@ -58,7 +69,11 @@ function readAlternatives(node: Node, fields: NodesByKey): Matcher[] {
   return items.map((item) => {
     const own = readFields(rowFields(item, ALTERNATIVE_KEYS), MATCHER_FIELDS);
     const clash = keysOf(own).find((key) => key in shared && shared[key] !== own[key]);
-    if (clash) fail(item, `${clash} differs from the ${clash} beside anyOf, which holds for every alternative.`);
+    if (clash)
+      fail(
+        item,
+        `${clash} differs from the ${clash} beside anyOf, which holds for every alternative.`,
+      );
     withImpliedKind(item, own);
     return withImpliedKind(item, { ...shared, ...own });
   });
@@ -77,7 +92,9 @@ function readCounts(node: Node, fields: NodesByKey): Pick<Requirement, 'min' | '
 /** A test says which devices its row is about, as `baud` does. */
 function forTest(node: Node, test: DeviceTestName, matcher: Matcher): Matcher {
   const needed = devicesOfTest(test);
-  const clash = keysOf(needed).find((key) => matcher[key] !== undefined && matcher[key] !== needed[key]);
+  const clash = keysOf(needed).find(
+    (key) => matcher[key] !== undefined && matcher[key] !== needed[key],
+  );
   if (clash) fail(node, `the ${test} test needs a row whose ${clash} is ${needed[clash]}.`);
   if (needed.direction === 'input' && (matcher.role === 'speaker' || matcher.role === 'headphones'))
     fail(node, `the ${test} test goes on the microphone's row. It tests the speaker too.`);
@@ -88,7 +105,9 @@ function readRequirement(node: Node, forbidden: boolean): Requirement {
   const fields = rowFields(node, forbidden ? FORBIDDEN_ROW_KEYS : REQUIRED_ROW_KEYS);
   const { test, handshake } = readFields(fields, TEST_FIELDS);
   if (handshake && test !== 'loopback') fail(node, 'handshake goes with test: loopback.');
-  const anyOf = readAlternatives(node, fields).map((matcher) => (test ? forTest(node, test, matcher) : matcher));
+  const anyOf = readAlternatives(node, fields).map((matcher) =>
+    test ? forTest(node, test, matcher) : matcher,
+  );
   const { name = describeMatcher(anyOf), ...others } = readFields(fields, ROW_FIELDS);
   const counts = forbidden ? { min: 0, max: 0 } : readCounts(node, fields);
   if (counts.max !== 0 && anyOf.some(({ status }) => status))
@@ -97,7 +116,8 @@ function readRequirement(node: Node, forbidden: boolean): Requirement {
 }
 
 function readProduct(fields: NodesByKey): Product {
-  const rows = (key: string): readonly Node[] => limitedItems(fields[key], LIMITS.requirements, 'requirements');
+  const rows = (key: string): readonly Node[] =>
+    limitedItems(fields[key], LIMITS.requirements, 'requirements');
   const models = fields.model ? PRODUCT_KEYS.model.read(fields.model, 'model') : [];
   return {
     ...readFields(fields, PRODUCT_FIELDS),
@@ -122,16 +142,21 @@ export function readProducts(root: Node): Product[] {
   const top: NodesByKey =
     root.type === 'list' ? { require: root } : fieldsOf(root, keysOf(MANIFEST_KEYS), 'A manifest');
   if (top.version && valueOf(top.version, 'version', wholeNumber(1, 1000)) > FORMAT_VERSION)
-    fail(top.version, `version is that of the file's format, and this release reads only ${FORMAT_VERSION}.`);
+    fail(
+      top.version,
+      `version is that of the file's format, and this release reads only ${FORMAT_VERSION}.`,
+    );
   const shared = readProduct(top);
   if (!top.products) return [requiringSomething(root, shared)];
   if (top.model) fail(top.model, 'with "products", each product has its own model.');
   const nodes = limitedItems(top.products, LIMITS.products, 'products');
-  if (nodes.length === 0) fail(top.products, 'products is empty, so the manifest requires nothing.');
+  if (nodes.length === 0)
+    fail(top.products, 'products is empty, so the manifest requires nothing.');
   const taken = new Set<string>();
   return nodes.map((node) => {
     const own = readProduct(fieldsOf(node, keysOf(PRODUCT_KEYS), 'A product'));
-    if (own.models.length === 0) fail(node, 'this product needs a model, to tell which units it is for.');
+    if (own.models.length === 0)
+      fail(node, 'this product needs a model, to tell which units it is for.');
     for (const model of new Set(own.models.map((one) => one.toLowerCase()))) {
       if (taken.has(model)) fail(node, `an earlier product has the model "${model}" too.`);
       taken.add(model);

@@ -9,18 +9,24 @@ const COVER_WORDS =
   /\b(cover|title|read ?me|rev|revisions?|history|change ?log|changes|document|author|approved|prepared)\b|封面|修订|修訂|变更|變更|履历|履歷|履歴|改訂|表紙|표지|개정|이력/i;
 /** Conditions whose names are also a cover's words. */
 const EVERYDAY_COLUMNS = ['status', 'location', 'role'];
-const DEVICE_ID = /\b(vid|ven)_[\da-f]{4}|^(0x[\da-f]{4}|[\da-f]{4}:[\da-f]{4}|(?=.*\d)(?=.*[a-f])[\da-f]{4})$/i;
+const DEVICE_ID =
+  /\b(vid|ven)_[\da-f]{4}|^(0x[\da-f]{4}|[\da-f]{4}:[\da-f]{4}|(?=.*\d)(?=.*[a-f])[\da-f]{4})$/i;
 
 function namesConditions({ rows }: Sheet): boolean {
   const columns = rows[findHeader(rows).index]?.cells.map((cell) => columnOf(cell) ?? '') ?? [];
-  return columns.some((column) => MATCHER_COLUMNS.includes(column) && !EVERYDAY_COLUMNS.includes(column));
+  return columns.some(
+    (column) => MATCHER_COLUMNS.includes(column) && !EVERYDAY_COLUMNS.includes(column),
+  );
 }
 
-/** A table that is not understood could, unless it says that it is a cover or a list of revisions. */
+/**
+ * A table that is not understood could, unless it says that it is a cover or a list of revisions.
+ */
 function couldHoldRequirements(sheet: Sheet): boolean {
   const { name, rows } = sheet;
   if (namesConditions(sheet)) return true;
-  if (rows.some(({ cells }) => cells.some((cell) => findWord(cell, KINDS) ?? DEVICE_ID.test(cell)))) return true;
+  if (rows.some(({ cells }) => cells.some((cell) => findWord(cell, KINDS) ?? DEVICE_ID.test(cell))))
+    return true;
   const wideRows = rows.filter(({ cells }) => cells.filter(Boolean).length > 1);
   if (wideRows.length < 2) return false;
   return ![name, ...rows[0]!.cells, ...wideRows[0]!.cells].some((text) => COVER_WORDS.test(text));
@@ -30,14 +36,16 @@ function sheetNamed(sheets: readonly Sheet[], wanted: string, file: string): She
   const names = sheets.map(({ name }) => name);
   const found = names.includes(wanted) ? wanted : findWord(wanted, names);
   const sheet = sheets.find(({ name }) => name === found);
-  if (!sheet) return fail({ where: file }, `it has no sheet ${quote(wanted)}. ${suggest(wanted, names)}`);
+  if (!sheet)
+    return fail({ where: file }, `it has no sheet ${quote(wanted)}. ${suggest(wanted, names)}`);
   if (sheet.hidden) fail({ where: file }, `the sheet ${quote(sheet.name)} is hidden. Unhide it.`);
   return sheet;
 }
 
 function onlyTable(sheets: readonly Sheet[]): Sheet {
   const visible = sheets.filter(({ hidden }) => !hidden);
-  const table = visible.find(namesConditions) ?? visible.find(({ rows }) => findHeader(rows).index >= 0);
+  const table =
+    visible.find(namesConditions) ?? visible.find(({ rows }) => findHeader(rows).index >= 0);
   if (!table) return visible.find(couldHoldRequirements) ?? visible[0]!;
   const second = visible.find((sheet) => sheet !== table && couldHoldRequirements(sheet));
   if (second)
@@ -48,9 +56,15 @@ function onlyTable(sheets: readonly Sheet[]): Sheet {
   return table;
 }
 
-export function chooseSheet(sheets: readonly Sheet[], file: string, wanted: string | undefined, notify: Notify): Sheet {
+export function chooseSheet(
+  sheets: readonly Sheet[],
+  file: string,
+  wanted: string | undefined,
+  notify: Notify,
+): Sheet {
   const chosen = wanted === undefined ? onlyTable(sheets) : sheetNamed(sheets, wanted, file);
   for (const { name, hidden, rows } of sheets.filter((sheet) => sheet !== chosen))
-    if (hidden || rows.length > 0) notify(`${file}: passed over the ${hidden ? 'hidden ' : ''}sheet ${quote(name)}.`);
+    if (hidden || rows.length > 0)
+      notify(`${file}: passed over the ${hidden ? 'hidden ' : ''}sheet ${quote(name)}.`);
   return chosen;
 }

@@ -1,5 +1,12 @@
 // A manifest's `steps`: questions to the operator, and vendors' self-tests.
-import { type Field, field, listField, readFields, type ValuesOf, valueType } from '../../support/document/shape.js';
+import {
+  type Field,
+  field,
+  listField,
+  readFields,
+  type ValuesOf,
+  valueType,
+} from '../../support/document/shape.js';
 import { fail, fieldsOf, keysOf, type Node } from '../../support/document/tree.js';
 import { plainText, seconds } from '../../support/document/values.js';
 import { LIMITS } from './limits.js';
@@ -12,8 +19,15 @@ const argument = valueType({ freeText: { maxLength: MAX_ARGUMENT_LENGTH } }, (te
 const STEP_FIELDS = {
   name: field(plainText, 'A label for people.'),
   ask: field(plainText, 'A question to the operator. Yes passes.'),
-  command: listField(field(argument, 'A program and its arguments. Exit status 0 passes.'), MAX_ARGUMENTS, 'arguments'),
-  timeout: field(seconds(0.01, LIMITS.seconds), 'How many seconds the answer or the command may take.'),
+  command: listField(
+    field(argument, 'A program and its arguments. Exit status 0 passes.'),
+    MAX_ARGUMENTS,
+    'arguments',
+  ),
+  timeout: field(
+    seconds(0.01, LIMITS.seconds),
+    'How many seconds the answer or the command may take.',
+  ),
   hint: field(plainText, 'What to do when the step fails, in any language.'),
 };
 
@@ -26,7 +40,8 @@ function readStep(node: Node): Step {
   if (command?.some((text) => text.length > MAX_ARGUMENT_LENGTH))
     fail(node, `an argument is longer than ${MAX_ARGUMENT_LENGTH} characters.`);
   const name = step.name ?? ask ?? command?.[0]?.slice(-200);
-  if (name === undefined || (ask === undefined && !command)) fail(node, 'a step needs ask or command.');
+  if (name === undefined || (ask === undefined && !command))
+    fail(node, 'a step needs ask or command.');
   return { ...step, name };
 }
 

@@ -31,11 +31,15 @@ function listEntry(key: string, where: string, items: Node[]): Entry {
   return { key, where, value: { where, type: 'list', items } };
 }
 
-/** What a group's rows say of the whole group. One row may say it for all, but two may not disagree. */
+/**
+ * What a group's rows say of the whole group. One row may say it for all, but two may not disagree.
+ */
 function agreed(group: readonly Cells[], keys: readonly string[]): Entry[] {
   return keys.flatMap((key) => {
     const [first, ...others] = group.filter(({ values }) => values.has(key));
-    const other = others.find(({ values }) => squash(values.get(key)!) !== squash(first!.values.get(key)!));
+    const other = others.find(
+      ({ values }) => squash(values.get(key)!) !== squash(first!.values.get(key)!),
+    );
     if (other)
       fail(
         other,
@@ -45,7 +49,9 @@ function agreed(group: readonly Cells[], keys: readonly string[]): Entry[] {
   });
 }
 
-/** Rows with the same word under anyOf are alternatives, and that word is their requirement's name. */
+/**
+ * Rows with the same word under anyOf are alternatives, and that word is their requirement's name.
+ */
 function requirementEntries(rows: readonly Cells[], where: string): Entry[] {
   const lists: Record<string, Node[]> = { require: [], forbid: [] };
   const deviceRows = rows.filter((row) => !isSettingsOnly(row));
@@ -85,9 +91,14 @@ export function tableToTree(rows: readonly Cells[], file: string): Node {
   const productOf = ({ values }: Cells): string | undefined =>
     (values.get('model') ?? values.get('product'))?.toLowerCase();
   if (!rows.some(({ values }) => values.has('model'))) {
-    return { where: file, type: 'map', entries: [...productEntries(rows), ...requirementEntries(rows, file)] };
+    return {
+      where: file,
+      type: 'map',
+      entries: [...productEntries(rows), ...requirementEntries(rows, file)],
+    };
   }
-  // Merged cells, or a model written once for the rows below it, would silently make those rows everyone's.
+  // Merged cells, or a model written once for the rows below it, would silently make those rows
+  // everyone's.
   const firstOwn = rows.findIndex(productOf);
   const ambiguous = rows.slice(firstOwn).find((row) => !productOf(row));
   if (ambiguous)
@@ -97,12 +108,20 @@ export function tableToTree(rows: readonly Cells[], file: string): Node {
     );
   const products = groupBy(rows.slice(firstOwn), productOf).map((group): Node => {
     const { where } = group[0]!;
-    return { where, type: 'map', entries: [...productEntries(group), ...requirementEntries(group, where)] };
+    return {
+      where,
+      type: 'map',
+      entries: [...productEntries(group), ...requirementEntries(group, where)],
+    };
   });
   const shared = rows.slice(0, firstOwn);
   return {
     where: file,
     type: 'map',
-    entries: [...productEntries(shared), ...requirementEntries(shared, file), listEntry('products', file, products)],
+    entries: [
+      ...productEntries(shared),
+      ...requirementEntries(shared, file),
+      listEntry('products', file, products),
+    ],
   };
 }

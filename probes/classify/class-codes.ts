@@ -1,4 +1,5 @@
-// The kinds that USB-IF's and PCI-SIG's class codes stand for. Codes are hex digits, and the longest prefix wins.
+// The kinds that USB-IF's and PCI-SIG's class codes stand for. Codes are hex digits, and the
+// longest prefix wins.
 import type { Kind } from '../../inventory/kinds.js';
 
 type ClassTable = Readonly<Record<string, Kind | null>>;

@@ -1,4 +1,5 @@
-// Recognises what a system's own device classes do not: readers, and whatever the user's rules name.
+// Recognises what a system's own device classes do not: readers, and whatever the user's rules
+// name.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { Bus, Device } from '../../inventory/device.js';
 import type { Kind } from '../../inventory/kinds.js';
@@ -23,7 +24,10 @@ export interface Evidence {
   readonly hardwareIds?: readonly string[];
   readonly compatibleIds?: readonly string[];
   readonly classGuid?: string;
-  /** What the hardware, its interfaces and their drivers call themselves; never a name looked up by id. */
+  /**
+   * What the hardware, its interfaces and their drivers call themselves; never a name looked up by
+   * id.
+   */
   readonly labels?: readonly (string | undefined)[];
   /** The system has made a pointer, a touch device or a keyboard of it. */
   readonly hasInput?: boolean;
@@ -54,11 +58,17 @@ const READER_PHRASE = /finger[ -]?print (reader|sensor|scanner|module)/i;
 const NO_SENSOR_NAME = /\b(w\/o|without) ?finger[ -]?print/i;
 /** "Broadcom USH w/touch sensor", "ControlVault 3 w/FingerPrint". */
 const SENSOR_NAME = /\b(w\/|with )\s*(finger[ -]?print|(touch|swipe) sensor)/i;
-const TOUCH_NAME = /touch ?(pad|screen|panel|controller)|track ?pad|multi-?touch|digiti[sz]er|stylus|bootloader/i;
+const TOUCH_NAME =
+  /touch ?(pad|screen|panel|controller)|track ?pad|multi-?touch|digiti[sz]er|stylus|bootloader/i;
 const OTHER_BIOMETRIC_NAME = /\b(face|facial|iris|vein|palm\w*|voice|camera|realsense)\b/i;
-/** Audio, network, still image, printer, storage, hub, video, wireless, and Android's debug bridge. */
+/**
+ * Audio, network, still image, printer, storage, hub, video, wireless, and Android's debug bridge.
+ */
 const FOREIGN_INTERFACE = /^(01|0202ff|020[6de]|06|07|08|09|0e|e0|ff42)/;
-/** Most readers are vendor-specific. Goodix and Morpho also use CDC, and FocalTech CDC data and the diagnostic class. */
+/**
+ * Most readers are vendor-specific. Goodix and Morpho also use CDC, and FocalTech CDC data and the
+ * diagnostic class.
+ */
 const READER_INTERFACE = /^(ff|02|0a|dc)/;
 
 /** `ACPI\VEN_ELAN&DEV_7001`, `ACPI\ELAN7001` and `*ELAN7001` all give `ELAN7001`. */
@@ -77,14 +87,24 @@ function fitsRule(rule: Rule, evidence: Evidence): boolean {
     ) &&
     (namePattern === undefined || fitsPattern(namePattern, evidence.name)) &&
     (hardwareId === undefined ||
-      (evidence.hardwareIds ?? []).some((id) => fitsPattern(hardwareId, id) || fitsPattern(hardwareId, firmwareId(id))))
+      (evidence.hardwareIds ?? []).some(
+        (id) => fitsPattern(hardwareId, id) || fitsPattern(hardwareId, firmwareId(id)),
+      ))
   );
 }
 
-function byFirmwareId({ hardwareIds = [], compatibleIds = [], hasInput }: Evidence): Kind | undefined {
-  const isTouchDevice = [...hardwareIds, ...compatibleIds].some((id) => TOUCH_FIRMWARE_IDS.test(firmwareId(id)));
+function byFirmwareId({
+  hardwareIds = [],
+  compatibleIds = [],
+  hasInput,
+}: Evidence): Kind | undefined {
+  const isTouchDevice = [...hardwareIds, ...compatibleIds].some((id) =>
+    TOUCH_FIRMWARE_IDS.test(firmwareId(id)),
+  );
   if (isTouchDevice || hasInput) return undefined;
-  return hardwareIds.some((id) => READER_FIRMWARE_IDS.test(firmwareId(id))) ? 'fingerprint' : undefined;
+  return hardwareIds.some((id) => READER_FIRMWARE_IDS.test(firmwareId(id)))
+    ? 'fingerprint'
+    : undefined;
 }
 
 function byUsbId({ vendorId, productId, interfaces = [] }: Evidence): Kind | undefined {
@@ -98,8 +118,16 @@ function biometricKind(name = ''): Kind {
   return OTHER_BIOMETRIC_NAME.test(name) && !READER_NAME.test(name) ? 'biometric' : 'fingerprint';
 }
 
-/** A USB device in no list: its maker or its name must be backed by an interface that a reader would have. */
-function byGuess({ vendorId = '', productId, name = '', interfaces = [] }: Evidence): Identity | undefined {
+/**
+ * A USB device in no list: its maker or its name must be backed by an interface that a reader would
+ * have.
+ */
+function byGuess({
+  vendorId = '',
+  productId,
+  name = '',
+  interfaces = [],
+}: Evidence): Identity | undefined {
   if (LOOK_ALIKES.test(`${vendorId}:${productId}`) || TOUCH_NAME.test(name)) return undefined;
   if (interfaces.some((code) => FOREIGN_INTERFACE.test(code))) return undefined;
   const has = (prefix: string): boolean => interfaces.some((code) => code.startsWith(prefix));
@@ -108,13 +136,18 @@ function byGuess({ vendorId = '', productId, name = '', interfaces = [] }: Evide
   const byReaderMaker = READER_VENDORS.has(vendorId) && (hasReaderInterface || has('00'));
   const byTouchMaker = READER_AND_TOUCH_VENDORS.has(vendorId) && hasReaderInterface && !has('03');
   if (byReaderMaker || byTouchMaker) return { kind: biometricKind(name), matchedBy: 'vendor' };
-  const named = has('ff') ? READER_NAME.test(name) : (has('02') || interfaces.length === 0) && READER_PHRASE.test(name);
+  const named = has('ff')
+    ? READER_NAME.test(name)
+    : (has('02') || interfaces.length === 0) && READER_PHRASE.test(name);
   return named ? { kind: 'fingerprint', matchedBy: 'name' } : undefined;
 }
 
 function securityChipIdentity({ labels = [], classGuid }: Evidence): Identity {
-  const hasSensor = classGuid === CLASS_GUIDS.BIOMETRIC || labels.some((label = '') => SENSOR_NAME.test(label));
-  return hasSensor ? { kind: 'fingerprint', matchedBy: 'id' } : { kind: 'other', matchedBy: 'id', sensorInDoubt: true };
+  const hasSensor =
+    classGuid === CLASS_GUIDS.BIOMETRIC || labels.some((label = '') => SENSOR_NAME.test(label));
+  return hasSensor
+    ? { kind: 'fingerprint', matchedBy: 'id' }
+    : { kind: 'other', matchedBy: 'id', sensorInDoubt: true };
 }
 
 /** The user's rules come first, then ids, Windows' Biometric class, the maker, and names last. */
@@ -122,10 +155,13 @@ export function identify(evidence: Evidence, rules: readonly Rule[]): Identity |
   const rule = rules.find((candidate) => fitsRule(candidate, evidence));
   if (rule) return { kind: rule.kind, matchedBy: 'rule' };
   const { bus, vendorId, productId, name, labels = [] } = evidence;
-  if (bus === 'software' || [name, ...labels].some((label = '') => NO_SENSOR_NAME.test(label))) return undefined;
-  if (bus === 'usb' && SECURITY_CHIPS.has(`${vendorId}:${productId}`)) return securityChipIdentity(evidence);
+  if (bus === 'software' || [name, ...labels].some((label = '') => NO_SENSOR_NAME.test(label)))
+    return undefined;
+  if (bus === 'usb' && SECURITY_CHIPS.has(`${vendorId}:${productId}`))
+    return securityChipIdentity(evidence);
   const kind = bus === 'usb' ? byUsbId(evidence) : byFirmwareId(evidence);
   if (kind) return { kind, matchedBy: 'id' };
-  if (evidence.classGuid === CLASS_GUIDS.BIOMETRIC) return { kind: biometricKind(name), matchedBy: 'class' };
+  if (evidence.classGuid === CLASS_GUIDS.BIOMETRIC)
+    return { kind: biometricKind(name), matchedBy: 'class' };
   return bus === 'usb' ? byGuess(evidence) : undefined;
 }

@@ -1,9 +1,12 @@
-// Which hardware is a fingerprint reader. The USB numbers are those that the contributors of libfprint
-// (https://fprint.freedesktop.org, June 2026) and of the USB ID Repository (http://www.linux-usb.org) list as readers.
+// Which hardware is a fingerprint reader. The USB numbers are those that the contributors of
+// libfprint (https://fprint.freedesktop.org, June 2026) and of the USB ID Repository
+// (http://www.linux-usb.org) list as readers.
 
 function idSet(products: Readonly<Record<string, string>>): ReadonlySet<string> {
   return new Set(
-    Object.entries(products).flatMap(([vendor, list]) => list.split(/\s+/).map((product) => `${vendor}:${product}`)),
+    Object.entries(products).flatMap(([vendor, list]) =>
+      list.split(/\s+/).map((product) => `${vendor}:${product}`),
+    ),
   );
 }
 
@@ -40,7 +43,8 @@ export const READERS = idSet({
     5733 5734 5735 5736 5737 afe3 afe4 afe5 afe6`,
   '0b81': '0001 0102 0103',
   '0bda': '5812 5813 5816',
-  '10a5': '0007 9200 9201 9524 9544 9800 9b24 a120 a305 a306 a900 a921 c844 d205 d805 da04 e340 ffe0',
+  '10a5':
+    '0007 9200 9201 9524 9544 9800 9b24 a120 a305 a306 a900 a921 c844 d205 d805 da04 e340 ffe0',
   '113f': '1020 1100',
   '1188': '9545',
   '1307': '1171',
@@ -50,7 +54,8 @@ export const READERS = idSet({
   '1491': '0020 0088',
   '16d1': '0401 1027',
   '1b52': '6202 6203',
-  '1c7a': '0300 0570 0571 0575 0576 0577 057e 0582 0583 0584 0586 0587 0588 05a1 05ae 0603 0801 9201',
+  '1c7a':
+    '0300 0570 0571 0575 0576 0577 057e 0582 0583 0584 0586 0587 0588 05a1 05ae 0603 0801 9201',
   '1fae': '0040 212c',
   '225d': '0001 0008 0009 000a 000b 000c 000d',
   '2541': '0236 9711 fa03',
@@ -58,25 +63,33 @@ export const READERS = idSet({
     5584 55a2 55a4 55b4 5740 581a 5840 589a 5e0a 5f10 5f91 6014 6090 6092 6094 609a 609c 60a2 60a4 60bc
     60c2 6304 631c 633c 634c 6382 6384 639c 63ac 63bc 63cc 6496 650a 650c 6512 6582 6584 658c 6592 6594
     659a 659c 66a9 6890 689a 6984 6a94`,
-  '2808': '077a 079a 1579 5158 5955 9338 9348 93a9 9e48 a27a a553 a57a a658 a78a a959 a97a a99a c652 d979',
+  '2808':
+    '077a 079a 1579 5158 5955 9338 9348 93a9 9e48 a27a a553 a57a a658 a78a a959 a97a a99a c652 d979',
   '298d': '1010 2020 2033',
   '2df0': '0003',
   '3274': '8012',
   '3538': '0930',
 });
 
-/** libfprint lists these, but ELAN gives numbers from the same ranges to the touchpads and screens beside its readers. */
+/**
+ * libfprint lists these, but ELAN gives numbers from the same ranges to the touchpads and screens
+ * beside its readers.
+ */
 export const READERS_UNLESS_HID = idSet({ '04f3': '036b 2706 3032 3057 3104 310d 3128' });
 
 /** Broadcom's ControlVault chips, which are sold with and without a sensor plugged into them. */
 export const SECURITY_CHIPS = idSet({
-  '0a5c': '5801 5802 5804 5805 5833 5834 5840 5841 5842 5843 5844 5845 5860 5863 5864 5865 5866 5867',
+  '0a5c':
+    '5801 5802 5804 5805 5833 5834 5840 5841 5842 5843 5844 5845 5860 5863 5864 5865 5866 5867',
 });
 
 /** Fujitsu's palm-vein sensors. */
 export const OTHER_BIOMETRICS = idSet({ '04c5': '1084 125a 1526' });
 
-/** Readers' makers whose other products have an interface that no reader has, or are in `LOOK_ALIKES`. */
+/**
+ * Readers' makers whose other products have an interface that no reader has, or are in
+ * `LOOK_ALIKES`.
+ */
 export const READER_VENDORS: ReadonlySet<string> = new Set([
   '05ba', // DigitalPersona
   '080b', // Cross Match
@@ -96,7 +109,10 @@ export const READER_VENDORS: ReadonlySet<string> = new Set([
   '298d', // Next Biometrics
 ]);
 
-/** Makers of readers and of touch devices. The latter always have a HID interface, or are in `LOOK_ALIKES`. */
+/**
+ * Makers of readers and of touch devices. The latter always have a HID interface, or are in
+ * `LOOK_ALIKES`.
+ */
 export const READER_AND_TOUCH_VENDORS: ReadonlySet<string> = new Set([
   '04f3', // ELAN
   '06cb', // Synaptics
@@ -104,16 +120,22 @@ export const READER_AND_TOUCH_VENDORS: ReadonlySet<string> = new Set([
   '2808', // FocalTech
 ]);
 
-/** Vendor-specific devices of those makers that are no readers: Synaptics' early touchpads, and Morpho's terminals. */
+/**
+ * Vendor-specific devices of those makers that are no readers: Synaptics' early touchpads, and
+ * Morpho's terminals.
+ */
 export const LOOK_ALIKES = /^(06cb:00(0.|1[0-3])|225d:(000e|[9f]...))$/;
 
 /**
- * ACPI and device-tree ids of readers on SPI, I2C or an embedded controller. The same makers' touch devices have
- * other ids: ELAN0… and ELAN1… are touchpads, ELAN2… and ELAN9… screens, GXTP… and GDIX1… Goodix screens, FTE1… and
- * FTSC… FocalTech's, and SYNA8004 to SYNA8008 touchpads.
+ * ACPI and device-tree ids of readers on SPI, I2C or an embedded controller. The same makers' touch
+ * devices have other ids: ELAN0… and ELAN1… are touchpads, ELAN2… and ELAN9… screens, GXTP… and
+ * GDIX1… Goodix screens, FTE1… and FTSC… FocalTech's, and SYNA8004 to SYNA8008 touchpads.
  */
 export const READER_FIRMWARE_IDS =
   /^(ELAN70[\dA-F]{2}|GXFP[\dA-F]{4}|GDIX5[\dA-F]{3}|FPC1[\dA-F]{3}|FTE(3600|4800|6600|6900)|SYNA8002|EGIS[\dA-F]{4}|SIL6250|CROS_FP|GOOGLE,CROS-EC-FP|FPC,FPC1\w+|GOODIX,(FINGERPRINT|GF\w+))$/;
 
-/** HID over I2C and over SPI, and Microsoft's id for a precision touchpad. No id family overrules one of these. */
+/**
+ * HID over I2C and over SPI, and Microsoft's id for a precision touchpad. No id family overrules
+ * one of these.
+ */
 export const TOUCH_FIRMWARE_IDS = /^((PNP|ACPI)0C5[01]|MSFT0001|HID-OVER-(I2C|SPI))$/;

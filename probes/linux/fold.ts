@@ -33,14 +33,22 @@ const BLUETOOTH_LINK = /\/bluetooth\/hci\d+\/./;
 const SOFTWARE_DEVICE =
   /^\/devices\/(virtual|faux|pseudo_\d+|platform\/(vivid|vimc|vim2m|vicodec|visl|vkms|evdi|snd_aloop|snd_dummy|host\d+\/session\d+))[./]/;
 
-/** A sound DSP's driver, such as Intel's SOF, puts its card on a platform device of its own making. */
+/**
+ * A sound DSP's driver, such as Intel's SOF, puts its card on a platform device of its own making.
+ */
 function isCardOf(component: Component, { path, carrier }: Part['source']): boolean {
   const isSoundDevice = component.promised.some(({ kind }) => kind === 'audio');
   return isSoundDevice && carrier?.subsystem === 'platform' && path.includes('/sound/card');
 }
 
-/** Everything under a USB device is part of it. A PCI device's parts are its driver's, not those on a bus behind it. */
-function componentOf({ source }: Part, components: ReadonlyMap<string, Component>): Component | undefined {
+/**
+ * Everything under a USB device is part of it. A PCI device's parts are its driver's, not those on
+ * a bus behind it.
+ */
+function componentOf(
+  { source }: Part,
+  components: ReadonlyMap<string, Component>,
+): Component | undefined {
   if (BLUETOOTH_LINK.test(source.path)) return undefined;
   for (let path = parentOf(source.path); path !== ''; path = parentOf(path)) {
     const component = components.get(path);
@@ -48,7 +56,9 @@ function componentOf({ source }: Part, components: ReadonlyMap<string, Component
     const { carrier } = source;
     const direct = !carrier || carrier.path.length <= path.length || carrier.subsystem === 'virtio';
     if (component.self.bus === 'usb') return component.self.kind === 'hub' ? undefined : component;
-    return direct || isCardOf(component, source) || (component.onlyIfRecognised && carrier.subsystem === 'hid')
+    return direct ||
+      isCardOf(component, source) ||
+      (component.onlyIfRecognised && carrier.subsystem === 'hid')
       ? component
       : undefined;
   }
@@ -97,7 +107,10 @@ function partFindings({ self }: Component, parts: readonly Part[]): Finding[] {
       name,
       part,
     };
-    byKey.set(part, { ...first, roles: mergeRoles([...(first.roles ?? []), ...(facts.roles ?? [])]) });
+    byKey.set(part, {
+      ...first,
+      roles: mergeRoles([...(first.roles ?? []), ...(facts.roles ?? [])]),
+    });
   }
   return [...byKey.values()];
 }
@@ -113,10 +126,16 @@ function foldComponent(
     parts.filter((part) => !part.minor),
   );
   const kept = new Set(parts.flatMap(({ facts, keeps }) => [facts.kind, keeps]));
-  // When the probe that finds a kind's parts has failed, their absence says nothing about the driver.
+  // When the probe that finds a kind's parts has failed, their absence says nothing about the
+  // driver.
   const promised = component.promised
     .filter(({ kind }) => !kept.has(kind) && !unknown.has(kind))
-    .map((promise): Finding => ({ ...component.self, matchedBy: 'class', ...promise, part: promise.kind }));
+    .map((promise): Finding => ({
+      ...component.self,
+      matchedBy: 'class',
+      ...promise,
+      part: promise.kind,
+    }));
   const functions = [...major, ...promised];
 
   const hasInput = major.some(({ kind }) => kind === 'input');

@@ -5,7 +5,8 @@ import { readOptional } from './sysfs/files.js';
 
 function readHost(root: string): HostFacts {
   const file = (path: string): string | undefined => readOptional(join(root, path));
-  // Only root may read the serial numbers and the UUID. The service gets copies of them from systemd.
+  // Only root may read the serial numbers and the UUID. The service gets copies of them from
+  // systemd.
   const copies = root === '/' ? process.env.CREDENTIALS_DIRECTORY : undefined;
   const dmi = (name: string): string | undefined =>
     file(`sys/class/dmi/id/${name}`) ??

@@ -59,14 +59,24 @@ export function linuxPlatform(sysroot: string | undefined): Platform {
   return {
     name: 'linux',
     probes: [hostProbe(root), ...probes],
-    probePort: async (path, request) => (await import('./ports/port-probe.js')).probeLinuxPort(root, path, request),
+    probePort: async (path, request) =>
+      (await import('./ports/port-probe.js')).probeLinuxPort(root, path, request),
     hotplug:
-      sysroot === undefined ? async (onEvent) => (await import('./events/uevents.js')).watchUevents(onEvent) : undefined,
+      sysroot === undefined
+        ? async (onEvent) => (await import('./events/uevents.js')).watchUevents(onEvent)
+        : undefined,
   };
 }
 
-/** A part whose component could not be read would get another id than it had, and so look like a second device. */
-function hasLostItsComponent({ source }: Part, components: readonly Component[], failed: ReadonlySet<string>): boolean {
+/**
+ * A part whose component could not be read would get another id than it had, and so look like a
+ * second device.
+ */
+function hasLostItsComponent(
+  { source }: Part,
+  components: readonly Component[],
+  failed: ReadonlySet<string>,
+): boolean {
   const isLost = (componentPath: RegExp): boolean => {
     const home = componentPath.exec(source.path)?.[0];
     return home !== undefined && !components.some(({ path }) => path === home);
@@ -77,7 +87,10 @@ function hasLostItsComponent({ source }: Part, components: readonly Component[],
 
 function builtInMacs(readings: readonly Reading[]): (string | undefined)[] {
   return (factsOf<SysNode[]>(readings, network.name) ?? [])
-    .filter(({ path, attrs }) => !isOnUsb(path) && (attrs.addr_assign_type ?? PERMANENT_ADDRESS) === PERMANENT_ADDRESS)
+    .filter(
+      ({ path, attrs }) =>
+        !isOnUsb(path) && (attrs.addr_assign_type ?? PERMANENT_ADDRESS) === PERMANENT_ADDRESS,
+    )
     .map(({ attrs }) => attrs.address);
 }
 
@@ -96,14 +109,20 @@ export const interpreter: Interpreter = {
   },
   interpret(readings, rules) {
     const nodesOf = ({ name }: SysfsProbe): SysNode[] => factsOf<SysNode[]>(readings, name) ?? [];
-    const failed = new Set(readings.filter(({ status }) => status === 'failed').map(({ name }) => name));
+    const failed = new Set(
+      readings.filter(({ status }) => status === 'failed').map(({ name }) => name),
+    );
     const components = PROBES.flatMap((probe) => probe.components?.(nodesOf(probe)) ?? []);
     const parts = PROBES.flatMap((probe) => probe.parts?.(nodesOf(probe)) ?? []).filter(
       (part) => !hasLostItsComponent(part, components, failed),
     );
-    const unknown = new Set(PROBES.flatMap((probe) => (probe.parts && failed.has(probe.name) ? probe.kinds : [])));
+    const unknown = new Set(
+      PROBES.flatMap((probe) => (probe.parts && failed.has(probe.name) ? probe.kinds : [])),
+    );
     // A recording lacks the probes that are newer than it is.
-    const probesThatRan = PROBES.filter((probe) => readings.some(({ name }) => name === probe.name));
+    const probesThatRan = PROBES.filter((probe) =>
+      readings.some(({ name }) => name === probe.name),
+    );
     return {
       ...describeHost(factsOf<HostFacts>(readings, 'host'), builtInMacs(readings)),
       covered: probesThatRan.flatMap(({ kinds, covers }) => covers ?? kinds),

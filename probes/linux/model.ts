@@ -9,7 +9,10 @@ export interface Component {
   /** What the component is listed as when nothing more is known of it. */
   readonly self: Finding;
   readonly evidence: Evidence;
-  /** The functions that its class codes promise. Each is listed unless a part of its kind stands for it. */
+  /**
+   * The functions that its class codes promise. Each is listed unless a part of its kind stands for
+   * it.
+   */
   readonly promised: readonly (Pick<Finding, 'kind' | 'status'> & Partial<Finding>)[];
   /** Listed only if it is recognised: most firmware-described nodes are no device to a person. */
   readonly onlyIfRecognised?: boolean;

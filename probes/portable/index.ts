@@ -6,7 +6,10 @@ import type { PortableDevice } from './facts.js';
 import { USB_KINDS } from './interpret.js';
 import { readUsb, watchUsb } from './usb.js';
 
-/** `systeminformation` starts child processes, so its answers are kept this long, or until a USB event. */
+/**
+ * `systeminformation` starts child processes, so its answers are kept this long, or until a USB
+ * event.
+ */
 const KEEP_MS = 60_000;
 
 async function readPorts(): Promise<PortableDevice[]> {
@@ -48,7 +51,11 @@ async function readNetwork(): Promise<PortableDevice[]> {
   const adapters = (await (await import('systeminformation')).networkInterfaces()) ?? [];
   return adapters
     .filter(({ internal, virtual }) => !internal && !virtual)
-    .map(({ iface, model, ifaceName, vendor }) => ({ name: model || ifaceName, manufacturer: vendor, node: iface }));
+    .map(({ iface, model, ifaceName, vendor }) => ({
+      name: model || ifaceName,
+      manufacturer: vendor,
+      node: iface,
+    }));
 }
 
 async function readDisks(): Promise<PortableDevice[]> {
@@ -64,14 +71,23 @@ async function readDisks(): Promise<PortableDevice[]> {
 
 export function portablePlatform(): Platform {
   const usb: Probe = { name: 'usb', kinds: USB_KINDS, read: readUsb };
-  // On Windows `systeminformation` runs PowerShell, and `serialport`'s list ends the process with an access violation
-  // at a port that has no manufacturer.
+  // On Windows `systeminformation` runs PowerShell, and `serialport`'s list ends the process with
+  // an access violation at a port that has no manufacturer.
   if (process.platform === 'win32') {
     const read = (): HostFacts => ({ os: `${version()} (${release()})`, cpu: cpus()[0]?.model });
-    return { name: 'portable', probes: [{ name: 'host', kinds: [], read }, usb], hotplug: watchUsb };
+    return {
+      name: 'portable',
+      probes: [{ name: 'host', kinds: [], read }, usb],
+      hotplug: watchUsb,
+    };
   }
   const kept = new Map<string, { until: number; facts: unknown }>();
-  const slow = (name: string, kinds: Kind[], read: () => Promise<unknown>, keepMs = KEEP_MS): Probe => ({
+  const slow = (
+    name: string,
+    kinds: Kind[],
+    read: () => Promise<unknown>,
+    keepMs = KEEP_MS,
+  ): Probe => ({
     name,
     kinds,
     async read() {

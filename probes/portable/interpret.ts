@@ -12,8 +12,19 @@ import type { PortableDevice } from './facts.js';
 const PROBED_KINDS: readonly Kind[] = ['serial', 'audio', 'network', 'storage'];
 /** `systeminformation` answers with an empty list when the program that it runs fails. */
 const UNKNOWN_IF_EMPTY: readonly Kind[] = ['audio', 'network', 'storage'];
-/** The USB probe finds cameras, keyboards and the like too, but those are often on another bus, so it does not cover them. */
-const COVERED_BY_USB: readonly Kind[] = ['fingerprint', 'biometric', 'smartcard', 'printer', 'other', 'hub', 'system'];
+/**
+ * The USB probe finds cameras, keyboards and the like too, but those are often on another bus, so
+ * it does not cover them.
+ */
+const COVERED_BY_USB: readonly Kind[] = [
+  'fingerprint',
+  'biometric',
+  'smartcard',
+  'printer',
+  'other',
+  'hub',
+  'system',
+];
 /** What is unknown when the USB probe fails. */
 export const USB_KINDS: readonly Kind[] = [
   'fingerprint',
@@ -27,7 +38,10 @@ export const USB_KINDS: readonly Kind[] = [
   'other',
 ];
 
-/** Tunnels, bridges, and the side interfaces of Apple's Wi-Fi and USB-C ports, which `systeminformation` calls real. */
+/**
+ * Tunnels, bridges, and the side interfaces of Apple's Wi-Fi and USB-C ports, which
+ * `systeminformation` calls real.
+ */
 const NO_ADAPTER =
   /^((utun|awdl|llw|nan|p2p|ap|anpi|anri|bridge|bond|vlan|gif|stf|ipsec|ppp|tun|tap|wg|feth|vmenet|vmnet|pktap|pflog|XHC|VHC)\d+)$/;
 /** macOS lists these on every Apple silicon machine. */
@@ -63,7 +77,10 @@ function busOf({ vendorId, node = '' }: PortableDevice): Bus {
 
 function probedFinding(kind: Kind, device: PortableDevice): Finding {
   const { direction, interfaces, node, ...facts } = device;
-  const specifics = kind === 'serial' && node ? { port: { path: node } } : { node, audio: direction && { direction } };
+  const specifics =
+    kind === 'serial' && node
+      ? { port: { path: node } }
+      : { node, audio: direction && { direction } };
   return {
     ...facts,
     ...specifics,
@@ -81,12 +98,17 @@ export const interpreter: Interpreter = {
       const { serialNumber, node } = device;
       // macOS puts an adapter's serial number in its port's name.
       return serialNumber
-        ? { ...device, serialNumber: disguise(serialNumber), node: node?.replace(serialNumber, disguise(serialNumber)) }
+        ? {
+            ...device,
+            serialNumber: disguise(serialNumber),
+            node: node?.replace(serialNumber, disguise(serialNumber)),
+          }
         : device;
     }),
 
   interpret(readings, rules) {
-    const list = (name: string): PortableDevice[] => factsOf<PortableDevice[]>(readings, name) ?? [];
+    const list = (name: string): PortableDevice[] =>
+      factsOf<PortableDevice[]>(readings, name) ?? [];
     const sameModel = (a: PortableDevice, b: PortableDevice): boolean =>
       a.vendorId === b.vendorId && a.productId === b.productId;
     const usb = list('usb').flatMap((device) =>
@@ -104,7 +126,8 @@ export const interpreter: Interpreter = {
         .map((device) => probedFinding(kind, device)),
     );
     const isUnseen = (kind: Kind): boolean =>
-      !readings.some(({ name }) => name === kind) || (UNKNOWN_IF_EMPTY.includes(kind) && list(kind).length === 0);
+      !readings.some(({ name }) => name === kind) ||
+      (UNKNOWN_IF_EMPTY.includes(kind) && list(kind).length === 0);
     return {
       ...describeHost(factsOf<HostFacts>(readings, 'host')),
       findings: [...usb, ...probed],

@@ -24,8 +24,11 @@ export async function readUsb(): Promise<PortableDevice[] | undefined> {
   return (await new WebUSB({ allowAllDevices: true }).getDevices()).map((device) => {
     const interfaces = ifReadable(() =>
       device.configuration.interfaces.map(
-        ({ alternate: a }: { alternate: Record<`interface${'Class' | 'Subclass' | 'Protocol'}`, number> }) =>
-          hex(a.interfaceClass, 2) + hex(a.interfaceSubclass, 2) + hex(a.interfaceProtocol, 2),
+        ({
+          alternate: a,
+        }: {
+          alternate: Record<`interface${'Class' | 'Subclass' | 'Protocol'}`, number>;
+        }) => hex(a.interfaceClass, 2) + hex(a.interfaceSubclass, 2) + hex(a.interfaceProtocol, 2),
       ),
     );
     return {
@@ -38,7 +41,11 @@ export async function readUsb(): Promise<PortableDevice[] | undefined> {
       interfaces:
         interfaces ??
         (device.deviceClass
-          ? [hex(device.deviceClass, 2) + hex(device.deviceSubclass, 2) + hex(device.deviceProtocol, 2)]
+          ? [
+              hex(device.deviceClass, 2) +
+                hex(device.deviceSubclass, 2) +
+                hex(device.deviceProtocol, 2),
+            ]
           : []),
     };
   });
@@ -46,7 +53,8 @@ export async function readUsb(): Promise<PortableDevice[] | undefined> {
 
 export const watchUsb: Hotplug = async (onEvent) => {
   if (hasNoBus()) throw new Error('the kernel has no USB bus');
-  if (process.platform === 'linux' && !existsSync('/run/udev/control')) throw new Error('udevd is not running');
+  if (process.platform === 'linux' && !existsSync('/run/udev/control'))
+    throw new Error('udevd is not running');
   const usb = new (await import('usb')).WebUSB({ allowAllDevices: true });
   // Adding a listener lists the devices, and leaves a failure of that unhandled.
   await usb.getDevices();

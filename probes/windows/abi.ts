@@ -1,11 +1,17 @@
-// Everything that Rollcall assumes of Win32's binary interface, under the headers' own names. The tests compare all of
-// it with the headers for x64, arm64 and x86.
+// Everything that Rollcall assumes of Win32's binary interface, under the headers' own names. The
+// tests compare all of it with the headers for x64, arm64 and x86.
 import type { Fields } from './layout.js';
 
 export const STRUCTS = {
   SP_DEVINFO_DATA: { cbSize: 'u32', ClassGuid: 'guid', DevInst: 'u32', Reserved: 'ptr' },
   DEVPROPKEY: { fmtid: 'guid', pid: 'u32' },
-  CM_NOTIFY_FILTER: { cbSize: 'u32', Flags: 'u32', FilterType: 'u32', Reserved: 'u32', u: ['u64', 50] },
+  CM_NOTIFY_FILTER: {
+    cbSize: 'u32',
+    Flags: 'u32',
+    FilterType: 'u32',
+    Reserved: 'u32',
+    u: ['u64', 50],
+  },
   CM_NOTIFY_EVENT_DATA: { FilterType: 'u32', Reserved: 'u32', u: ['u32', 7] },
   // prettier-ignore
   COMMPROP: {
@@ -14,7 +20,8 @@ export const STRUCTS = {
     dwSettableBaud: 'u32', wSettableData: 'u16', wSettableStopParity: 'u16', dwCurrentTxQueue: 'u32',
     dwCurrentRxQueue: 'u32', dwProvSpec1: 'u32', dwProvSpec2: 'u32', wcProvChar: 'u16',
   },
-  // The word after BaudRate is a set of bit fields. The other arrays cover members that are not used.
+  // The word after BaudRate is a set of bit fields. The other arrays cover members that are not
+  // used.
   DCB: {
     DCBlength: 'u32',
     BaudRate: ['u32', 2],
@@ -117,7 +124,10 @@ export const FLAGS = {
   },
 } as const;
 
-export function meanings<T>(flags: Readonly<Record<string, readonly [number, T]>>, mask: number): T[] {
+export function meanings<T>(
+  flags: Readonly<Record<string, readonly [number, T]>>,
+  mask: number,
+): T[] {
   return [
     ...new Set(
       Object.values(flags)
@@ -145,8 +155,8 @@ export const PROPERTY_KEYS = {
 } as const;
 
 /**
- * A signature is the result, a colon and the arguments: `i` is 32 bits, `q` 64, `h` a pointer-sized integer or handle,
- * `p` a pointer to memory, `s` a wide string, `v` nothing.
+ * A signature is the result, a colon and the arguments: `i` is 32 bits, `q` 64, `h` a pointer-sized
+ * integer or handle, `p` a pointer to memory, `s` a wide string, `v` nothing.
  */
 // prettier-ignore
 export const FUNCTIONS = {
@@ -176,7 +186,10 @@ export const FUNCTIONS = {
 /** Each method's slot in its vtable, and its signature with `this` first. */
 export const METHODS = {
   IUnknown: { Release: [2, 'i:p'] },
-  IMMDeviceEnumerator: { EnumAudioEndpoints: [3, 'i:piip'], GetDefaultAudioEndpoint: [4, 'i:piip'] },
+  IMMDeviceEnumerator: {
+    EnumAudioEndpoints: [3, 'i:piip'],
+    GetDefaultAudioEndpoint: [4, 'i:piip'],
+  },
   IMMDeviceCollection: { GetCount: [3, 'i:pp'], Item: [4, 'i:pip'] },
   IMMDevice: { OpenPropertyStore: [4, 'i:pip'], GetId: [5, 'i:pp'], GetState: [6, 'i:pp'] },
   IPropertyStore: { GetValue: [5, 'i:ppp'] },

@@ -13,12 +13,16 @@ export interface WindowsComponent {
 const MAX_DEPTH = 32;
 
 /** For a node that names no parent: the only USB device that it can belong to. */
-function likelyParent(node: WindowsNode, usbDevices: readonly WindowsNode[]): WindowsNode | undefined {
+function likelyParent(
+  node: WindowsNode,
+  usbDevices: readonly WindowsNode[],
+): WindowsNode | undefined {
   const { vendorId, productId } = modelIds(node);
   const serial = usbSerial(node);
   const candidates = usbDevices.filter((device) => {
     const ids = modelIds(device);
-    const sameContainer = !node.containerId || !device.containerId || node.containerId === device.containerId;
+    const sameContainer =
+      !node.containerId || !device.containerId || node.containerId === device.containerId;
     return (
       vendorId &&
       ids.vendorId === vendorId &&
@@ -36,11 +40,16 @@ export function groupNodes(nodes: readonly WindowsNode[]): WindowsComponent[] {
 
   const rootOf = (node: WindowsNode, depth = 0): WindowsNode => {
     if (isUsbDevice(node) || depth > MAX_DEPTH) return node;
-    const parent = node.parent ? byId.get(node.parent.toUpperCase()) : likelyParent(node, usbDevices);
+    const parent = node.parent
+      ? byId.get(node.parent.toUpperCase())
+      : likelyParent(node, usbDevices);
     // What hangs on a Bluetooth adapter is another device, at the far end of a link.
     if (!parent || (busOf(node) === 'bluetooth' && busOf(parent) !== 'bluetooth')) return node;
     const above = rootOf(parent, depth + 1);
-    const isPart = busOf(above) === 'usb' || enumeratorOf(node) === 'HID' || parent.classGuid === CLASS_GUIDS.BIOMETRIC;
+    const isPart =
+      busOf(above) === 'usb' ||
+      enumeratorOf(node) === 'HID' ||
+      parent.classGuid === CLASS_GUIDS.BIOMETRIC;
     return isPart ? above : node;
   };
 

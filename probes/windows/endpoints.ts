@@ -13,7 +13,9 @@ const ENDPOINT_HEALTH = {
   unplugged: { status: 'disabled', problem: 'Nothing is plugged into its jack.' },
 } as const;
 
-/** An endpoint in use has a software node, `SWD\MMDEVAPI\` and its id, whose parent is the hardware. */
+/**
+ * An endpoint in use has a software node, `SWD\MMDEVAPI\` and its id, whose parent is the hardware.
+ */
 const ENDPOINT_NODE = 'SWD\\MMDEVAPI\\';
 /** The ids of a machine's own endpoints start with `{0.`. */
 const REMOTE_ENDPOINT_ID = /^\{3\./;
@@ -22,7 +24,8 @@ export const REMOTE_AUDIO_GAP: ProbeReport = {
   name: 'remote-session',
   status: 'unsupported',
   ms: 0,
-  error: "A Remote Desktop session does not see the machine's own audio devices. Run this at the machine itself.",
+  error:
+    "A Remote Desktop session does not see the machine's own audio devices. Run this at the machine itself.",
   kinds: ['audio'],
 };
 
@@ -49,7 +52,10 @@ function adapterNameOf({ name = '' }: AudioEndpoint): string | undefined {
   return /\((.*)\)$/.exec(name)?.[1];
 }
 
-/** An empty jack has no node. It belongs where its siblings do, or to the adapter that it names, or to the only one. */
+/**
+ * An empty jack has no node. It belongs where its siblings do, or to the adapter that it names, or
+ * to the only one.
+ */
 function likelyOwner(
   endpoint: AudioEndpoint,
   others: readonly OwnedEndpoint[],
@@ -58,8 +64,12 @@ function likelyOwner(
   const adapterName = adapterNameOf(endpoint);
   const onlyAdapter = adapters.length === 1 ? adapters[0] : undefined;
   if (adapterName === undefined) return onlyAdapter;
-  const sibling = others.find((other) => other.owner && adapterNameOf(other.endpoint) === adapterName);
-  const named = adapters.find(({ node }) => [node.friendlyName, node.description].includes(adapterName));
+  const sibling = others.find(
+    (other) => other.owner && adapterNameOf(other.endpoint) === adapterName,
+  );
+  const named = adapters.find(({ node }) =>
+    [node.friendlyName, node.description].includes(adapterName),
+  );
   return sibling?.owner ?? named ?? onlyAdapter;
 }
 
@@ -68,23 +78,31 @@ export function withOwners(
   nodes: readonly WindowsNode[],
   components: readonly WindowsComponent[],
 ): OwnedEndpoint[] {
-  const owners = components.flatMap((component) => component.nodes.map((node): Owner => ({ component, node })));
+  const owners = components.flatMap((component) =>
+    component.nodes.map((node): Owner => ({ component, node })),
+  );
   const byNode = endpoints.map((endpoint): OwnedEndpoint => {
     const nodeId = `${ENDPOINT_NODE}${endpoint.endpointId}`.toUpperCase();
-    const parent = nodes.find(({ instanceId }) => instanceId.toUpperCase() === nodeId)?.parent?.toUpperCase();
+    const parent = nodes
+      .find(({ instanceId }) => instanceId.toUpperCase() === nodeId)
+      ?.parent?.toUpperCase();
     return { endpoint, owner: owners.find(({ node }) => node.instanceId.toUpperCase() === parent) };
   });
   const adapters = owners.filter(({ node }) => node.classGuid === CLASS_GUIDS.MEDIA);
   return byNode.map(({ endpoint, owner }) => {
     const isIdle = (endpoint.state ?? 'active') !== 'active';
-    return { endpoint, owner: owner ?? (isIdle ? likelyOwner(endpoint, byNode, adapters) : undefined) };
+    return {
+      endpoint,
+      owner: owner ?? (isIdle ? likelyOwner(endpoint, byNode, adapters) : undefined),
+    };
   });
 }
 
 export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
   const { endpointId, name, formFactor, jackSubType, ...audio } = endpoint;
   const role = audioRole(endpoint);
-  // Windows numbers the second of two like-named devices, "(2- USB Audio)", in the order in which it met them.
+  // Windows numbers the second of two like-named devices, "(2- USB Audio)", in the order in which
+  // it met them.
   const part = `audio ${audio.direction} ${name?.replace(/\(\d+- /, '(')}`;
   const bus = isRemoteEndpoint(endpoint) ? ('software' as const) : ('other' as const);
   const hardware = owner

@@ -17,18 +17,34 @@ import { inputRole } from './roles.js';
 /** However many nodes of these a component has, a person counts one. */
 const ONE_PER_COMPONENT: readonly Kind[] = ['input', 'hub', 'printer', 'bluetooth', 'audio'];
 
-const GENERIC_DRIVER: Health = { status: 'no-driver', problem: "It has only Windows' generic serial driver." };
+const GENERIC_DRIVER: Health = {
+  status: 'no-driver',
+  problem: "It has only Windows' generic serial driver.",
+};
 
-const NO_PORT_NAME: Health = { status: 'error', problem: 'It has no port: its driver gave it no COM name.' };
+const NO_PORT_NAME: Health = {
+  status: 'error',
+  problem: 'It has no port: its driver gave it no COM name.',
+};
 const NO_PORT_DRIVER: Health = {
   status: 'no-driver',
   problem: 'It has no port: its driver makes none. Install its COM port driver.',
 };
 const WORKING: Health = { status: 'ok' };
 
-/** A function's own node describes it; where it is, and which one it is, come from the component's root. */
-export function describe({ root, nodes }: WindowsComponent, node: WindowsNode, kind: Kind, part: string): Finding {
-  const others = nodes.flatMap(({ classGuid }) => (classGuid && classGuid !== node.classGuid ? classGuid : []));
+/**
+ * A function's own node describes it; where it is, and which one it is, come from the component's
+ * root.
+ */
+export function describe(
+  { root, nodes }: WindowsComponent,
+  node: WindowsNode,
+  kind: Kind,
+  part: string,
+): Finding {
+  const others = nodes.flatMap(({ classGuid }) =>
+    classGuid && classGuid !== node.classGuid ? classGuid : [],
+  );
   const port = kind === 'serial' ? comPortOf(node) : undefined;
   const unnamed = kind === 'serial' && port === undefined ? NO_PORT_NAME : undefined;
   return {
@@ -71,21 +87,30 @@ function functionsOf(component: WindowsComponent): Finding[] {
     const ordinal = slot === kind ? 0 : (ordinals.get(slot) ?? 0);
     ordinals.set(slot, ordinal + 1);
     const part = `${slot} ${ordinal}`;
-    if (!byPart.has(part)) byPart.set(part, { ...describe(component, node, kind, part), matchedBy: 'class' });
+    if (!byPart.has(part))
+      byPart.set(part, { ...describe(component, node, kind, part), matchedBy: 'class' });
   }
   const functions = [...byPart.values()];
   // A class that one of the component's other functions has is not this one's.
   const taken = new Set(functions.map(({ classGuid }) => classGuid));
-  const inputRoles = mergeRoles(component.nodes.filter((node) => nodeKind(node) === 'input').map(inputRole));
+  const inputRoles = mergeRoles(
+    component.nodes.filter((node) => nodeKind(node) === 'input').map(inputRole),
+  );
   return functions.map((finding) => ({
     ...finding,
     roles: finding.kind === 'input' ? inputRoles : undefined,
-    otherClassGuids: finding.otherClassGuids?.filter((guid) => finding.kind === 'input' || !taken.has(guid)),
+    otherClassGuids: finding.otherClassGuids?.filter(
+      (guid) => finding.kind === 'input' || !taken.has(guid),
+    ),
   }));
 }
 
 /** `hasAudio`: an endpoint stands for this component already. */
-export function foldComponent(component: WindowsComponent, hasAudio: boolean, rules: readonly Rule[]): Finding[] {
+export function foldComponent(
+  component: WindowsComponent,
+  hasAudio: boolean,
+  rules: readonly Rule[],
+): Finding[] {
   const { root } = component;
   const bus = busOf(root);
   const hardware = component.nodes.filter((node) => node === root || busOf(node) !== 'software');
@@ -96,7 +121,10 @@ export function foldComponent(component: WindowsComponent, hasAudio: boolean, ru
     root;
   const functions = functionsOf(component);
   // A reader works only if every node that is no other function does.
-  const trouble = [main, ...hardware.filter((node) => [undefined, 'serial'].includes(nodeKind(node)))]
+  const trouble = [
+    main,
+    ...hardware.filter((node) => [undefined, 'serial'].includes(nodeKind(node))),
+  ]
     .map(troubleOf)
     .find(Boolean);
   const whole = { ...describe(component, main, 'system', WHOLE_PART), ...trouble };
@@ -114,14 +142,16 @@ export function foldComponent(component: WindowsComponent, hasAudio: boolean, ru
     interfaces,
   };
   const identity = identify(evidence, rules);
-  // Some built-in readers call themselves modems, so Windows makes a healthy COM port of one that lacks its own driver.
+  // Some built-in readers call themselves modems, so Windows makes a healthy COM port of one that
+  // lacks its own driver.
   const onlyAPort =
     identity?.kind === 'fingerprint' &&
     !isBiometric &&
     !trouble &&
     READER_AND_TOUCH_VENDORS.has(whole.vendorId ?? '') &&
     hardware.some(({ service }) => service?.toLowerCase() === 'usbser');
-  if (identity) return applyIdentity(onlyAPort ? { ...whole, ...GENERIC_DRIVER } : whole, identity, functions);
+  if (identity)
+    return applyIdentity(onlyAPort ? { ...whole, ...GENERIC_DRIVER } : whole, identity, functions);
   if (functions.length > 0 || hasAudio) return functions;
   if (bus === 'usb' && isSerialBridge(whole.vendorId, whole.productId))
     return [{ ...whole, kind: 'serial', matchedBy: 'id', ...(trouble ?? NO_PORT_DRIVER) }];

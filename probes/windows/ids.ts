@@ -16,7 +16,10 @@ export function enumeratorOf({ instanceId }: WindowsNode): string {
   return instanceId.toUpperCase().split('\\')[0]!;
 }
 
-/** A disk or a screen is as real as the adapter that it hangs on: a virtual drive's, or Remote Desktop's. */
+/**
+ * A disk or a screen is as real as the adapter that it hangs on: a virtual drive's, or Remote
+ * Desktop's.
+ */
 const TAKES_AFTER_PARENT = /^(SCSI|IDE|DISPLAY)\\/i;
 const SOFTWARE_PARENT = /^(ROOT|SWD)\\/i;
 
@@ -25,10 +28,14 @@ export function busOf({ instanceId, parent = '' }: WindowsNode): Bus {
   return BUSES.find(([pattern]) => pattern.test(instanceId.toUpperCase()))?.[1] ?? 'other';
 }
 
-export function modelIds({ instanceId, hardwareIds = [] }: WindowsNode): { vendorId?: string; productId?: string } {
+export function modelIds({ instanceId, hardwareIds = [] }: WindowsNode): {
+  vendorId?: string;
+  productId?: string;
+} {
   const [, vendorId, productId] =
-    /v(?:id|en)_([\da-f]{4})[&+](?:pid|dev)_([\da-f]{4})/.exec([instanceId, ...hardwareIds].join('\n').toLowerCase()) ??
-    [];
+    /v(?:id|en)_([\da-f]{4})[&+](?:pid|dev)_([\da-f]{4})/.exec(
+      [instanceId, ...hardwareIds].join('\n').toLowerCase(),
+    ) ?? [];
   return { vendorId, productId };
 }
 
@@ -37,12 +44,20 @@ export function isUsbDevice({ instanceId }: WindowsNode): boolean {
   return /^USB\\(VID_\w{4}&PID_\w{4}|ROOT_HUB\w*)\\/i.test(instanceId);
 }
 
-/** FTDI's driver makes ids like `FTDIBUS\VID_0403+PID_6010+SERIALB\0000`, with the channel's letter after the serial. */
+/**
+ * FTDI's driver makes ids like `FTDIBUS\VID_0403+PID_6010+SERIALB\0000`, with the channel's letter
+ * after the serial.
+ */
 const FTDI_ID = /^(FTDIBUS\\VID_\w{4}\+PID_\w{4}\+)([^&\\]+)([A-H])\\/i;
 
-/** Windows invents an instance id with `&` in it for a device without a serial number, and for every interface. */
+/**
+ * Windows invents an instance id with `&` in it for a device without a serial number, and for every
+ * interface.
+ */
 export function usbSerial(node: WindowsNode): string | undefined {
-  const last = isUsbDevice(node) ? node.instanceId.split('\\')[2] : FTDI_ID.exec(node.instanceId)?.[2];
+  const last = isUsbDevice(node)
+    ? node.instanceId.split('\\')[2]
+    : FTDI_ID.exec(node.instanceId)?.[2];
   return last?.includes('&') ? undefined : last?.replace(/^MSFT[23]0/, '');
 }
 
@@ -54,11 +69,18 @@ export function channelOf({ instanceId }: WindowsNode): string | undefined {
 /** From `USB\Class_ff&SubClass_00&Prot_00`, as six hex digits. */
 export function usbClassCode({ compatibleIds = [] }: WindowsNode): string | undefined {
   const match = compatibleIds
-    .map((id) => /^USB\\(?:COMPAT_VID_\w+&)?Class_(\w\w)(?:&SubClass_(\w\w)(?:&Prot_(\w\w))?)?$/i.exec(id))
+    .map((id) =>
+      /^USB\\(?:COMPAT_VID_\w+&)?Class_(\w\w)(?:&SubClass_(\w\w)(?:&Prot_(\w\w))?)?$/i.exec(id),
+    )
     .find(Boolean);
   return match ? `${match[1]}${match[2] ?? '00'}${match[3] ?? '00'}`.toLowerCase() : undefined;
 }
 
-export function pciClassCode({ hardwareIds = [], compatibleIds = [] }: WindowsNode): string | undefined {
-  return /^PCI\\.*CC_(\w{4,6})/im.exec([...hardwareIds, ...compatibleIds].join('\n'))?.[1]?.toLowerCase();
+export function pciClassCode({
+  hardwareIds = [],
+  compatibleIds = [],
+}: WindowsNode): string | undefined {
+  return /^PCI\\.*CC_(\w{4,6})/im
+    .exec([...hardwareIds, ...compatibleIds].join('\n'))?.[1]
+    ?.toLowerCase();
 }

@@ -4,7 +4,13 @@ import type { Kind } from '../../inventory/kinds.js';
 import type { Finding } from '../finding.js';
 import { describeHost, type HostFacts } from '../host-facts.js';
 import { factsOf, type Interpreter } from '../probe.js';
-import { endpointFinding, isEndpointNode, isRemoteEndpoint, REMOTE_AUDIO_GAP, withOwners } from './endpoints.js';
+import {
+  endpointFinding,
+  isEndpointNode,
+  isRemoteEndpoint,
+  REMOTE_AUDIO_GAP,
+  withOwners,
+} from './endpoints.js';
 import type { AudioEndpoint, MappedPort, WindowsNode } from './facts.js';
 import { foldComponent } from './fold.js';
 import { comPortOf } from './node-kind.js';
@@ -47,7 +53,9 @@ function portFinding({ portName, device }: MappedPort): Finding {
 function withoutBorrowedPorts(nodes: readonly WindowsNode[]): WindowsNode[] {
   const isModem = ({ classGuid }: WindowsNode): boolean => classGuid === CLASS_GUIDS.MODEM;
   const owned = new Set(nodes.filter((node) => !isModem(node)).map(comPortOf));
-  return nodes.map((node) => (isModem(node) && owned.has(node.portName) ? { ...node, portName: undefined } : node));
+  return nodes.map((node) =>
+    isModem(node) && owned.has(node.portName) ? { ...node, portName: undefined } : node,
+  );
 }
 
 export const interpreter: Interpreter = {
@@ -55,11 +63,19 @@ export const interpreter: Interpreter = {
 
   interpret(readings, rules) {
     const allNodes = factsOf<WindowsNode[]>(readings, 'setupapi') ?? [];
-    const components = groupNodes(withoutBorrowedPorts(allNodes.filter((node) => !isEndpointNode(node))));
-    const endpoints = withOwners(factsOf<AudioEndpoint[]>(readings, 'audio') ?? [], allNodes, components);
+    const components = groupNodes(
+      withoutBorrowedPorts(allNodes.filter((node) => !isEndpointNode(node))),
+    );
+    const endpoints = withOwners(
+      factsOf<AudioEndpoint[]>(readings, 'audio') ?? [],
+      allNodes,
+      components,
+    );
     const known = new Set(allNodes.map((node) => comPortOf(node)?.toUpperCase()));
     // Without the nodes, every port would look like one that has none, and get another id.
-    const nodesFailed = readings.some(({ name, status }) => name === 'setupapi' && status === 'failed');
+    const nodesFailed = readings.some(
+      ({ name, status }) => name === 'setupapi' && status === 'failed',
+    );
     const ports = (factsOf<MappedPort[]>(readings, 'serial') ?? []).filter(
       ({ portName }) => !known.has(portName.toUpperCase()),
     );
@@ -74,7 +90,13 @@ export const interpreter: Interpreter = {
       ...(nodesFailed ? [] : [...endpoints.map(endpointFinding), ...ports.map(portFinding)]),
     ];
     const host = factsOf<HostFacts>(readings, 'host');
-    const isRemote = host?.remoteSession || endpoints.some(({ endpoint }) => isRemoteEndpoint(endpoint));
-    return { ...describeHost(host), findings, covered: COVERED_KINDS, gaps: isRemote ? [REMOTE_AUDIO_GAP] : [] };
+    const isRemote =
+      host?.remoteSession || endpoints.some(({ endpoint }) => isRemoteEndpoint(endpoint));
+    return {
+      ...describeHost(host),
+      findings,
+      covered: COVERED_KINDS,
+      gaps: isRemote ? [REMOTE_AUDIO_GAP] : [],
+    };
   },
 };

@@ -9,7 +9,10 @@ export interface Layout<F extends Fields> {
 
 export const POINTER_SIZE = process.arch === 'ia32' ? 4 : 8;
 
-export function layoutOf<F extends Fields>(fields: F, pointerSize: number = POINTER_SIZE): Layout<F> {
+export function layoutOf<F extends Fields>(
+  fields: F,
+  pointerSize: number = POINTER_SIZE,
+): Layout<F> {
   const sizes = { u8: 1, u16: 2, u32: 4, u64: 8, ptr: pointerSize, guid: 16 };
   const offsets: Record<string, number> = {};
   let end = 0;

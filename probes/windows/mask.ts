@@ -14,20 +14,28 @@ function secretsOf(node: WindowsNode): (string | undefined)[] {
     containerId?.startsWith('00000000-') ? undefined : containerId,
     /^USBSTOR\\/i.test(instanceId) ? /^([^&]+)&\d+$/.exec(last)?.[1] : undefined,
     // A PCI Express serial number is often made from the adapter's address.
-    /^(PCI|ACPI|USB)\\/i.test(instanceId) && /^[^&]{6,}$/.test(last) ? last.replace(/^MSFT[23]0/, '') : undefined,
-    ...(/^BTH/i.test(instanceId) ? (instanceId.match(/(?<=[_&\\])[\da-f]{12}(?=[_\\]|$)/gi) ?? []) : []),
+    /^(PCI|ACPI|USB)\\/i.test(instanceId) && /^[^&]{6,}$/.test(last)
+      ? last.replace(/^MSFT[23]0/, '')
+      : undefined,
+    ...(/^BTH/i.test(instanceId)
+      ? (instanceId.match(/(?<=[_&\\])[\da-f]{12}(?=[_\\]|$)/gi) ?? [])
+      : []),
   ];
 }
 
 export function maskNodes(facts: unknown, disguise: (text: string) => string): unknown {
-  const nodes = (facts as Partial<WindowsNode>[]).filter((fact): fact is WindowsNode => fact.instanceId !== undefined);
+  const nodes = (facts as Partial<WindowsNode>[]).filter(
+    (fact): fact is WindowsNode => fact.instanceId !== undefined,
+  );
   const secrets = [...new Set(nodes.flatMap(secretsOf))]
     .filter((secret) => secret !== undefined)
     .sort((a, b) => b.length - a.length);
   if (secrets.length === 0) return facts;
   const patterns = secrets.map((secret) => {
     const literal = secret.replace(/[^\w]/g, '\\$&');
-    return secret.length >= MIN_EMBEDDED ? literal : `(?<=[\\\\+#])${literal}(?=[A-H]?(?:[\\\\&#]|$))`;
+    return secret.length >= MIN_EMBEDDED
+      ? literal
+      : `(?<=[\\\\+#])${literal}(?=[A-H]?(?:[\\\\&#]|$))`;
   });
   const anySecret = new RegExp(patterns.join('|'), 'gi');
   return JSON.parse(JSON.stringify(facts), (_, value: unknown) =>

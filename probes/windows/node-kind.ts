@@ -17,8 +17,14 @@ const IMAGE_PROCESSOR = /imag(e|ing) (signal )?process|\bISP\b/i;
 /** Mounted disk images hang on this controller. */
 const IMAGE_CONTROLLER = /\\MsVhdHba\\/i;
 
-export function comPortOf({ portName, friendlyName = '', classGuid }: WindowsNode): string | undefined {
-  const name = portName ?? (classGuid === CLASS_GUIDS.PORTS ? /\((COM\d+)\)$/.exec(friendlyName)?.[1] : undefined);
+export function comPortOf({
+  portName,
+  friendlyName = '',
+  classGuid,
+}: WindowsNode): string | undefined {
+  const name =
+    portName ??
+    (classGuid === CLASS_GUIDS.PORTS ? /\((COM\d+)\)$/.exec(friendlyName)?.[1] : undefined);
   return name && !/^LPT/i.test(name) ? name : undefined;
 }
 
@@ -29,18 +35,30 @@ function byClassCode(node: WindowsNode): Kind | undefined {
   return pci ? pciKind(pci) : undefined;
 }
 
-/** The function that one node is, if it is one. Readers are recognised by their whole component, and audio by its endpoints. */
+/**
+ * The function that one node is, if it is one. Readers are recognised by their whole component, and
+ * audio by its endpoints.
+ */
 export function nodeKind(node: WindowsNode): Kind | undefined {
   const { classGuid = '', service = '', instanceId } = node;
   const ids = [...(node.hardwareIds ?? []), ...(node.compatibleIds ?? [])];
   const hasId = (pattern: RegExp): boolean => ids.some((id) => pattern.test(id));
   if (comPortOf(node)) return 'serial';
-  if (busOf(node) === 'software' || BUTTONS_ID.test(instanceId) || IMAGE_CONTROLLER.test(node.parent ?? ''))
+  if (
+    busOf(node) === 'software' ||
+    BUTTONS_ID.test(instanceId) ||
+    IMAGE_CONTROLLER.test(node.parent ?? '')
+  )
     return undefined;
   if (hasId(TPM_ID)) return 'tpm';
-  if (/^usbhub/i.test(service) || /^USB\\ROOT_HUB/i.test(instanceId) || usbClassCode(node)?.startsWith('09'))
+  if (
+    /^usbhub/i.test(service) ||
+    /^USB\\ROOT_HUB/i.test(instanceId) ||
+    usbClassCode(node)?.startsWith('09')
+  )
     return 'hub';
-  if (classGuid === CLASS_GUIDS.KEYBOARD || classGuid === CLASS_GUIDS.MOUSE || hasId(INPUT_USAGE)) return 'input';
+  if (classGuid === CLASS_GUIDS.KEYBOARD || classGuid === CLASS_GUIDS.MOUSE || hasId(INPUT_USAGE))
+    return 'input';
   if (classGuid === CLASS_GUIDS.DISPLAY) return 'other';
   if (/^usbprint$/i.test(service)) return 'printer';
   // The Image class holds document scanners too.
@@ -49,8 +67,10 @@ export function nodeKind(node: WindowsNode): Kind | undefined {
   const kind = CLASS_KINDS[classGuid];
   if (kind === 'bluetooth' || kind === 'network')
     return busOf(node) === 'bluetooth' || instanceId.startsWith('{') ? undefined : kind;
-  if (kind === 'serial') return node.portName || /\(LPT\d+\)$/.test(node.friendlyName ?? '') ? 'other' : kind;
-  if (kind === 'camera' && busOf(node) !== 'usb' && IMAGE_PROCESSOR.test(node.description ?? '')) return undefined;
+  if (kind === 'serial')
+    return node.portName || /\(LPT\d+\)$/.test(node.friendlyName ?? '') ? 'other' : kind;
+  if (kind === 'camera' && busOf(node) !== 'usb' && IMAGE_PROCESSOR.test(node.description ?? ''))
+    return undefined;
   if (kind === 'storage' && node.sizeBytes === 0) return undefined;
   if (kind === 'audio') return broken ? kind : undefined;
   if (kind === 'fingerprint' || hasId(MAINS_ID)) return undefined;

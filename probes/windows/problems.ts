@@ -37,19 +37,31 @@ export type Health = Pick<Device, 'status' | 'problem' | 'starting'>;
 
 function troubleOfCode(code: number): Health {
   const [status, words] = PROBLEMS[code] ?? ['error', 'Windows reports a problem'];
-  return { status, problem: `${words} (code ${code}).`, starting: code === STILL_SETTING_UP || undefined };
+  return {
+    status,
+    problem: `${words} (code ${code}).`,
+    starting: code === STILL_SETTING_UP || undefined,
+  };
 }
 
 /** Undefined for a node that is well. */
 export function troubleOf(node: WindowsNode): Health | undefined {
   const { classGuid = CLASS_GUIDS.UNKNOWN, service, problem, raw } = node;
   if (problem) return troubleOfCode(problem);
-  if (node.privateProblem) return { status: 'error', problem: 'Its driver reports that it does not work.' };
+  if (node.privateProblem)
+    return { status: 'error', problem: 'Its driver reports that it does not work.' };
   // A chipset's resources are installed with no driver, so that there is nothing to start.
   if (!service && classGuid === CLASS_GUIDS.SYSTEM) return undefined;
-  // Hardware with neither a class nor a service has no driver, even before Windows has given it a problem code.
-  // A raw device needs none: its bus starts it.
-  if (!service && !raw && classGuid === CLASS_GUIDS.UNKNOWN && ['USB', 'PCI', 'ACPI'].includes(enumeratorOf(node)))
+  // Hardware with neither a class nor a service has no driver, even before Windows has given it a
+  // problem code. A raw device needs none: its bus starts it.
+  if (
+    !service &&
+    !raw &&
+    classGuid === CLASS_GUIDS.UNKNOWN &&
+    ['USB', 'PCI', 'ACPI'].includes(enumeratorOf(node))
+  )
     return troubleOfCode(NO_DRIVER_INSTALLED);
-  return node.stopped ? { status: 'error', problem: 'Windows has not started it.', starting: true } : undefined;
+  return node.stopped
+    ? { status: 'error', problem: 'Windows has not started it.', starting: true }
+    : undefined;
 }

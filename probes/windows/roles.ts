@@ -19,7 +19,10 @@ const FORM_FACTORS: Readonly<Record<number, Role>> = {
 /** KSNODETYPE_MICROPHONE_ARRAY and KSNODETYPE_PROCESSING_MICROPHONE_ARRAY in ksmedia.h. */
 const MICROPHONE_ARRAY = /dff21be[56]-f70f-11d0-b917-00a0c9223196/i;
 
-/** Windows' and common drivers' names for endpoints. The first that fits wins: "Headset Microphone" is a headset. */
+/**
+ * Windows' and common drivers' names for endpoints. The first that fits wins: "Headset Microphone"
+ * is a headset.
+ */
 const NAMES: readonly (readonly [Role, RegExp])[] = [
   [
     'loopback',
@@ -33,7 +36,10 @@ const NAMES: readonly (readonly [Role, RegExp])[] = [
     'headphones',
     /headphone|earphone|kopfhörer|casque|écouteurs|auricular|fones? de ouvido|cuffie|słuchawki|наушники|耳[机機]|ヘッド[ホフ]ォ?ン|헤드폰|tai nghe/i,
   ],
-  ['digital', /s\/?pdif|hdmi|displayport|digital ?(audio|out|in\b|ausgang)|数字|數位|デジタル出力|디지털 출력/i],
+  [
+    'digital',
+    /s\/?pdif|hdmi|displayport|digital ?(audio|out|in\b|ausgang)|数字|數位|デジタル出力|디지털 출력/i,
+  ],
   ['line', /\bline\b|\bligne\b|\bl[ií]nea\b|лин\. |线路|線路|ライン|라인/i],
   ['microphone', /\bmi[ck]r[oó]|\bmics?\b|микрофон|麦克风|麥克風|マイク|마이크|ไมโครโฟน/i],
   [
@@ -54,17 +60,27 @@ export function audioRole(endpoint: AudioEndpoint): DeviceRole | undefined {
   const named = roleByName(endpoint);
   if (formFactor === undefined) return named;
   const declared = FORM_FACTORS[formFactor];
-  // No form factor stands for a loopback, and a microphone's socket has that of a built-in microphone.
+  // No form factor stands for a loopback, and a microphone's socket has that of a built-in
+  // microphone.
   if (named === 'loopback') return named;
   if (declared === 'microphone' && named === 'headset') return named;
   return declared ?? named ?? 'other';
 }
 
 /** Usages on HID's Digitizers page. */
-const DIGITIZERS: Readonly<Record<string, Role>> = { 1: 'pen', 2: 'pen', 4: 'touchscreen', 5: 'touchpad' };
+const DIGITIZERS: Readonly<Record<string, Role>> = {
+  1: 'pen',
+  2: 'pen',
+  4: 'touchscreen',
+  5: 'touchpad',
+};
 
 /** For a node of the kind `input`. One that has not started has no children to say what it is. */
-export function inputRole({ classGuid, hardwareIds = [], compatibleIds = [] }: WindowsNode): DeviceRole | undefined {
+export function inputRole({
+  classGuid,
+  hardwareIds = [],
+  compatibleIds = [],
+}: WindowsNode): DeviceRole | undefined {
   const ids = [...hardwareIds, ...compatibleIds].join(' ');
   const digitizer = DIGITIZERS[/HID_DEVICE_UP:000D_U:000(\d)/i.exec(ids)?.[1] ?? ''];
   if (digitizer) return digitizer;

@@ -15,7 +15,10 @@ const STRINGS: Readonly<Record<number, Partial<Record<keyof HostFacts, number>>>
   [BASEBOARD]: { boardVendor: 4, boardModel: 5, boardSerial: 7 },
 };
 
-/** Before version 2.6 the UUID's byte order was not specified, and Linux and dmidecode take it as it comes. */
+/**
+ * Before version 2.6 the UUID's byte order was not specified, and Linux and dmidecode take it as it
+ * comes.
+ */
 function uuidOf(system: Buffer, version: number): string {
   if (version >= 0x206) return guidText(system, 8);
   return system.toString('hex', 8, 24).replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
@@ -32,7 +35,8 @@ export function parseSmbios(raw: Buffer): HostFacts {
     if (length < 4 || end < 0) break;
     const body = raw.subarray(at, at + length);
     const strings = raw.toString('utf8', at + length, end).split('\0');
-    for (const [fact, offset] of Object.entries(STRINGS[type] ?? {})) facts[fact] ??= strings[(body[offset] ?? 0) - 1];
+    for (const [fact, offset] of Object.entries(STRINGS[type] ?? {}))
+      facts[fact] ??= strings[(body[offset] ?? 0) - 1];
     if (type === SYSTEM && length >= 24) facts.firmwareId ??= uuidOf(body, raw.readUInt16BE(1));
     at = end + 2;
   }

@@ -1,4 +1,5 @@
-// Empties each channel's queue in order: what must be tried again holds back the rest, so no recovery overtakes its failure.
+// Empties each channel's queue in order: what must be tried again holds back the rest, so no
+// recovery overtakes its failure.
 import { randomUUID } from 'node:crypto';
 import type { Selectable } from 'kysely';
 import { plural } from '../../support/text.js';
@@ -19,7 +20,8 @@ type Delivery = Selectable<Tables['deliveries']>;
 const FOR_PEOPLE = {
   slack: sendSlack,
   teams: sendTeams,
-  email: (channel: Channel, message: Message, { signal }: Sending) => sendEmail(channel, message, signal),
+  email: (channel: Channel, message: Message, { signal }: Sending) =>
+    sendEmail(channel, message, signal),
 };
 const LONGEST_WAIT_MS = 15 * 60_000;
 const GIVE_UP_MS = 3 * 86_400_000;
@@ -38,7 +40,12 @@ function oldest(db: Db, channel: Channel, limit: number): Promise<Delivery[]> {
     .execute();
 }
 
-async function noteProblem(db: Db, channel: Channel, problem: Problem | undefined, dropped = 0): Promise<void> {
+async function noteProblem(
+  db: Db,
+  channel: Channel,
+  problem: Problem | undefined,
+  dropped = 0,
+): Promise<void> {
   await db
     .updateTable('webhooks')
     .set((eb) => ({ last_error: problem?.text ?? null, dropped: eb('dropped', '+', dropped) }))
@@ -46,8 +53,15 @@ async function noteProblem(db: Db, channel: Channel, problem: Problem | undefine
     .execute();
 }
 
-/** Records how the message of these deliveries fared. Resolves with whether the queue may move on. */
-async function settle({ db, log }: Fleet, channel: Channel, sent: Delivery[], problem?: Problem): Promise<boolean> {
+/**
+ * Records how the message of these deliveries fared. Resolves with whether the queue may move on.
+ */
+async function settle(
+  { db, log }: Fleet,
+  channel: Channel,
+  sent: Delivery[],
+  problem?: Problem,
+): Promise<boolean> {
   const { id, attempts } = sent[0]!;
   const expired = sent.filter(({ created_at }) => Date.now() - created_at >= GIVE_UP_MS);
   const finished = !problem || problem.final ? sent : expired;
@@ -55,10 +69,13 @@ async function settle({ db, log }: Fleet, channel: Channel, sent: Delivery[], pr
   await noteProblem(db, channel, problem, dropped);
   if (problem && dropped > 0) {
     const what = dropped === 1 ? 'an alert' : plural(dropped, 'alert');
-    log.warn(`Gave up ${what} to ${originOf(channel)}${problem.final ? `: ${problem.text}` : ' after three days'}.`);
+    log.warn(
+      `Gave up ${what} to ${originOf(channel)}${problem.final ? `: ${problem.text}` : ' after three days'}.`,
+    );
   }
   const ids = finished.map((delivery) => delivery.id);
-  for (const part of chunks(ids, 500)) await db.deleteFrom('deliveries').where('id', 'in', part).execute();
+  for (const part of chunks(ids, 500))
+    await db.deleteFrom('deliveries').where('id', 'in', part).execute();
   if (finished.length === sent.length) return true;
   const due_at = Date.now() + Math.min(LONGEST_WAIT_MS, 1000 * 2 ** attempts);
   await db
@@ -72,7 +89,10 @@ async function settle({ db, log }: Fleet, channel: Channel, sent: Delivery[], pr
 async function deliverOneByOne(fleet: Fleet, channel: Channel, signal: AbortSignal): Promise<void> {
   for (const delivery of await oldest(fleet.db, channel, WEBHOOKS_A_ROUND)) {
     if (delivery.due_at > Date.now() || signal.aborted) return;
-    const problem = await sendWebhook(channel, delivery.message_id, delivery.body, { signal, proxy: fleet.alertProxy });
+    const problem = await sendWebhook(channel, delivery.message_id, delivery.body, {
+      signal,
+      proxy: fleet.alertProxy,
+    });
     if (!(await settle(fleet, channel, [delivery], problem))) return;
   }
 }
@@ -99,19 +119,28 @@ async function deliverTo(fleet: Fleet, channel: Channel, signal: AbortSignal): P
   if (waiting.length === 0 || signal.aborted) return;
   const notices = waiting.map(({ body }) => JSON.parse(body) as Notice);
   const message = messageFor(notices, fleet.dashboardUrl());
-  const problem = await FOR_PEOPLE[channel.type](channel, message, { signal, proxy: fleet.alertProxy });
+  const problem = await FOR_PEOPLE[channel.type](channel, message, {
+    signal,
+    proxy: fleet.alertProxy,
+  });
   await settle(fleet, channel, waiting, problem);
 }
 
 export async function deliverAlerts(fleet: Fleet, signal: AbortSignal): Promise<void> {
   const channels = await fleet.db.selectFrom('webhooks').selectAll().execute();
   // All must have ended before the next round, or one that is still being sent would be sent twice.
-  const outcomes = await Promise.allSettled(channels.map((channel) => deliverTo(fleet, channel, signal)));
+  const outcomes = await Promise.allSettled(
+    channels.map((channel) => deliverTo(fleet, channel, signal)),
+  );
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }
 
 /** Sends a test at once, past the queue, and never again. */
-export async function sendTest(fleet: Fleet, channel: Channel, signal: AbortSignal): Promise<Problem | undefined> {
+export async function sendTest(
+  fleet: Fleet,
+  channel: Channel,
+  signal: AbortSignal,
+): Promise<Problem | undefined> {
   const sending = { signal, proxy: fleet.alertProxy };
   const problem =
     channel.type === 'webhook'

@@ -27,20 +27,32 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 function textOf({ title, items, link }: Message): string {
-  const paragraphs = items.map((item) => [...item.lines, ...(item.link ? [item.link] : [])].join('\n'));
+  const paragraphs = items.map((item) =>
+    [...item.lines, ...(item.link ? [item.link] : [])].join('\n'),
+  );
   return `${[title, ...paragraphs, `Open in Rollcall: ${link}`].join('\n\n')}\n`;
 }
 
 /** A mail server's own words are left out, because they may repeat what it was sent. */
 function problemOf({ code = '', responseCode, message }: NodemailerError): Problem {
   const cause = CAUSES[code];
-  if (responseCode) return { text: `${cause ?? 'Refused'} (SMTP ${responseCode})`, final: responseCode >= 500 };
-  if (/certificate/i.test(message)) return { text: "The mail server's certificate is not trusted", final: false };
-  if (/wrong version number/i.test(message)) return { text: 'That port does not start with TLS', final: false };
-  return { text: cause ?? /\bE(CONN|HOST|NET)[A-Z]+/.exec(message)?.[0] ?? 'No connection', final: false };
+  if (responseCode)
+    return { text: `${cause ?? 'Refused'} (SMTP ${responseCode})`, final: responseCode >= 500 };
+  if (/certificate/i.test(message))
+    return { text: "The mail server's certificate is not trusted", final: false };
+  if (/wrong version number/i.test(message))
+    return { text: 'That port does not start with TLS', final: false };
+  return {
+    text: cause ?? /\bE(CONN|HOST|NET)[A-Z]+/.exec(message)?.[0] ?? 'No connection',
+    final: false,
+  };
 }
 
-async function submit(channel: Channel, message: Message, socket: Socket): Promise<Problem | undefined> {
+async function submit(
+  channel: Channel,
+  message: Message,
+  socket: Socket,
+): Promise<Problem | undefined> {
   const { host, port, security, user, from, to } = JSON.parse(channel.mail!) as MailSettings;
   const { createTransport } = await import('nodemailer');
   const transport = createTransport({
@@ -62,10 +74,16 @@ async function submit(channel: Channel, message: Message, socket: Socket): Promi
     headers: { 'Auto-Submitted': 'auto-generated' },
   });
   // Final, because another try would send it to the others twice.
-  return rejected.length > 0 ? { text: `Sent, but not to ${rejected.join(', ')}`, final: true } : undefined;
+  return rejected.length > 0
+    ? { text: `Sent, but not to ${rejected.join(', ')}`, final: true }
+    : undefined;
 }
 
-export async function sendEmail(channel: Channel, message: Message, signal: AbortSignal): Promise<Problem | undefined> {
+export async function sendEmail(
+  channel: Channel,
+  message: Message,
+  signal: AbortSignal,
+): Promise<Problem | undefined> {
   // With a socket of our own, a mail server that says nothing cannot keep this one from stopping.
   const socket = new Socket();
   let stop = (): void => {};

@@ -38,14 +38,18 @@ const WEBHOOK_HOST_KEYS: readonly string[] = [
 function alertOf(row: HostRow): Alert {
   const host = summaryOf(row);
   const check = checkOf(row, JSON.parse(row.report) as Report);
-  const details = [[row.model, row.site, row.line && `line ${row.line}`].filter(Boolean).join(', ')];
+  const details = [
+    [row.model, row.site, row.line && `line ${row.line}`].filter(Boolean).join(', '),
+  ];
   if (row.alerting === 'failing') {
     const failed = check?.requirements.filter(({ verdict }) => verdict === 'fail');
     const reasons = failed?.map(({ name, reason }) => `${name}: ${reason}`);
     details.push(...(reasons ?? host.missing.map(({ kind, was }) => `Missing: ${was ?? kind}`)));
   }
   const title = `Host ${host.name} ${WORDS[row.alerting]}`;
-  const hostInBody = Object.fromEntries(Object.entries(host).filter(([key]) => WEBHOOK_HOST_KEYS.includes(key)));
+  const hostInBody = Object.fromEntries(
+    Object.entries(host).filter(([key]) => WEBHOOK_HOST_KEYS.includes(key)),
+  );
   return {
     notice: noticeOf(EVENTS[row.alerting], title, details, `hosts/${row.id}`),
     data: { host: hostInBody, check },
@@ -53,8 +57,15 @@ function alertOf(row: HostRow): Alert {
   };
 }
 
-/** A good host that is switched on again is a recovery only to a channel that hears of hosts going offline. */
-async function audienceOf(tx: Db, row: HostRow, channels: readonly Channel[]): Promise<readonly Channel[]> {
+/**
+ * A good host that is switched on again is a recovery only to a channel that hears of hosts going
+ * offline.
+ */
+async function audienceOf(
+  tx: Db,
+  row: HostRow,
+  channels: readonly Channel[],
+): Promise<readonly Channel[]> {
   if (row.alerting === 'failing')
     await tx
       .insertInto('failed_hosts')
@@ -62,8 +73,14 @@ async function audienceOf(tx: Db, row: HostRow, channels: readonly Channel[]): P
       .onConflict((conflict) => conflict.doNothing())
       .execute();
   if (row.alerting !== 'ok') return channels;
-  const failed = await tx.deleteFrom('failed_hosts').where('host_id', '=', row.id).returning('host_id').execute();
-  return failed.length > 0 ? channels : channels.filter((channel) => hasEvent(channel, 'host.offline'));
+  const failed = await tx
+    .deleteFrom('failed_hosts')
+    .where('host_id', '=', row.id)
+    .returning('host_id')
+    .execute();
+  return failed.length > 0
+    ? channels
+    : channels.filter((channel) => hasEvent(channel, 'host.offline'));
 }
 
 /** Queues an alert for each host whose new condition has outlasted the hold-down. */

@@ -12,7 +12,9 @@ export interface Notice {
   readonly page: string;
 }
 
-/** Every string is one line of plain text, which a channel has to keep from being read as markup. */
+/**
+ * Every string is one line of plain text, which a channel has to keep from being read as markup.
+ */
 export interface Message {
   readonly title: string;
   readonly items: readonly { readonly lines: readonly string[]; readonly link?: string }[];
@@ -39,7 +41,12 @@ function shortLine(text: string): string {
   return cut === whole ? whole : `${cut}…`;
 }
 
-export function noticeOf(event: AlertEvent, title: string, details: readonly string[], page: string): Notice {
+export function noticeOf(
+  event: AlertEvent,
+  title: string,
+  details: readonly string[],
+  page: string,
+): Notice {
   const given = details.filter(Boolean);
   const shown = given.slice(0, MAX_DETAILS).map(shortLine);
   if (given.length > shown.length) shown.push(`and ${given.length - shown.length} more`);
@@ -69,7 +76,8 @@ function digestOf(notices: readonly Notice[], dashboard: URL): Message {
     lines: [title, ...details],
     link: linkTo(page, dashboard),
   }));
-  const rest = notices.length > shown.length ? [{ lines: [`and ${notices.length - shown.length} more`] }] : [];
+  const rest =
+    notices.length > shown.length ? [{ lines: [`and ${notices.length - shown.length} more`] }] : [];
   return { title: counts.join(', '), items: [...items, ...rest], link: linkTo('', dashboard) };
 }
 
@@ -77,7 +85,11 @@ function digestOf(notices: readonly Notice[], dashboard: URL): Message {
 export function messageFor(notices: readonly Notice[], dashboard: URL): Message {
   if (notices.length > 1) return digestOf(notices, dashboard);
   const { title, details, page } = notices[0]!;
-  return { title, items: details.length > 0 ? [{ lines: details }] : [], link: linkTo(page, dashboard) };
+  return {
+    title,
+    items: details.length > 0 ? [{ lines: details }] : [],
+    link: linkTo(page, dashboard),
+  };
 }
 
 export function testMessage(dashboard: URL): Message {

@@ -6,7 +6,10 @@ import { defaultPortOf } from '../../support/network/direct-connection.js';
 import { ProxyError } from '../../support/network/proxy-connection.js';
 import type { Post } from './post.js';
 
-/** Resolves with the answer's status, or with why there is none. A proxy's refusal is never taken for the receiver's. */
+/**
+ * Resolves with the answer's status, or with why there is none. A proxy's refusal is never taken
+ * for the receiver's.
+ */
 export async function postWithProxy(
   to: Destination,
   { headers, body, signal }: Post,
@@ -22,13 +25,16 @@ export async function postWithProxy(
       defaultPort: defaultPortOf(to.url),
       createConnection: () => socket,
     });
-    // A malformed body is an error that comes after the response, when `once` has stopped listening.
+    // A malformed body is an error that comes after the response, when `once` has stopped
+    // listening.
     request.on('error', () => {});
     const [response] = (await once(request.end(body), 'response', { signal })) as [IncomingMessage];
     response.destroy();
     return response.statusCode!;
   } catch (error) {
     if (signal.aborted) return 'No answer in time';
-    return error instanceof ProxyError ? error.message : ((error as NodeJS.ErrnoException).code ?? 'No connection');
+    return error instanceof ProxyError
+      ? error.message
+      : ((error as NodeJS.ErrnoException).code ?? 'No connection');
   }
 }

@@ -46,13 +46,21 @@ export async function postJson(
   const timer = setTimeout(stop, TIMEOUT_MS);
   signal.addEventListener('abort', stop);
   try {
-    const post = { headers: { 'content-type': 'application/json', ...headers }, body, signal: abort.signal };
+    const post = {
+      headers: { 'content-type': 'application/json', ...headers },
+      body,
+      signal: abort.signal,
+    };
     const status = proxy
       ? await (await import('./post-with-proxy.js')).postWithProxy({ url, proxy }, post, TIMEOUT_MS)
       : await postDirectly(url, post);
     if (typeof status === 'string') return { text: status, final: false };
     if (status >= 200 && status < 300) return undefined;
-    return { text: `HTTP ${status}`, status, final: status >= 400 && status < 500 && !TRY_AGAIN.includes(status) };
+    return {
+      text: `HTTP ${status}`,
+      status,
+      final: status >= 400 && status < 500 && !TRY_AGAIN.includes(status),
+    };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', stop);

@@ -27,7 +27,11 @@ function wants(channel: Channel, { notice, tags }: Alert): boolean {
 }
 
 /** Queues the alert for those of the channels that have chosen its event and its tags. */
-export async function queueAlert(tx: Db, channels: readonly Channel[], alert: Alert): Promise<void> {
+export async function queueAlert(
+  tx: Db,
+  channels: readonly Channel[],
+  alert: Alert,
+): Promise<void> {
   const now = Date.now();
   const { notice, data } = alert;
   for (const channel of channels.filter((one) => wants(one, alert)))
@@ -36,7 +40,10 @@ export async function queueAlert(tx: Db, channels: readonly Channel[], alert: Al
       .values({
         webhook_id: channel.id,
         message_id: randomUUID(),
-        body: channel.type === 'webhook' ? webhookBody(notice.event, data, now) : JSON.stringify(notice),
+        body:
+          channel.type === 'webhook'
+            ? webhookBody(notice.event, data, now)
+            : JSON.stringify(notice),
         created_at: now,
         attempts: 0,
         due_at: now,

@@ -9,18 +9,32 @@ import { extendStreaks, failuresOf, type Streak } from './streaks.js';
 
 function unitOf(record: TestRecord, tags: Tags): object {
   const { id, product, stationId, host } = record;
-  return { serial: serialOf(record), product, station: stationId, tags, recordId: id, hostId: host.id };
+  return {
+    serial: serialOf(record),
+    product,
+    station: stationId,
+    tags,
+    recordId: id,
+    hostId: host.id,
+  };
 }
 
 function placeOf({ product, stationId }: TestRecord, { site, line }: Tags): string {
-  return [product, site, line && `line ${line}`, stationId && `station ${stationId}`].filter(Boolean).join(', ');
+  return [product, site, line && `line ${line}`, stationId && `station ${stationId}`]
+    .filter(Boolean)
+    .join(', ');
 }
 
 function unitFailed(record: TestRecord, tags: Tags): Alert {
   const serial = serialOf(record);
   const failures = failuresOf(record);
-  const title = serial ? `Unit ${serial} failed` : `A unit without a serial number failed (${record.host.name})`;
-  const details = [placeOf(record, tags), ...failures.map(({ name, reason }) => `${name}: ${reason}`)];
+  const title = serial
+    ? `Unit ${serial} failed`
+    : `A unit without a serial number failed (${record.host.name})`;
+  const details = [
+    placeOf(record, tags),
+    ...failures.map(({ name, reason }) => `${name}: ${reason}`),
+  ];
   const page = serial ? `units/${encodeURIComponent(printable(serial))}` : 'results';
   return {
     notice: noticeOf('unit.failed', title, details, page),
@@ -35,13 +49,21 @@ function repeatedFailure({ units, ...failure }: Streak, record: TestRecord, tags
   const details = [placeOf(record, tags), failure.reason];
   const query = new URLSearchParams({ ...(site && { site }), ...(line && { line }) });
   return {
-    notice: noticeOf('line.repeated_failure', title, details, query.size > 0 ? `quality?${query}` : 'quality'),
+    notice: noticeOf(
+      'line.repeated_failure',
+      title,
+      details,
+      query.size > 0 ? `quality?${query}` : 'quality',
+    ),
     data: { site, line, count: units, failure, unit: unitOf(record, tags) },
     tags,
   };
 }
 
-/** For a newly filed run, in the transaction that files it. Those run one at a time, which streaks rely on. */
+/**
+ * For a newly filed run, in the transaction that files it. Those run one at a time, which streaks
+ * rely on.
+ */
 export async function raiseRunAlerts(tx: Db, record: TestRecord, tags: Tags): Promise<void> {
   const streaks = await extendStreaks(tx, tags.site ?? '', tags.line ?? '', record);
   if (record.verdict !== 'fail') return;

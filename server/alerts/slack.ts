@@ -1,4 +1,5 @@
-// A Slack incoming webhook, in Block Kit. Only links are `mrkdwn`, so that a device's name can neither format nor mention.
+// A Slack incoming webhook, in Block Kit. Only links are `mrkdwn`, so that a device's name can
+// neither format nor mention.
 import type { Channel, Problem } from './channel.js';
 import type { Message } from './message.js';
 import { postJson, type Sending } from './post.js';
@@ -13,12 +14,16 @@ function escaped(text: string): string {
 function plainText(text: string, maxLength: number): object {
   let shown = escaped(text);
   // The cut must leave neither half an entity nor half a surrogate pair.
-  if (shown.length > maxLength) shown = `${shown.slice(0, maxLength - 1).replace(/&\w*$|\p{Cs}$/u, '')}…`;
+  if (shown.length > maxLength)
+    shown = `${shown.slice(0, maxLength - 1).replace(/&\w*$|\p{Cs}$/u, '')}…`;
   return { type: 'plain_text', text: shown, emoji: false };
 }
 
 function linkBlock(link: string, label: string): object {
-  return { type: 'context', elements: [{ type: 'mrkdwn', text: `<${escaped(link)}|${label}>`, verbatim: true }] };
+  return {
+    type: 'context',
+    elements: [{ type: 'mrkdwn', text: `<${escaped(link)}|${label}>`, verbatim: true }],
+  };
 }
 
 export function slackBody({ title, items, link }: Message): object {
@@ -32,6 +37,10 @@ export function slackBody({ title, items, link }: Message): object {
   return { text: escaped(title), mrkdwn: false, unfurl_links: false, unfurl_media: false, blocks };
 }
 
-export function sendSlack({ url }: Channel, message: Message, sending: Sending): Promise<Problem | undefined> {
+export function sendSlack(
+  { url }: Channel,
+  message: Message,
+  sending: Sending,
+): Promise<Problem | undefined> {
   return postJson(url, JSON.stringify(slackBody(message)), sending);
 }

@@ -33,7 +33,12 @@ export function failuresOf({ requirements, steps = [] }: TestRecord): Failure[] 
 }
 
 /** Enters a run in its line's streaks, and resolves with those that it made longer. */
-export async function extendStreaks(tx: Db, site: string, line: string, record: TestRecord): Promise<Streak[]> {
+export async function extendStreaks(
+  tx: Db,
+  site: string,
+  line: string,
+  record: TestRecord,
+): Promise<Streak[]> {
   const row = await tx
     .selectFrom('line_streaks')
     .select('streaks')
@@ -47,7 +52,9 @@ export async function extendStreaks(tx: Db, site: string, line: string, record: 
 
   // A row that could not be judged neither ends a streak nor adds to it.
   const results = [...record.requirements, ...(record.steps ?? [])];
-  const unjudged = new Set(results.filter(({ verdict }) => verdict === 'unknown').map(({ name }) => name));
+  const unjudged = new Set(
+    results.filter(({ verdict }) => verdict === 'unknown').map(({ name }) => name),
+  );
   const after = new Map([...byKey].filter(([, { name }]) => unjudged.has(name)));
   const longer: Streak[] = [];
   for (const failure of failuresOf(record)) {

@@ -1,4 +1,5 @@
-// A Teams Workflows webhook, which takes an Adaptive Card. A TextBlock or a Fact would read Markdown; a TextRun does not.
+// A Teams Workflows webhook, which takes an Adaptive Card. A TextBlock or a Fact would read
+// Markdown; a TextRun does not.
 import type { Channel, Problem } from './channel.js';
 import type { Message } from './message.js';
 import { postJson, type Sending } from './post.js';
@@ -14,7 +15,10 @@ export function teamsBody({ title, items, link }: Message): object {
   for (const { lines, link: url } of items) {
     const [first = '', ...rest] = lines;
     const linked = url ? { color: 'Accent', selectAction: { type: 'Action.OpenUrl', url } } : {};
-    body.push(paragraph(first, linked, 'Medium'), ...rest.map((line) => paragraph(line, {}, 'None')));
+    body.push(
+      paragraph(first, linked, 'Medium'),
+      ...rest.map((line) => paragraph(line, {}, 'None')),
+    );
   }
   const content = {
     $schema: 'http://adaptivecards.io/schemas/adaptive-card.json',
@@ -25,10 +29,16 @@ export function teamsBody({ title, items, link }: Message): object {
   };
   return {
     type: 'message',
-    attachments: [{ contentType: 'application/vnd.microsoft.card.adaptive', contentUrl: null, content }],
+    attachments: [
+      { contentType: 'application/vnd.microsoft.card.adaptive', contentUrl: null, content },
+    ],
   };
 }
 
-export function sendTeams({ url }: Channel, message: Message, sending: Sending): Promise<Problem | undefined> {
+export function sendTeams(
+  { url }: Channel,
+  message: Message,
+  sending: Sending,
+): Promise<Problem | undefined> {
   return postJson(url, JSON.stringify(teamsBody(message)), sending);
 }

@@ -4,7 +4,10 @@ import { isoTime } from '../store/schema.js';
 import type { Channel, Problem } from './channel.js';
 import { postJson, type Sending } from './post.js';
 
-/** These speak of the receiver, not of one message: it may be in mid-deployment, and would refuse the next one too. */
+/**
+ * These speak of the receiver, not of one message: it may be in mid-deployment, and would refuse
+ * the next one too.
+ */
 const RECEIVER_NOT_READY = [401, 403, 404, 405, 407];
 
 export function webhookBody(type: string, data: object, now: number): string {
@@ -26,6 +29,7 @@ export async function sendWebhook(
     'webhook-timestamp': timestamp,
     'webhook-signature': `v1,${signature}`,
   });
-  if (problem?.status && RECEIVER_NOT_READY.includes(problem.status)) return { ...problem, final: false };
+  if (problem?.status && RECEIVER_NOT_READY.includes(problem.status))
+    return { ...problem, final: false };
   return problem;
 }

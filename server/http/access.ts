@@ -36,7 +36,9 @@ export class Access {
   }
 
   isSecure({ socket }: IncomingMessage): boolean {
-    return (socket as TLSSocket).encrypted === true || this.options.publicUrl?.protocol === 'https:';
+    return (
+      (socket as TLSSocket).encrypted === true || this.options.publicUrl?.protocol === 'https:'
+    );
   }
 
   cookie(request: IncomingMessage, value: string, maxAge: number): string {
@@ -71,8 +73,9 @@ export class Access {
   }
 
   /**
-   * An address with too many failures is refused outright where it could trade a guess for a credential (`guarded`).
-   * Elsewhere a valid token still works, so that one bad agent does not lock out all behind the same router.
+   * An address with too many failures is refused outright where it could trade a guess for a
+   * credential (`guarded`). Elsewhere a valid token still works, so that one bad agent does not
+   * lock out all behind the same router.
    */
   async authorise(request: IncomingMessage, roles: Roles, guarded = false): Promise<Principal> {
     const { authorization, origin, host } = request.headers;
@@ -81,24 +84,31 @@ export class Access {
       origin !== this.options.publicUrl?.origin &&
       origin.replace(/^https?:\/\//, '') !== host
     ) {
-      throw new ApiError(403, 'Requests from other sites are refused. Behind a proxy, set --public-url.');
+      throw new ApiError(
+        403,
+        'Requests from other sites are refused. Behind a proxy, set --public-url.',
+      );
     }
     const secret = this.secretOf(request);
-    if (secret === undefined) throw new ApiError(401, 'Send a token as "Authorization: Bearer TOKEN".');
+    if (secret === undefined)
+      throw new ApiError(401, 'Send a token as "Authorization: Bearer TOKEN".');
     const address = this.#addressOf(request);
     const now = performance.now();
     const failures = (): number =>
       (this.#failures.get(address)?.until ?? 0) > now ? this.#failures.get(address)!.count : 0;
-    const tooMany = (): ApiError => new ApiError(429, 'Too many wrong tokens from this address. Wait a minute.');
+    const tooMany = (): ApiError =>
+      new ApiError(429, 'Too many wrong tokens from this address. Wait a minute.');
     if (guarded && failures() >= MAX_FAILURES) throw tooMany();
 
     const principal = await authenticate(this.db, secret);
     if (!principal) {
       // A cookie that has run out is no guess.
-      if (authorization === undefined) throw new ApiError(401, 'The session has ended. Sign in again.');
+      if (authorization === undefined)
+        throw new ApiError(401, 'The session has ended. Sign in again.');
       const count = failures();
       if (count >= MAX_FAILURES) throw tooMany();
-      if (this.#failures.size >= MAX_ADDRESSES) this.#failures.delete(this.#failures.keys().next().value!);
+      if (this.#failures.size >= MAX_ADDRESSES)
+        this.#failures.delete(this.#failures.keys().next().value!);
       this.#failures.set(address, {
         count: count + 1,
         until: count > 0 ? this.#failures.get(address)!.until : now + FAILURE_WINDOW_MS,
@@ -106,7 +116,10 @@ export class Access {
       throw new ApiError(401, 'The token is unknown, revoked or expired.');
     }
     if (!roles.includes(principal.role))
-      throw new ApiError(403, `This needs a token with the role ${roles.join(' or ')}, not ${principal.role}.`);
+      throw new ApiError(
+        403,
+        `This needs a token with the role ${roles.join(' or ')}, not ${principal.role}.`,
+      );
     // Another site cannot make a browser send this header.
     if (
       authorization === undefined &&

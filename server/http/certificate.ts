@@ -45,15 +45,20 @@ export class ServerCertificate {
   }
 
   #read(): KeyPair {
-    return { cert: readUserFile(this.certFile, MAX_FILE_BYTES), key: readUserFile(this.keyFile, MAX_FILE_BYTES) };
+    return {
+      cert: readUserFile(this.certFile, MAX_FILE_BYTES),
+      key: readUserFile(this.keyFile, MAX_FILE_BYTES),
+    };
   }
 
   #check(pair: KeyPair): X509Certificate {
     try {
       createSecureContext(pair);
       const leaf = new X509Certificate(pair.cert);
-      // OpenSSL accepts a key of another algorithm than the certificate's, and then fails every handshake.
-      if (!leaf.checkPrivateKey(createPrivateKey(pair.key))) throw new Error("the key is another certificate's");
+      // OpenSSL accepts a key of another algorithm than the certificate's, and then fails every
+      // handshake.
+      if (!leaf.checkPrivateKey(createPrivateKey(pair.key)))
+        throw new Error("the key is another certificate's");
       return leaf;
     } catch (error) {
       throw new InputError(
@@ -71,10 +76,14 @@ export class ServerCertificate {
     this.#pair = pair;
     this.#leaf = leaf;
     log.info(`Serving the new certificate in ${this.certFile}, valid until ${expiryDate(leaf)}.`);
-    if (this.keyPin !== formerPin) log.warn(`The certificate has a new key. Pinned agents need --pin ${this.keyPin}.`);
+    if (this.keyPin !== formerPin)
+      log.warn(`The certificate has a new key. Pinned agents need --pin ${this.keyPin}.`);
   }
 
-  /** Polls, since a renewal may swap a link or a whole folder, which a file watcher misses. Gives the function that stops it. */
+  /**
+   * Polls, since a renewal may swap a link or a whole folder, which a file watcher misses. Gives
+   * the function that stops it.
+   */
   watch(serve: (pair: KeyPair) => void, log: Log): () => void {
     const files = new ProblemLog(log);
     const expiry = new ProblemLog(log);

@@ -1,4 +1,5 @@
-// A route is declared once. Its access check, its validation and its part of the OpenAPI document follow from that.
+// A route is declared once. Its access check, its validation and its part of the OpenAPI document
+// follow from that.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { identifier } from '../../protocol/inventory.js';
@@ -39,7 +40,9 @@ export interface Route<Query = unknown, Body = unknown, Result = unknown> {
 /** What the OpenAPI document says of a route. One without `roles` needs no token. */
 export type RouteDescription = Omit<Route, 'roles' | 'handle'> & { readonly roles?: Roles };
 
-export function route<Query, Body, Result = unknown>(definition: Route<Query, Body, Result>): Route {
+export function route<Query, Body, Result = unknown>(
+  definition: Route<Query, Body, Result>,
+): Route {
   return definition;
 }
 
@@ -57,7 +60,12 @@ function checked(schema: z.ZodType | undefined, input: unknown): unknown {
   return result?.data;
 }
 
-export function addRoutes(app: FastifyInstance, routes: readonly Route[], fleet: Fleet, access: Access): void {
+export function addRoutes(
+  app: FastifyInstance,
+  routes: readonly Route[],
+  fleet: Fleet,
+  access: Access,
+): void {
   const principals = new WeakMap<FastifyRequest, Principal>();
   for (const definition of routes) {
     app.route({
@@ -65,18 +73,32 @@ export function addRoutes(app: FastifyInstance, routes: readonly Route[], fleet:
       url: definition.path,
       // Before the body is read.
       onRequest: async (request) =>
-        void principals.set(request, await access.authorise(request.raw, definition.roles, definition.guarded)),
+        void principals.set(
+          request,
+          await access.authorise(request.raw, definition.roles, definition.guarded),
+        ),
       async handler(request, reply) {
         const principal = principals.get(request)!;
         const { id = '' } = request.params as { id?: string };
-        if (id && !identifier.safeParse(id).success) throw new ApiError(404, 'There is no such id.');
+        if (id && !identifier.safeParse(id).success)
+          throw new ApiError(404, 'There is no such id.');
         const query = checked(definition.query, request.query);
         const body = checked(definition.body, request.body);
         const record = (tx: Db, action: string, target: string): Promise<void> =>
           audit(tx, `${principal.name} (${principal.id})`.trim(), action, target);
         reply.header('cache-control', 'no-store');
         return (
-          (await definition.handle({ ...fleet, query, body, id, principal, access, request, reply, record })) ?? {}
+          (await definition.handle({
+            ...fleet,
+            query,
+            body,
+            id,
+            principal,
+            access,
+            request,
+            reply,
+            record,
+          })) ?? {}
         );
       },
     });
@@ -89,14 +111,18 @@ export function openApi(routes: readonly RouteDescription[]): object {
     $schema: undefined,
   });
   const content = (schema: z.ZodType | string, io: 'input' | 'output'): object =>
-    typeof schema === 'string' ? { [schema]: {} } : { 'application/json': { schema: json(schema, io) } };
+    typeof schema === 'string'
+      ? { [schema]: {} }
+      : { 'application/json': { schema: json(schema, io) } };
   const paths: Record<string, Record<string, object>> = {};
   for (const { method, path, summary, roles, query, body, response = z.object({}) } of routes) {
-    const inQuery = Object.entries((query && json(query, 'input').properties) ?? {}).map(([name, schema]) => ({
-      name,
-      in: 'query',
-      schema,
-    }));
+    const inQuery = Object.entries((query && json(query, 'input').properties) ?? {}).map(
+      ([name, schema]) => ({
+        name,
+        in: 'query',
+        schema,
+      }),
+    );
     const template = path.replace(/:(\w+)/, '{$1}');
     const inPath = /:(\w+)/.exec(path)?.[1];
     paths[template] ??= {};
@@ -105,13 +131,18 @@ export function openApi(routes: readonly RouteDescription[]): object {
       'x-roles': roles,
       security: roles ? undefined : [],
       parameters: [
-        ...(inPath ? [{ name: inPath, in: 'path', required: true, schema: { type: 'string' } }] : []),
+        ...(inPath
+          ? [{ name: inPath, in: 'path', required: true, schema: { type: 'string' } }]
+          : []),
         ...inQuery,
       ],
       requestBody: body && { required: true, content: content(body, 'input') },
       responses: {
         200: { description: 'Success', content: content(response, 'output') },
-        default: { description: 'Failure', content: content(z.object({ error: z.string() }), 'output') },
+        default: {
+          description: 'Failure',
+          content: content(z.object({ error: z.string() }), 'output'),
+        },
       },
     };
   }

@@ -9,7 +9,10 @@ import { ApiError } from './api-error.js';
 import type { RouteDescription } from './route.js';
 
 const question = z.object({ hostId: identifier, nonce: z.string().regex(/^[\da-f]{64}$/) });
-/** Stands in for the credential of an unknown host, so that the answer does not tell which hosts there are. */
+/**
+ * Stands in for the credential of an unknown host, so that the answer does not tell which hosts
+ * there are.
+ */
 const DECOY = randomBytes(32).toString('hex');
 
 export const SERVER_PROOF_ROUTE: RouteDescription = {
@@ -20,8 +23,15 @@ export const SERVER_PROOF_ROUTE: RouteDescription = {
   response: z.object({ proofs: z.array(z.string()) }),
 };
 
-/** It takes no token, since the agent does not trust this server with one yet. `places` are as `serverProof` has them. */
-export function addServerProof(app: FastifyInstance, db: Db, places: () => (string | undefined)[]): void {
+/**
+ * It takes no token, since the agent does not trust this server with one yet. `places` are as
+ * `serverProof` has them.
+ */
+export function addServerProof(
+  app: FastifyInstance,
+  db: Db,
+  places: () => (string | undefined)[],
+): void {
   app.post(SERVER_PROOF_ROUTE.path, { bodyLimit: 1024 }, async (request) => {
     const { data } = question.safeParse(request.body);
     if (!data) throw new ApiError(400, 'Send a hostId, and a nonce of 64 hex digits.');

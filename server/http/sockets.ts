@@ -23,9 +23,15 @@ const LIVE_MS = 100;
 const MAX_NAMED_HOSTS = 50;
 /** Sockets are pinged a share at a time, so that 10,000 answers do not come together. */
 const SHARES = 30;
-/** Each asks the database about a token, and a request to the API waits for a connection behind those. */
+/**
+ * Each asks the database about a token, and a request to the API waits for a connection behind
+ * those.
+ */
 const HANDSHAKES_AT_ONCE = 16;
-/** An agent gives up after 15 s. To let it in after that could take its host from the server that it has gone to. */
+/**
+ * An agent gives up after 15 s. To let it in after that could take its host from the server that it
+ * has gone to.
+ */
 const MAX_HANDSHAKE_WAIT_MS = 12_000;
 
 function refuse(socket: Duplex, error: unknown): void {
@@ -75,7 +81,8 @@ export function serveSockets(
   const pages = new WebSocketServer({ noServer: true, maxPayload: 1024 });
   const secrets = new WeakMap<WebSocket, string>();
   const pulse = heartbeat(heartbeatMs);
-  const broadcast = (message: LiveMessage): void => pages.clients.forEach((page) => page.send(JSON.stringify(message)));
+  const broadcast = (message: LiveMessage): void =>
+    pages.clients.forEach((page) => page.send(JSON.stringify(message)));
   const checkPages = (): void => {
     for (const page of pages.clients)
       authenticate(db, secrets.get(page)!).then(
@@ -93,7 +100,8 @@ export function serveSockets(
   let pause: NodeJS.Timeout | undefined;
   const announce = (): void => {
     pause = changed && setTimeout(announce, LIVE_MS).unref();
-    if (changed) broadcast({ type: 'changed', hosts: changed === 'all' ? undefined : [...changed] });
+    if (changed)
+      broadcast({ type: 'changed', hosts: changed === 'all' ? undefined : [...changed] });
     changed = undefined;
   };
   cluster.on('message', ({ type, ids }) => {
@@ -117,14 +125,20 @@ export function serveSockets(
     const { host_id } = await access.authorise(request, ['agent']);
     if (!request.headers['sec-websocket-protocol']?.split(/, */).includes(AGENT_PROTOCOL))
       throw new ApiError(400, `This server speaks ${AGENT_PROTOCOL}.`);
-    agents.handleUpgrade(request, socket, head, (accepted) => void links.accept(pulse.watch(accepted), host_id!));
+    agents.handleUpgrade(
+      request,
+      socket,
+      head,
+      (accepted) => void links.accept(pulse.watch(accepted), host_id!),
+    );
   };
   const handshakes = new TurnQueue(HANDSHAKES_AT_ONCE);
   let isClosing = false;
   const upgradeInTurn: typeof upgrade = (request, socket, head) => {
     const deadline = performance.now() + MAX_HANDSHAKE_WAIT_MS;
     return handshakes.run(() => {
-      if (isClosing || performance.now() > deadline) throw new ApiError(503, 'The server is busy. Try again.');
+      if (isClosing || performance.now() > deadline)
+        throw new ApiError(503, 'The server is busy. Try again.');
       return upgrade(request, socket, head);
     });
   };

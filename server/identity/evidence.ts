@@ -12,10 +12,17 @@ export function macsOf({ mac, macs = [] }: HashedIdentifiers): string[] {
   return [...new Set(mac ? [mac, ...macs] : macs)];
 }
 
-/** The firmware's hash, and what that was before either its UUID or its serial number was programmed. */
+/**
+ * The firmware's hash, and what that was before either its UUID or its serial number was
+ * programmed.
+ */
 export function firmwareHashesOf({ host, identifiers }: Machine): string[] {
   const { firmwareId, serialNumber } = host;
-  const hashes = [identifiers.firmware, firmwareHash({ firmwareId }), firmwareHash({ serialNumber })];
+  const hashes = [
+    identifiers.firmware,
+    firmwareHash({ firmwareId }),
+    firmwareHash({ serialNumber }),
+  ];
   return hashes.filter((hash) => hash !== undefined);
 }
 
@@ -49,12 +56,19 @@ export function isWeaklyIdentified({ host, identifiers }: Machine): boolean {
   return !host.serialNumber && !(identifiers.firmware && identifiers.mac);
 }
 
-/** Whether `comer` knows something of the known machine that no DNS record tells. True if there is nothing to know. */
+/**
+ * Whether `comer` knows something of the known machine that no DNS record tells. True if there is
+ * nothing to know.
+ */
 export function knowsIdentifiersOf(known: Machine, comer: Machine): boolean {
   const { machine, firmware, mac } = known.identifiers;
   if (!firmware && !mac) return !machine || machine === comer.identifiers.machine;
   const beforeSerial = firmwareHash({ firmwareId: known.host.firmwareId });
-  if (agree(firmware, comer.identifiers.firmware) || agree(beforeSerial, comer.identifiers.firmware)) return true;
+  if (
+    agree(firmware, comer.identifiers.firmware) ||
+    agree(beforeSerial, comer.identifiers.firmware)
+  )
+    return true;
   const knownMacs = macsOf(known.identifiers);
   return macsOf(comer.identifiers).some((one) => knownMacs.includes(one));
 }

@@ -36,7 +36,10 @@ export async function machinesOf(db: Db, rows: readonly HostRow[]): Promise<Know
 
 export type Sharers = Record<'firmware' | 'mac', HostRow[]>;
 
-/** Other hosts with one of this machine's hardware identifiers. Those that share both kinds come first. */
+/**
+ * Other hosts with one of this machine's hardware identifiers. Those that share both kinds come
+ * first.
+ */
 export async function sharersOf(db: Db, machine: Machine): Promise<Sharers> {
   // SQL has no empty list, and no identifier is empty.
   const hashes = ['', ...firmwareHashesOf(machine)];
@@ -46,8 +49,14 @@ export async function sharersOf(db: Db, machine: Machine): Promise<Sharers> {
     .select('host_id')
     .where('kind', '=', 'mac')
     .where('value', 'in', macs);
-  const others = db.selectFrom('hosts').selectAll().where('id', '<>', machine.host.id).limit(MAX_SHARERS);
-  const byFirmware = others.where('firmware_mark', 'in', hashes).orderBy((eb) => eb('id', 'in', withMac), 'desc');
+  const others = db
+    .selectFrom('hosts')
+    .selectAll()
+    .where('id', '<>', machine.host.id)
+    .limit(MAX_SHARERS);
+  const byFirmware = others
+    .where('firmware_mark', 'in', hashes)
+    .orderBy((eb) => eb('id', 'in', withMac), 'desc');
   const byMac = others.where('id', 'in', withMac).orderBy('last_seen', 'desc');
   return { firmware: await byFirmware.execute(), mac: await byMac.execute() };
 }
@@ -64,14 +73,25 @@ export function identifierColumns({
   return { machine_mark: machine ?? null, firmware_mark: firmware ?? null, mac_mark: mac ?? null };
 }
 
-/** Replaces a host's addresses and aliases, and gives it the test records that were filed under those. */
-export async function saveIdentifiers(tx: Db, host_id: string, identifiers: HashedIdentifiers): Promise<void> {
+/**
+ * Replaces a host's addresses and aliases, and gives it the test records that were filed under
+ * those.
+ */
+export async function saveIdentifiers(
+  tx: Db,
+  host_id: string,
+  identifiers: HashedIdentifiers,
+): Promise<void> {
   const aliases = [...new Set(identifiers.aliases)];
   const rows = [
     ...macsOf(identifiers).map((value) => ({ host_id, kind: 'mac' as const, value })),
     ...aliases.map((value) => ({ host_id, kind: 'alias' as const, value })),
   ];
-  await tx.deleteFrom('host_identifiers').where('host_id', '=', host_id).where('kind', '<>', 'former').execute();
+  await tx
+    .deleteFrom('host_identifiers')
+    .where('host_id', '=', host_id)
+    .where('kind', '<>', 'former')
+    .execute();
   if (rows.length > 0) await tx.insertInto('host_identifiers').values(rows).execute();
   for (const alias of aliases.filter((one) => one !== host_id)) {
     const filed = await tx
@@ -88,8 +108,9 @@ export async function saveIdentifiers(tx: Db, host_id: string, identifiers: Hash
 }
 
 /**
- * The host that a test record belongs to. A check that can read neither the agent's data folder nor the firmware works out
- * another id than the agent's. That id stays if it is a host's own, or could mean more than one.
+ * The host that a test record belongs to. A check that can read neither the agent's data folder nor
+ * the firmware works out another id than the agent's. That id stays if it is a host's own, or could
+ * mean more than one.
  */
 export async function hostIdFor(db: Db, tester: Host): Promise<string> {
   const { id } = tester;

@@ -34,7 +34,14 @@ export async function moveHistory(tx: Db, from: string, to: string): Promise<voi
 
 /** Its test records stay. */
 export async function deleteHost(tx: Db, id: string): Promise<void> {
-  for (const table of ['devices', 'events', 'tokens', 'host_identifiers', 'host_parts', 'failed_hosts'] as const)
+  for (const table of [
+    'devices',
+    'events',
+    'tokens',
+    'host_identifiers',
+    'host_parts',
+    'failed_hosts',
+  ] as const)
     await tx.deleteFrom(table).where('host_id', '=', id).execute();
   await tx.deleteFrom('hosts').where('id', '=', id).execute();
 }

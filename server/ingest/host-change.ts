@@ -13,7 +13,15 @@ import { firmwareHash } from '../../protocol/identity-hash.js';
 import type { AgentMessage } from '../../protocol/messages.js';
 import { type Assigned, judge, type Policy } from '../policy.js';
 import { type Absences, type Report, stateOf } from '../store/host-rows.js';
-import { fromSet, type Health, type HostRow, indexedSerial, type Tables, tagsFromSet, toSet } from '../store/schema.js';
+import {
+  fromSet,
+  type Health,
+  type HostRow,
+  indexedSerial,
+  type Tables,
+  tagsFromSet,
+  toSet,
+} from '../store/schema.js';
 import { eventTime } from './event-time.js';
 
 export type EventRow = Insertable<Tables['events']>;
@@ -35,7 +43,9 @@ function growthOf(before: readonly TrackedDevice[], changes: readonly DeviceChan
   return deviceBytes(added) - deviceBytes(before.filter(({ id }) => ids.has(id)));
 }
 
-/** All that can be said of a host whose agent has something to report that the server does not take. */
+/**
+ * All that can be said of a host whose agent has something to report that the server does not take.
+ */
 function asRefused({ host }: HostState): HostState {
   const error = "The server refused the agent's last report.";
   return { host, devices: [], probes: [{ name: 'server', status: 'failed', ms: 0, error }] };
@@ -62,7 +72,12 @@ export class HostChange {
     return this.context.policy.for(this.row);
   }
 
-  note(type: FleetEvent['type'], detail: string | null = null, at = this.context.now, device?: TrackedDevice): void {
+  note(
+    type: FleetEvent['type'],
+    detail: string | null = null,
+    at = this.context.now,
+    device?: TrackedDevice,
+  ): void {
     this.row.last_event_at = at;
     this.events.push({
       at,
@@ -130,9 +145,13 @@ export class HostChange {
             dropOuts: dropOuts ?? undefined,
             devices: [...new Map(message.devices.map((device) => [device.id, device])).values()],
           };
-    // What a failed probe leaves unknown is what this server last knew of: the agent's disk may have lost some of that.
+    // What a failed probe leaves unknown is what this server last knew of: the agent's disk may
+    // have lost some of that.
     const seen = reported.devices.filter(({ unknown }) => !unknown);
-    const state = { ...reported, devices: track(before.devices, { devices: seen, probes: reported.probes }) };
+    const state = {
+      ...reported,
+      devices: track(before.devices, { devices: seen, probes: reported.probes }),
+    };
     if (state.devices.length > MAX_DEVICES) return 'too-many';
     const changes = diff(before.devices, state.devices);
     const growth = growthOf(before.devices, changes);
@@ -207,12 +226,15 @@ export class HostChange {
     const notLacking = new Set([...unknownKinds(known), ...state.devices.map(({ kind }) => kind)]);
     const absences = JSON.parse(row.absences) as Absences;
     for (const kind of Object.keys(absences) as Kind[])
-      if (absences[kind]!.was === undefined && !check?.required.includes(kind)) delete absences[kind];
+      if (absences[kind]!.was === undefined && !check?.required.includes(kind))
+        delete absences[kind];
     // Without a manifest, what a host has had is the best guess at what it should have.
     const missing =
-      check?.missing ?? (Object.keys(absences) as Kind[]).filter((kind) => kind !== 'other' && !notLacking.has(kind));
+      check?.missing ??
+      (Object.keys(absences) as Kind[]).filter((kind) => kind !== 'other' && !notLacking.has(kind));
     for (const kind of Object.keys(absences) as Kind[])
-      if (!missing.includes(kind) && state.devices.some((device) => device.kind === kind)) delete absences[kind];
+      if (!missing.includes(kind) && state.devices.some((device) => device.kind === kind))
+        delete absences[kind];
     for (const kind of missing) absences[kind] ??= { since: at };
     Object.assign(row, {
       missing: toSet(missing),
@@ -222,10 +244,17 @@ export class HostChange {
     });
 
     const verdict =
-      check?.verdict ?? (known.probes.some(({ status }) => status === 'failed') ? 'unknown' : 'unchecked');
+      check?.verdict ??
+      (known.probes.some(({ status }) => status === 'failed') ? 'unknown' : 'unchecked');
     if (check && verdict !== row.verdict) {
-      const [first] = check.requirements.filter((one) => one.verdict === verdict && verdict !== 'pass');
-      this.note('verdict', cutToBytes(first ? `${verdict}: ${first.name}: ${first.reason}` : verdict, 1000), at);
+      const [first] = check.requirements.filter(
+        (one) => one.verdict === verdict && verdict !== 'pass',
+      );
+      this.note(
+        'verdict',
+        cutToBytes(first ? `${verdict}: ${first.name}: ${first.reason}` : verdict, 1000),
+        at,
+      );
     }
     row.verdict = verdict;
     this.#settle(at);
@@ -251,9 +280,11 @@ export class HostChange {
             ? 'failing'
             : 'ok';
     if (health === row.alerting) return;
-    // Going between failing and offline does not start the hold-down again, or a flapping link would never be reported.
+    // Going between failing and offline does not start the hold-down again, or a flapping link
+    // would never be reported.
     const running = row.alerted === 'ok' ? row.alert_due : null;
     row.alerting = health;
-    row.alert_due = health === row.alerted ? null : (running ?? this.context.now + this.context.holdDownMs);
+    row.alert_due =
+      health === row.alerted ? null : (running ?? this.context.now + this.context.holdDownMs);
   }
 }

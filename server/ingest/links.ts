@@ -3,7 +3,13 @@ import { once } from 'node:events';
 import type { RawData, WebSocket } from 'ws';
 import { messageOf } from '../../support/text.js';
 import { DEVICES_TOO_LARGE, TOO_MANY_DEVICES } from '../../protocol/device-limits.js';
-import { CLOSE, MAX_MESSAGE_BYTES, MESSAGE_BURST, messageCost, MESSAGES_PER_SECOND } from '../../protocol/endpoints.js';
+import {
+  CLOSE,
+  MAX_MESSAGE_BYTES,
+  MESSAGE_BURST,
+  messageCost,
+  MESSAGES_PER_SECOND,
+} from '../../protocol/endpoints.js';
 import type { AgentMessage } from '../../protocol/messages.js';
 import type { ServerMessage } from '../../protocol/server-messages.js';
 import { ProblemLog, type Log } from '../../support/log.js';
@@ -65,16 +71,24 @@ function refuseReport(host: HostChange, reason: string): Refusal {
   return refusal(CLOSE.invalid, reason);
 }
 
-/** An agent sends a change at once. So if nothing came between two pongs, it had none at the time of the first. */
+/**
+ * An agent sends a change at once. So if nothing came between two pongs, it had none at the time of
+ * the first.
+ */
 function notePong(link: Link): void {
   if (link.waiting > 0) return;
   link.inStepAt = link.quietSince ?? link.inStepAt;
   link.quietSince = Date.now();
 }
 
-/** A change of one device weighs 1, and takes about twice as long to store as each further device. */
+/**
+ * A change of one device weighs 1, and takes about twice as long to store as each further device.
+ */
 function weightOf(message: AgentMessage): number {
-  const devices = message.type === 'snapshot' ? message.devices.length : message.upsert.length + message.remove.length;
+  const devices =
+    message.type === 'snapshot'
+      ? message.devices.length
+      : message.upsert.length + message.remove.length;
   return Math.max(1, (1 + devices) / 2);
 }
 
@@ -110,7 +124,10 @@ export class AgentLinks {
     return this.#links.has(hostId);
   }
 
-  /** A restarted agent's old connection is dead, and gives way. One that still answers is another machine's. */
+  /**
+   * A restarted agent's old connection is dead, and gives way. One that still answers is another
+   * machine's.
+   */
   async accept(socket: WebSocket, hostId: string): Promise<void> {
     const old = this.#links.get(hostId)?.socket;
     if (old) {
@@ -127,7 +144,13 @@ export class AgentLinks {
     }
     if (socket.readyState !== socket.OPEN) return;
     this.#links.get(hostId)?.socket.terminate();
-    const link: Link = { socket, allowance: MESSAGE_BURST, countedAt: performance.now(), waiting: 0, inStepAt: 0 };
+    const link: Link = {
+      socket,
+      allowance: MESSAGE_BURST,
+      countedAt: performance.now(),
+      waiting: 0,
+      inStepAt: 0,
+    };
     this.#links.set(hostId, link);
     socket.on('message', (data) => this.#receive(link, hostId, data));
     socket.on('pong', () => notePong(link));
@@ -181,7 +204,11 @@ export class AgentLinks {
     try {
       const result = await this.writer.change(hostId, {
         ...job,
-        run: (host) => ({ reply: job.run(host), assigned: host.assigned, known: host.row.stream !== null }),
+        run: (host) => ({
+          reply: job.run(host),
+          assigned: host.assigned,
+          known: host.row.stream !== null,
+        }),
       });
       this.#problems.clear('The database takes changes again.');
       if (!link) return;
@@ -198,7 +225,10 @@ export class AgentLinks {
   }
 
   #refusedReport(link: Link, reason: string): LinkJob {
-    return { devices: true, run: (host) => this.#reasonToRefuse(host, link) ?? refuseReport(host, reason) };
+    return {
+      devices: true,
+      run: (host) => this.#reasonToRefuse(host, link) ?? refuseReport(host, reason),
+    };
   }
 
   #offer(link: Link, assigned: Assigned | undefined): void {
@@ -212,7 +242,10 @@ export class AgentLinks {
     refuse(socket, why);
   }
 
-  /** Why a link may no longer speak for its host. An agent that moved to another server has left this link, and so never hears it. */
+  /**
+   * Why a link may no longer speak for its host. An agent that moved to another server has left
+   * this link, and so never hears it.
+   */
   #reasonToRefuse(host: HostChange, link: Link): Refusal | undefined {
     const { retired, revoked, node } = host.row;
     if (retired || revoked) return BARRED;
@@ -225,11 +258,16 @@ export class AgentLinks {
     link.quietSince = undefined;
     const now = performance.now();
     link.allowance =
-      Math.min(MESSAGE_BURST, link.allowance + ((now - link.countedAt) / 1000) * MESSAGES_PER_SECOND) -
-      messageCost((data as Buffer).length);
+      Math.min(
+        MESSAGE_BURST,
+        link.allowance + ((now - link.countedAt) / 1000) * MESSAGES_PER_SECOND,
+      ) - messageCost((data as Buffer).length);
     link.countedAt = now;
     if (link.allowance < 0)
-      return this.#refuse(link, refusal(CLOSE.tooFast, `An agent may send ${MESSAGES_PER_SECOND} messages a second.`));
+      return this.#refuse(
+        link,
+        refusal(CLOSE.tooFast, `An agent may send ${MESSAGES_PER_SECOND} messages a second.`),
+      );
     this.#inTurn(hostId, link, () => this.#read(link, hostId, data));
   }
 

@@ -1,5 +1,6 @@
-// Node accepts one connection in each turn of its event loop. If every turn also did work, a crowd would wait in the
-// system's queue until its agents gave up, and a browser behind them. There is one loop, so there is one count.
+// Node accepts one connection in each turn of its event loop. If every turn also did work, a crowd
+// would wait in the system's queue until its agents gave up, and a browser behind them. There is
+// one loop, so there is one count.
 import { setImmediate as turn } from 'node:timers/promises';
 
 /** Work waits for at most this many new connections. Requests are answered meanwhile. */

@@ -5,11 +5,20 @@ import { adaptMessage } from '../../protocol/later-release.js';
 import { type AgentMessage, agentMessage } from '../../protocol/messages.js';
 
 /** Gives undefined for what is no message, at its first fault. */
-const messageOrNothing = z.compile(z.union([agentMessage, z.unknown().transform(() => undefined)]), { strict: true });
-/** To say where a message is wrong, zod lists all its faults, of which a longer one can have millions. */
+const messageOrNothing = z.compile(
+  z.union([agentMessage, z.unknown().transform(() => undefined)]),
+  { strict: true },
+);
+/**
+ * To say where a message is wrong, zod lists all its faults, of which a longer one can have
+ * millions.
+ */
 const MAX_EXPLAINED = 64 * 1024;
 
-/** The message, or what is wrong with it, in words that fit a WebSocket's close frame. Undefined for one to pass over. */
+/**
+ * The message, or what is wrong with it, in words that fit a WebSocket's close frame. Undefined for
+ * one to pass over.
+ */
 export function readAgentMessage(text: string): AgentMessage | string | undefined {
   let json: unknown;
   try {

@@ -1,11 +1,14 @@
 import { nextTurn } from './next-turn.js';
 
-/** The longest that one queue keeps the event loop, apart from the piece of work that it has begun. */
+/**
+ * The longest that one queue keeps the event loop, apart from the piece of work that it has begun.
+ */
 const SLICE_MS = 15;
 
 /**
- * Starts work in order, and only a slice of it in each turn of the event loop. Node reads every socket that is ready
- * before it does anything else, so work done as it arrives would keep a request waiting behind a whole fleet.
+ * Starts work in order, and only a slice of it in each turn of the event loop. Node reads every
+ * socket that is ready before it does anything else, so work done as it arrives would keep a
+ * request waiting behind a whole fleet.
  */
 export class TurnQueue {
   readonly #waiting: (() => void)[] = [];

@@ -1,4 +1,5 @@
-// Every change to a host goes through here. Whatever has queued up shares one transaction, and so one flush to disk.
+// Every change to a host goes through here. Whatever has queued up shares one transaction, and so
+// one flush to disk.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Policy } from '../policy.js';
 import { BulkWriter } from '../store/bulk.js';
@@ -11,7 +12,9 @@ import { HostChange } from './host-change.js';
 import { nextTurn } from './next-turn.js';
 import { type Devices, type LoadedChange, parseDevices, RecentDevices } from './recent-devices.js';
 
-/** Bounds how long the API waits behind one transaction. A snapshot weighs as much as its devices. */
+/**
+ * Bounds how long the API waits behind one transaction. A snapshot weighs as much as its devices.
+ */
 const MAX_WEIGHT = 512;
 
 /** Without a pause, each of a stream of changes would get a flush of its own. */
@@ -33,10 +36,16 @@ interface Queued {
 
 const DEVICE_KEY = ['host_id', 'id'] as const;
 
-/** One host's data may have caused it, and must not fail the others. The numbers are classes of SQLSTATE. */
+/**
+ * One host's data may have caused it, and must not fail the others. The numbers are classes of
+ * SQLSTATE.
+ */
 function isAboutData(error: unknown): boolean {
   const { code, name } = error as NodeJS.ErrnoException;
-  return /^(22|23|54)\w{3}$/.test(code ?? '') || ['TypeError', 'RangeError', 'SyntaxError'].includes(name);
+  return (
+    /^(22|23|54)\w{3}$/.test(code ?? '') ||
+    ['TypeError', 'RangeError', 'SyntaxError'].includes(name)
+  );
 }
 
 /** Takes jobs off the front of the queue until they weigh `maxWeight` or more. */
@@ -65,7 +74,10 @@ export class Writer {
     this.#bulk = new BulkWriter(store.engine);
   }
 
-  /** Resolves once the job's work is committed; with undefined if there is no such host. One host's jobs run in order. */
+  /**
+   * Resolves once the job's work is committed; with undefined if there is no such host. One host's
+   * jobs run in order.
+   */
   change<T>(hostId: string, job: Job<T>): Promise<T | undefined> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ hostId, job, resolve: resolve as Queued['resolve'], reject });
@@ -91,12 +103,15 @@ export class Writer {
   async #commit(batch: readonly Queued[]): Promise<void> {
     const hostIds = [...new Set(batch.map(({ hostId }) => hostId))];
     try {
-      const results = await this.store.db.transaction().execute((tx) => this.#run(tx, batch, hostIds));
+      const results = await this.store.db
+        .transaction()
+        .execute((tx) => this.#run(tx, batch, hostIds));
       batch.forEach(({ resolve }, index) => resolve(results[index]));
       this.onCommit(hostIds);
     } catch (error) {
       for (const id of hostIds) this.#recent.forget(id);
-      if (hostIds.length === 1 || !isAboutData(error)) return batch.forEach(({ reject }) => reject(error));
+      if (hostIds.length === 1 || !isAboutData(error))
+        return batch.forEach(({ reject }) => reject(error));
       for (const id of hostIds) await this.#commit(batch.filter(({ hostId }) => hostId === id));
     }
   }

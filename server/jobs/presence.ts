@@ -42,7 +42,11 @@ export async function reconcileOwn(fleet: Fleet): Promise<void> {
   } = fleet;
   const connected = links.ids;
   await writer.change('', { run() {} });
-  const rows = await db.selectFrom('hosts').select(['id', 'node']).where('node', '=', node).execute();
+  const rows = await db
+    .selectFrom('hosts')
+    .select(['id', 'node'])
+    .where('node', '=', node)
+    .execute();
   await takeOffline(
     fleet,
     rows.filter(({ id }) => !links.has(id)),
@@ -52,11 +56,22 @@ export async function reconcileOwn(fleet: Fleet): Promise<void> {
   for (const id of connected) if (!counted.has(id)) links.review(id);
 }
 
-/** The other servers that have announced themselves or have hosts, each with the time of its last announcement. */
+/**
+ * The other servers that have announced themselves or have hosts, each with the time of its last
+ * announcement.
+ */
 async function otherServers({ db, cluster }: Fleet): Promise<Map<string, number | undefined>> {
-  const withHosts = await db.selectFrom('hosts').select('node').distinct().where('node', 'is not', null).execute();
-  const servers = new Map<string, number | undefined>(withHosts.map(({ node }) => [node!, undefined]));
-  for (const { id, seen_at } of await db.selectFrom('nodes').selectAll().execute()) servers.set(id, seen_at);
+  const withHosts = await db
+    .selectFrom('hosts')
+    .select('node')
+    .distinct()
+    .where('node', 'is not', null)
+    .execute();
+  const servers = new Map<string, number | undefined>(
+    withHosts.map(({ node }) => [node!, undefined]),
+  );
+  for (const { id, seen_at } of await db.selectFrom('nodes').selectAll().execute())
+    servers.set(id, seen_at);
   servers.delete(cluster.node);
   return servers;
 }
@@ -76,8 +91,9 @@ export async function forgetEarlierServers(fleet: Fleet): Promise<void> {
 }
 
 /**
- * Gives the leader's look at the other servers, which takes a dead one's hosts offline. It counts looks and not the age
- * of an announcement, since nobody can announce anything while the database is down, frozen or full.
+ * Gives the leader's look at the other servers, which takes a dead one's hosts offline. It counts
+ * looks and not the age of an announcement, since nobody can announce anything while the database
+ * is down, frozen or full.
  */
 export function watchOtherServers(fleet: Fleet): () => Promise<void> {
   let lastLook = new Map<string, { seenAt: number | undefined; unchanged: number }>();

@@ -35,7 +35,10 @@ function every(ms: number, what: string, fleet: Fleet, work: Work): Stop {
   return () => task.stop();
 }
 
-/** Each round begins by making sure of the lead, which may have passed on while this server was paused or cut off. */
+/**
+ * Each round begins by making sure of the lead, which may have passed on while this server was
+ * paused or cut off.
+ */
 function asLeader(ms: number, what: string, fleet: Fleet, work: Work): Stop {
   return every(ms, what, fleet, async (_, signal) => {
     await fleet.cluster.confirmLeader();
@@ -77,7 +80,8 @@ function keepDns(fleet: Fleet): Stop[] {
       }),
   };
   const fleetDns = new FleetDns(dns, source, log);
-  const listener = ({ type, ids }: ClusterMessage): void => void (type === 'changed' && ids && fleetDns.changed(ids));
+  const listener = ({ type, ids }: ClusterMessage): void =>
+    void (type === 'changed' && ids && fleetDns.changed(ids));
   cluster.on('message', listener);
   const stop: Stop = () => {
     cluster.off('message', listener);
@@ -87,7 +91,10 @@ function keepDns(fleet: Fleet): Stop[] {
 }
 
 /** Starts this server's own jobs, and those that only one server runs whenever it is that one. */
-export function startJobs(fleet: Fleet, { retentionDays, retireAfterDays, sampleMs }: JobOptions): Stop {
+export function startJobs(
+  fleet: Fleet,
+  { retentionDays, retireAfterDays, sampleMs }: JobOptions,
+): Stop {
   const startedAt = Date.now();
   const own = [
     every(ANNOUNCE_MS, 'Announcing this server', fleet, announce),
@@ -106,11 +113,18 @@ export function startJobs(fleet: Fleet, { retentionDays, retireAfterDays, sample
           asLeader(30_000, 'Judging hosts', fleet, reevaluate),
           asLeader(sampleMs, 'Counting failures', fleet, takeSample),
           asLeader(3_600_000, 'Deleting old history', fleet, async ({ db }, signal) => {
-            while (!signal.aborted && (await prune(db, Math.round(Date.now() - retentionDays * 86_400_000))))
+            while (
+              !signal.aborted &&
+              (await prune(db, Math.round(Date.now() - retentionDays * 86_400_000)))
+            )
               await turn();
           }),
           ...(retireAfterDays
-            ? [asLeader(3_600_000, 'Retiring hosts', fleet, () => retireLongOffline(fleet, retireAfterDays))]
+            ? [
+                asLeader(3_600_000, 'Retiring hosts', fleet, () =>
+                  retireLongOffline(fleet, retireAfterDays),
+                ),
+              ]
             : []),
           ...keepDns(fleet),
         ];

@@ -3,7 +3,14 @@ import { setImmediate as turn } from 'node:timers/promises';
 import type { z } from 'zod';
 import { type Cell, CSV_START, csvLine } from '../../support/document/csv-out.js';
 import { XLSX_MEDIA_TYPE, xlsxChunks } from '../../support/document/xlsx-out.js';
-import { deviceFilter, eventFilter, hostFilter, type Page, type Paging, resultFilter } from '../../protocol/api.js';
+import {
+  deviceFilter,
+  eventFilter,
+  hostFilter,
+  type Page,
+  type Paging,
+  resultFilter,
+} from '../../protocol/api.js';
 import {
   type Columns,
   DEVICE_COLUMNS,
@@ -41,7 +48,10 @@ async function* rowsOf<T>(pages: Pages<T>, columns: Columns<T>): Pages<Cell[]> {
   for await (const items of pages) yield items.map((item) => getters.map((get) => get(item)));
 }
 
-async function* csvChunks(headings: readonly string[], pages: Pages<Cell[]>): AsyncGenerator<string> {
+async function* csvChunks(
+  headings: readonly string[],
+  pages: Pages<Cell[]>,
+): AsyncGenerator<string> {
   yield CSV_START + csvLine(headings);
   for await (const rows of pages) yield rows.map(csvLine).join('');
 }
@@ -84,7 +94,8 @@ function exported<Filter, T>(
       query: filter,
       response: MEDIA_TYPES[format],
       async handle({ db, query, reply }) {
-        const read = (after?: string): Promise<Page<T>> => list(db, { ...query, after, limit: PAGE });
+        const read = (after?: string): Promise<Page<T>> =>
+          list(db, { ...query, after, limit: PAGE });
         // The first page is read now: once the file has begun, an error could only cut it off.
         const pages = pagesOf(await read(), read);
         reply

@@ -64,7 +64,13 @@ export const HISTORY_ROUTES: readonly Route[] = [
       if (principal.uses_left === 0) throw new ApiError(401, 'The enrolment token is used up.');
       const host = { ...body.host, id: await hostIdFor(db, body.host) };
       const now = Date.now();
-      await fileResult(db, { ...body, host }, await tagsOf(db, principal), trueTime(body.time, now, query), now);
+      await fileResult(
+        db,
+        { ...body, host },
+        await tagsOf(db, principal),
+        trueTime(body.time, now, query),
+        now,
+      );
       cluster.broadcast({ type: 'changed', ids: [host.id] });
       return { id: body.id };
     },

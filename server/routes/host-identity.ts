@@ -10,7 +10,13 @@ import type { ProxyPublication } from '../fleet-dns.js';
 import { ADMINS, READERS } from '../http/access.js';
 import { ApiError, found } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
-import { distinctHosts, identifierColumns, machinesOf, saveIdentifiers, sharersOf } from '../identity/identifiers.js';
+import {
+  distinctHosts,
+  identifierColumns,
+  machinesOf,
+  saveIdentifiers,
+  sharersOf,
+} from '../identity/identifiers.js';
 import { deleteHost, moveHistory } from '../identity/merge.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { summaryOf } from '../store/host-rows.js';
@@ -34,8 +40,13 @@ async function withdraw({ dns, cluster, log }: Fleet, row: HostRow): Promise<voi
   const { memory } = JSON.parse(row.proxied ?? '{}') as ProxyPublication;
   const signal = AbortSignal.timeout(UNPUBLISH_MS);
   await dns
-    ?.use((access) => new Publisher({}).unpublish(access, summaryOf(row), { memory, signal }), signal)
-    .catch((error: unknown) => log.warn(`The DNS records of ${labelOf(row)} were not removed: ${messageOf(error)}`));
+    ?.use(
+      (access) => new Publisher({}).unpublish(access, summaryOf(row), { memory, signal }),
+      signal,
+    )
+    .catch((error: unknown) =>
+      log.warn(`The DNS records of ${labelOf(row)} were not removed: ${messageOf(error)}`),
+    );
   cluster.broadcast({ type: 'changed', ids: [row.id] });
 }
 
@@ -71,7 +82,8 @@ export const HOST_IDENTITY_ROUTES: readonly Route[] = [
   route({
     method: 'POST',
     path: '/api/v1/hosts/:id/merge',
-    summary: 'Take over the history, test records and tags of an offline host that is the same machine, and delete it',
+    summary:
+      'Take over the history, test records and tags of an offline host that is the same machine, and delete it',
     roles: ADMINS,
     body: z.strictObject({ from: identifier }),
     async handle(call) {
@@ -79,10 +91,14 @@ export const HOST_IDENTITY_ROUTES: readonly Route[] = [
       if (body.from === id) throw new ApiError(400, 'A host cannot be merged with itself.');
       const run = async (host: HostChange, tx: Db): Promise<HostRow | ApiError> => {
         const other = await rowOf(tx, body.from);
-        // Returned, since an error that is thrown here would fail the other hosts' changes in this transaction.
+        // Returned, since an error that is thrown here would fail the other hosts' changes in this
+        // transaction.
         if (!other) return new ApiError(404, `There is no host ${body.from}.`);
         if (other.node !== null)
-          return new ApiError(409, `${labelOf(other)} is online. Merge the offline host into the one that reports.`);
+          return new ApiError(
+            409,
+            `${labelOf(other)} is online. Merge the offline host into the one that reports.`,
+          );
         await moveHistory(tx, other.id, id);
         await deleteHost(tx, other.id);
         host.row.tags = tagsToSet({ ...tagsFromSet(other.tags), ...tagsFromSet(host.row.tags) });

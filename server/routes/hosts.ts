@@ -39,7 +39,11 @@ async function alter(
   cluster.broadcast({ type: 'review', ids: [id] });
 }
 
-function action(name: string, summary: string, change: (host: HostChange, tx: Db) => unknown): Route {
+function action(
+  name: string,
+  summary: string,
+  change: (host: HostChange, tx: Db) => unknown,
+): Route {
   return route({
     method: 'POST',
     path: `/api/v1/hosts/:id/${name}`,
@@ -68,7 +72,11 @@ export const HOST_ROUTES: readonly Route[] = [
     summary: 'Hosts, by name',
     roles: READERS,
     query: hostQuery,
-    response: z.object({ items: z.array(hostSummary).readonly(), next: z.string().nullable(), total: count }),
+    response: z.object({
+      items: z.array(hostSummary).readonly(),
+      next: z.string().nullable(),
+      total: count,
+    }),
     handle: ({ db, query }) => listHosts(db, query),
   }),
   route({
@@ -138,15 +146,25 @@ export const HOST_ROUTES: readonly Route[] = [
         row.retired ||= RETIRED.uninstalled;
       }),
   }),
-  action('revoke', "End a host's credential; it cannot enrol again until it is restored", ({ row }, tx) => {
-    row.revoked = 1;
-    return tx.deleteFrom('tokens').where('host_id', '=', row.id).execute();
-  }),
+  action(
+    'revoke',
+    "End a host's credential; it cannot enrol again until it is restored",
+    ({ row }, tx) => {
+      row.revoked = 1;
+      return tx.deleteFrom('tokens').where('host_id', '=', row.id).execute();
+    },
+  ),
   action('restore', 'Undo a retirement, or let a revoked host enrol again', ({ row }) =>
     Object.assign(row, { retired: 0, revoked: 0 }),
   ),
-  action('dismiss', "Clear a host's flags, and forget the kinds that it had and no manifest requires", ({ row }) =>
-    Object.assign(row, { flags: '', absences: row.verdict === 'unchecked' ? '{}' : row.absences }),
+  action(
+    'dismiss',
+    "Clear a host's flags, and forget the kinds that it had and no manifest requires",
+    ({ row }) =>
+      Object.assign(row, {
+        flags: '',
+        absences: row.verdict === 'unchecked' ? '{}' : row.absences,
+      }),
   ),
   route({
     method: 'GET',

@@ -31,7 +31,10 @@ const HOSTS_AT_ONCE = 100;
 const saved = z.object({ id: identifier, revision: count });
 
 /** Makes a change under a new revision, judges the fleet by it and sends it to the agents. */
-async function revise<T>(call: Call<unknown, unknown>, change: (tx: Db, revision: number) => Promise<T>): Promise<T> {
+async function revise<T>(
+  call: Call<unknown, unknown>,
+  change: (tx: Db, revision: number) => Promise<T>,
+): Promise<T> {
   const result = await call.db.transaction().execute(async (tx) => {
     const { revision } = await tx
       .updateTable('policy')
@@ -78,7 +81,10 @@ async function previewOf(db: Db, id: string, input: ManifestInput): Promise<Prev
       .orderBy('id')
       .execute();
     for (const { row, state } of await withDevices(db, rows)) {
-      const { verdict, requirements } = judge(policy.for(part.find((host) => host.id === row.id)!)!, state);
+      const { verdict, requirements } = judge(
+        policy.for(part.find((host) => host.id === row.id)!)!,
+        state,
+      );
       const first = requirements.find((one) => one.verdict === verdict);
       result.verdicts[verdict]++;
       if (verdict !== 'pass' && result.failing.length < MAX_PREVIEWED)
@@ -109,7 +115,12 @@ export const MANIFEST_ROUTES: readonly Route[] = [
         .where(IN_SERVICE)
         .groupBy('manifest_id')
         .execute();
-      const rows = await db.selectFrom('manifests').selectAll().orderBy('name').orderBy('id').execute();
+      const rows = await db
+        .selectFrom('manifests')
+        .selectAll()
+        .orderBy('name')
+        .orderBy('id')
+        .execute();
       return {
         items: rows.map(({ updated_at, ...row }) => ({
           ...row,
@@ -123,10 +134,13 @@ export const MANIFEST_ROUTES: readonly Route[] = [
   route({
     method: 'GET',
     path: `/${ASSIGNED_MANIFEST_PATH}`,
-    summary: "The manifest for a unit of this model, under the tags of the enrolment token or of the credential's host",
+    summary:
+      "The manifest for a unit of this model, under the tags of the enrolment token or of the credential's host",
     roles: ['agent', 'enroll'],
     query: z.strictObject({ model: text.default('') }),
-    response: z.object({ manifest: z.object({ file: z.string(), content: z.string() }).nullable() }),
+    response: z.object({
+      manifest: z.object({ file: z.string(), content: z.string() }).nullable(),
+    }),
     async handle({ db, query, principal }) {
       const host = await db
         .selectFrom('hosts')
@@ -134,7 +148,10 @@ export const MANIFEST_ROUTES: readonly Route[] = [
         .where('id', '=', principal.host_id ?? '')
         .executeTakeFirst();
       const policy = await Policy.read(db);
-      return { manifest: policy.for({ model: query.model, tags: host?.tags ?? principal.tags })?.text ?? null };
+      return {
+        manifest:
+          policy.for({ model: query.model, tags: host?.tags ?? principal.tags })?.text ?? null,
+      };
     },
   }),
   route({
@@ -148,7 +165,10 @@ export const MANIFEST_ROUTES: readonly Route[] = [
       const row = await validRow(newId(), call.body);
       return revise(call, async (tx, revision) => {
         if ((await tx.selectFrom('manifests').select('id').execute()).length >= MAX_MANIFESTS)
-          throw new ApiError(409, `There are ${MAX_MANIFESTS} manifests already, which is the limit.`);
+          throw new ApiError(
+            409,
+            `There are ${MAX_MANIFESTS} manifests already, which is the limit.`,
+          );
         await tx
           .insertInto('manifests')
           .values({ ...row, revision })
@@ -170,11 +190,18 @@ export const MANIFEST_ROUTES: readonly Route[] = [
       const row = await validRow(id, body);
       return revise(call, async (tx, revision) => {
         const old = found(
-          await tx.selectFrom('manifests').select('revision').where('id', '=', id).executeTakeFirst(),
+          await tx
+            .selectFrom('manifests')
+            .select('revision')
+            .where('id', '=', id)
+            .executeTakeFirst(),
           'manifest',
         );
         if ((body.revision ?? old.revision) !== old.revision)
-          throw new ApiError(409, 'Someone else has changed this manifest. Copy your text, and load theirs first.');
+          throw new ApiError(
+            409,
+            'Someone else has changed this manifest. Copy your text, and load theirs first.',
+          );
         await tx
           .updateTable('manifests')
           .set({ ...row, revision })
@@ -193,7 +220,11 @@ export const MANIFEST_ROUTES: readonly Route[] = [
     handle: (call) =>
       revise(call, async (tx) => {
         const { name } = found(
-          await tx.deleteFrom('manifests').where('id', '=', call.id).returning('name').executeTakeFirst(),
+          await tx
+            .deleteFrom('manifests')
+            .where('id', '=', call.id)
+            .returning('name')
+            .executeTakeFirst(),
           'manifest',
         );
         await call.record(tx, 'manifest.delete', `${name} (${call.id})`);
@@ -202,7 +233,8 @@ export const MANIFEST_ROUTES: readonly Route[] = [
   route({
     method: 'POST',
     path: '/api/v1/manifests/preview',
-    summary: 'Check a manifest, and see who would fail it, without saving; `id` is the one that it would replace',
+    summary:
+      'Check a manifest, and see who would fail it, without saving; `id` is the one that it would replace',
     roles: ADMINS,
     body: manifestInput.extend({ id: identifier.optional() }),
     response: preview,
@@ -211,7 +243,8 @@ export const MANIFEST_ROUTES: readonly Route[] = [
   route({
     method: 'POST',
     path: '/api/v1/manifests/read',
-    summary: "Turn a manifest file, in any format and encoding, into a manifest's `content`, without saving",
+    summary:
+      "Turn a manifest file, in any format and encoding, into a manifest's `content`, without saving",
     roles: ADMINS,
     body: manifestFile,
     response: manifestFromFile,

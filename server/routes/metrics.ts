@@ -15,11 +15,18 @@ export async function metrics({ db, links, reply }: Call<unknown, unknown>): Pro
 
   const hosts = gauge('rollcall_hosts', 'Hosts in service, by state.', 'state');
   for (const [state, count] of Object.entries(states)) hosts.set({ state }, count);
-  const lacking = gauge('rollcall_hosts_missing', 'Online hosts that are missing a kind of device.', 'kind');
-  for (const { kind, hosts: count } of [{ kind: 'fingerprint', hosts: 0 }, ...missing]) lacking.set({ kind }, count);
+  const lacking = gauge(
+    'rollcall_hosts_missing',
+    'Online hosts that are missing a kind of device.',
+    'kind',
+  );
+  for (const { kind, hosts: count } of [{ kind: 'fingerprint', hosts: 0 }, ...missing])
+    lacking.set({ kind }, count);
   gauge('rollcall_webhook_deliveries_pending', 'Alerts that have not been delivered.').set(pending);
   gauge('rollcall_agent_connections', 'Agents connected to this server.').set(links.ids.length);
-  gauge('process_resident_memory_bytes', 'Resident memory of this server.').set(process.memoryUsage.rss());
+  gauge('process_resident_memory_bytes', 'Resident memory of this server.').set(
+    process.memoryUsage.rss(),
+  );
   const messages = new Counter({
     name: 'rollcall_agent_messages_total',
     help: 'Messages from agents to this server.',

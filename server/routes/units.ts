@@ -61,7 +61,8 @@ export const UNIT_ROUTES: readonly Route[] = [
   route({
     method: 'GET',
     path: '/api/v1/units/:serial',
-    summary: 'A unit, with all its runs, parts and host. The serial number may be in any letter case.',
+    summary:
+      'A unit, with all its runs, parts and host. The serial number may be in any letter case.',
     roles: READERS,
     response: unitDetail,
     async handle({ db, request }) {

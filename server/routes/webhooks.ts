@@ -1,5 +1,11 @@
 import { z } from 'zod';
-import { channelChoices, channelInfo, newChannel, receiverUrl, testOutcome } from '../../protocol/alerts.js';
+import {
+  channelChoices,
+  channelInfo,
+  newChannel,
+  receiverUrl,
+  testOutcome,
+} from '../../protocol/alerts.js';
 import { webhookInfo } from '../../protocol/api.js';
 import { identifier } from '../../protocol/inventory.js';
 import { type Channel, originOf } from '../alerts/channel.js';
@@ -7,7 +13,13 @@ import { sendTest } from '../alerts/deliver.js';
 import { ADMINS } from '../http/access.js';
 import { found } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
-import { changeChannel, createChannel, deleteChannel, findChannel, listChannels } from '../store/channels.js';
+import {
+  changeChannel,
+  createChannel,
+  deleteChannel,
+  findChannel,
+  listChannels,
+} from '../store/channels.js';
 
 function auditTarget(channel: Channel): string {
   return `${originOf(channel)} (${channel.id})`;
@@ -23,7 +35,14 @@ const SIGNED_ROUTES: readonly Route[] = [
     response: z.object({ items: z.array(webhookInfo) }),
     async handle({ db }) {
       const webhooks = (await listChannels(db)).filter(({ type }) => type === 'webhook');
-      return { items: webhooks.map(({ id, origin, pending, lastError }) => ({ id, origin, pending, lastError })) };
+      return {
+        items: webhooks.map(({ id, origin, pending, lastError }) => ({
+          id,
+          origin,
+          pending,
+          lastError,
+        })),
+      };
     },
   }),
   route({

@@ -1,4 +1,5 @@
-// Copies a SQLite store as it is, whichever release wrote it, and writes nothing to it or beside it.
+// Copies a SQLite store as it is, whichever release wrote it, and writes nothing to it or beside
+// it.
 import { randomBytes } from 'node:crypto';
 import {
   copyFileSync,
@@ -19,7 +20,9 @@ import { InputError } from '../../support/input-error.js';
 import { messageOf } from '../../support/text.js';
 import { refuseEmptyFile, refuseLostTables } from './sqlite-file.js';
 
-/** Gives `use` the name for a copy of `store`, in a private folder that lasts as long as it runs. */
+/**
+ * Gives `use` the name for a copy of `store`, in a private folder that lasts as long as it runs.
+ */
 export async function withTemporaryName<T>(
   store: string,
   use: (file: string) => T | Promise<T>,
@@ -46,7 +49,10 @@ function vacuumInto(source: string, parameters: string, target: string): void {
   }
 }
 
-/** Left to itself, even a reader makes the log (-wal) and its index (-shm), and fails where it cannot. */
+/**
+ * Left to itself, even a reader makes the log (-wal) and its index (-shm), and fails where it
+ * cannot.
+ */
 async function copyUntouched(store: string, target: string): Promise<void> {
   refuseEmptyFile(store);
   const changedAt = statSync(store).mtimeMs;
@@ -59,7 +65,8 @@ async function copyUntouched(store: string, target: string): Promise<void> {
       vacuumInto(copy, 'mode=ro', target);
     });
   else vacuumInto(store, 'immutable=1', target);
-  if (statSync(store).mtimeMs !== changedAt) throw new Error(`${store} changed while it was read. Try again.`);
+  if (statSync(store).mtimeMs !== changedAt)
+    throw new Error(`${store} changed while it was read. Try again.`);
 }
 
 function refuseToReplace(file: string): void {
@@ -68,7 +75,9 @@ function refuseToReplace(file: string): void {
   if (found && !isEmptyFile) throw new InputError(`${file} exists already. Choose another name.`);
 }
 
-/** A consistent copy, also while a server uses the store. It gets its name only once it is whole. */
+/**
+ * A consistent copy, also while a server uses the store. It gets its name only once it is whole.
+ */
 export async function backUp(store: string, file: string): Promise<void> {
   refuseToReplace(file);
   const partial = `${file}.${randomBytes(4).toString('hex')}.partial`;

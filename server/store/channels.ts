@@ -17,8 +17,20 @@ function destinationOf(request: NewChannel): Pick<Channel, 'url' | 'secret' | 'm
     return { url: new URL(request.url).href, secret, mail: null };
   }
   const { host, security, port = SMTP_PORTS[security], user, password = '' } = request.smtp;
-  const mail: MailSettings = { version: 1, host, port, security, user, from: request.from, to: request.to };
-  return { url: `smtp://${isIPv6(host) ? `[${host}]` : host}:${port}`, secret: password, mail: JSON.stringify(mail) };
+  const mail: MailSettings = {
+    version: 1,
+    host,
+    port,
+    security,
+    user,
+    from: request.from,
+    to: request.to,
+  };
+  return {
+    url: `smtp://${isIPv6(host) ? `[${host}]` : host}:${port}`,
+    secret: password,
+    mail: JSON.stringify(mail),
+  };
 }
 
 export async function createChannel(tx: Db, request: NewChannel): Promise<Channel> {
@@ -42,7 +54,11 @@ export function findChannel(db: Db, id: string): Promise<Channel | undefined> {
   return db.selectFrom('webhooks').selectAll().where('id', '=', id).executeTakeFirst();
 }
 
-export async function changeChannel(tx: Db, channel: Channel, choices: ChannelChoices): Promise<void> {
+export async function changeChannel(
+  tx: Db,
+  channel: Channel,
+  choices: ChannelChoices,
+): Promise<void> {
   const { name = channel.name, events, tags, repeats, digestSeconds } = choices;
   await tx
     .updateTable('webhooks')

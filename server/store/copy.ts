@@ -32,10 +32,14 @@ async function copyTable(from: Db, to: Db, table: keyof typeof KEYS): Promise<nu
   const keys = sql.join(KEYS[table].map((key) => sql.ref(key)));
   let copied = 0;
   for (let last: Record<string, unknown> | undefined; ;) {
-    const after = last ? sql`where (${keys}) > (${sql.join(KEYS[table].map((key) => last![key]))})` : sql``;
+    const after = last
+      ? sql`where (${keys}) > (${sql.join(KEYS[table].map((key) => last![key]))})`
+      : sql``;
     const { rows } = await sql<
       Record<string, unknown>
-    >`select * from ${sql.table(table)} ${after} order by ${keys} limit ${ROWS_AT_ONCE}`.execute(from);
+    >`select * from ${sql.table(table)} ${after} order by ${keys} limit ${ROWS_AT_ONCE}`.execute(
+      from,
+    );
     if (rows.length === 0) return copied;
     await to
       .insertInto(table)
@@ -46,7 +50,10 @@ async function copyTable(from: Db, to: Db, table: keyof typeof KEYS): Promise<nu
   }
 }
 
-/** Copies everything into an empty PostgreSQL store, all or nothing. Resolves with the rows of each table. */
+/**
+ * Copies everything into an empty PostgreSQL store, all or nothing. Resolves with the rows of each
+ * table.
+ */
 export function copyStore(source: Store, target: Store): Promise<Record<string, number>> {
   return target.db.transaction().execute(async (to) => {
     await to.deleteFrom('policy').execute();
@@ -57,7 +64,9 @@ export function copyStore(source: Store, target: Store): Promise<Record<string, 
       counts[table] = await copyTable(source.db, to, table);
     }
     for (const table of NUMBERED)
-      await sql`select setval(pg_get_serial_sequence(${table}, 'id'), max(id)) from ${sql.table(table)}`.execute(to);
+      await sql`select setval(pg_get_serial_sequence(${table}, 'id'), max(id)) from ${sql.table(table)}`.execute(
+        to,
+      );
     return counts;
   });
 }

@@ -26,7 +26,10 @@ import { fromSet } from './schema.js';
 /** Neither the server nor the agent has checked it against one. */
 const NO_MANIFEST = sql<SqlBool>`judged is null and report not like '%"check":{%'`;
 const MAX_MODELS = 2000;
-/** Where more hosts than this match, a page of them is found sooner by going through all hosts by name. */
+/**
+ * Where more hosts than this match, a page of them is found sooner by going through all hosts by
+ * name.
+ */
 export const MAX_SORTED = 5000;
 
 function hostConditions(filter: HostFilter): Expression<SqlBool> {
@@ -34,10 +37,15 @@ function hostConditions(filter: HostFilter): Expression<SqlBool> {
   const conditions = [
     state === 'retired' ? sql`retired <> 0` : IN_SERVICE,
     (state === 'online' || missing || lacks || without) && ONLINE,
-    matching({ model, verdict, state: state === 'online' || state === 'retired' ? undefined : state }),
+    matching({
+      model,
+      verdict,
+      state: state === 'online' || state === 'retired' ? undefined : state,
+    }),
     missing && setHas('missing', missing),
     lacks && sql`not (${setHas('not_lacking', lacks)})`,
-    without && sql`(${setHas('missing', without)} or (${NO_MANIFEST} and not (${setHas('not_lacking', without)})))`,
+    without &&
+      sql`(${setHas('missing', without)} or (${NO_MANIFEST} and not (${setHas('not_lacking', without)})))`,
     flagged !== undefined && (flagged ? sql`flags <> ''` : sql`flags = ''`),
     ...fromSet(tag)
       .slice(0, 20)
@@ -55,7 +63,8 @@ export async function listHosts(
   const candidates = await candidatesFor(db, filter);
   const narrowed = candidates ? hosts.where(candidates) : hosts;
   const count = async (): Promise<number> =>
-    (await narrowed.select((eb) => eb.fn.countAll<number>().as('total')).executeTakeFirstOrThrow()).total;
+    (await narrowed.select((eb) => eb.fn.countAll<number>().as('total')).executeTakeFirstOrThrow())
+      .total;
   const counted = candidates && (await count());
   const areFew = counted !== undefined && counted <= MAX_SORTED;
   // As an expression, the name cannot lead a planner to its index.
@@ -75,12 +84,14 @@ export async function listHosts(
 
 export function detailOf({ row, state }: LoadedHost): HostDetail {
   const proxied = (JSON.parse(row.proxied ?? '{}') as ProxyPublication).status;
-  const order = (device: TrackedDevice): string => `${device.port?.path ?? device.node ?? ''} ${device.name}`;
+  const order = (device: TrackedDevice): string =>
+    `${device.port?.path ?? device.node ?? ''} ${device.name}`;
   return {
     ...summaryOf(row),
     devices: state.devices.toSorted(
       (a, b) =>
-        KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || order(a).localeCompare(order(b), 'en', { numeric: true }),
+        KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) ||
+        order(a).localeCompare(order(b), 'en', { numeric: true }),
     ),
     probes: state.probes,
     dropOuts: state.dropOuts,
@@ -187,6 +198,8 @@ export async function overviewOf(db: Db): Promise<Overview> {
     hasRecords: record !== undefined,
     states: all.states,
     missing: KINDS.flatMap((kind) => (all.missing[kind] ? { kind, hosts: all.missing[kind] } : [])),
-    lines: [...lines].sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).map(([, line]) => line),
+    lines: [...lines]
+      .sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }))
+      .map(([, line]) => line),
   };
 }

@@ -26,7 +26,9 @@ export function listEvents(
   const events = db
     .selectFrom('events')
     .selectAll()
-    .select((eb) => eb.selectFrom('hosts').select('facts').whereRef('hosts.id', '=', 'events.host_id').as('host'))
+    .select((eb) =>
+      eb.selectFrom('hosts').select('facts').whereRef('hosts.id', '=', 'events.host_id').as('host'),
+    )
     .where(matching({ host_id: host, serial, kind, type: type === 'hardware' ? undefined : type }))
     .where(within('at', period))
     .$if(type === 'hardware', (query) => query.where('device_id', 'is not', null));
@@ -44,7 +46,11 @@ export function listEvents(
   }));
 }
 
-async function newestFirst<Table extends 'events' | 'results' | 'audit', Row extends { id: number }, Item>(
+async function newestFirst<
+  Table extends 'events' | 'results' | 'audit',
+  Row extends { id: number },
+  Item,
+>(
   query: SelectQueryBuilder<Tables, Table, Row>,
   { after, limit }: Paging,
   toItem: (row: Row) => Item,
@@ -77,7 +83,10 @@ export async function audit(db: Db, actor: string, action: string, target: strin
 }
 
 export function listAudit(db: Db, paging: Paging): Promise<Page<AuditEntry>> {
-  return newestFirst(db.selectFrom('audit').selectAll(), paging, ({ at, ...row }) => ({ ...row, time: isoTime(at) }));
+  return newestFirst(db.selectFrom('audit').selectAll(), paging, ({ at, ...row }) => ({
+    ...row,
+    time: isoTime(at),
+  }));
 }
 
 /** Oldest first, thinned to the worst of each stretch. */
@@ -103,13 +112,25 @@ export async function listSamples(db: Db, hours: number): Promise<Sample[]> {
   return rows.map(({ last, ...counts }) => ({ time: isoTime(last), ...counts }));
 }
 
-/** Deletes some of what is older than `before`, and resolves with whether there may be more. Results and the audit log stay. */
+/**
+ * Deletes some of what is older than `before`, and resolves with whether there may be more. Results
+ * and the audit log stay.
+ */
 export async function prune(db: Db, before: number): Promise<boolean> {
   await db.deleteFrom('samples').where('at', '<', before).execute();
-  await db.deleteFrom('tokens').where('role', '=', 'session').where('expires_at', '<', Date.now()).execute();
+  await db
+    .deleteFrom('tokens')
+    .where('role', '=', 'session')
+    .where('expires_at', '<', Date.now())
+    .execute();
   const oldest = db.selectFrom('events').select('id').orderBy('id').limit(DELETES_AT_ONCE);
   return (
-    (await db.deleteFrom('events').where('id', 'in', oldest).where('at', '<', before).executeTakeFirst())
-      .numDeletedRows > 0
+    (
+      await db
+        .deleteFrom('events')
+        .where('id', 'in', oldest)
+        .where('at', '<', before)
+        .executeTakeFirst()
+    ).numDeletedRows > 0
   );
 }

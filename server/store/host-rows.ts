@@ -75,7 +75,10 @@ export function deviceRow(hostId: string, device: TrackedDevice): Tables['device
 }
 
 /** Each host's devices as a JSON array, which is much quicker to fetch than a row for each. */
-export async function deviceTextsOf(db: Db, ids: readonly string[]): Promise<(id: string) => string> {
+export async function deviceTextsOf(
+  db: Db,
+  ids: readonly string[],
+): Promise<(id: string) => string> {
   const rows =
     ids.length === 0
       ? []
@@ -94,7 +97,10 @@ export async function withDevices(db: Db, rows: readonly HostRow[]): Promise<Loa
     db,
     rows.map(({ id }) => id),
   );
-  return rows.map((row) => ({ row, state: stateOf(row, JSON.parse(textOf(row.id)) as TrackedDevice[]) }));
+  return rows.map((row) => ({
+    row,
+    state: stateOf(row, JSON.parse(textOf(row.id)) as TrackedDevice[]),
+  }));
 }
 
 /** Undefined also for a host that has enrolled and not yet reported. */
@@ -102,7 +108,12 @@ export async function loadHost(db: Db, id: string): Promise<LoadedHost | undefin
   return (
     await withDevices(
       db,
-      await db.selectFrom('hosts').selectAll().where('id', '=', id).where('stream', 'is not', null).execute(),
+      await db
+        .selectFrom('hosts')
+        .selectAll()
+        .where('id', '=', id)
+        .where('stream', 'is not', null)
+        .execute(),
     )
   )[0];
 }

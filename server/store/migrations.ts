@@ -1,4 +1,5 @@
-// A released migration never changes; a new one goes at the end. None imports code that a running server uses.
+// A released migration never changes; a new one goes at the end. None imports code that a running
+// server uses.
 import { type Kysely, type Migration, Migrator, sql } from 'kysely';
 import { unitsMigration } from './migrations/002-units.js';
 import { IDENTITY_MIGRATION } from './migrations/003-identity.js';
@@ -11,11 +12,13 @@ import type { Tables } from './schema.js';
 export type Engine = 'sqlite' | 'postgres';
 
 function migrations(engine: Engine): Record<string, Migration> {
-  const serial = engine === 'sqlite' ? 'integer primary key autoincrement' : 'bigserial primary key';
+  const serial =
+    engine === 'sqlite' ? 'integer primary key autoincrement' : 'bigserial primary key';
   const clustered = engine === 'sqlite' ? 'without rowid' : '';
   const statements = (text: string): Migration => ({
     async up(db) {
-      for (const statement of text.split(';').filter((part) => part.trim())) await sql.raw(statement).execute(db);
+      for (const statement of text.split(';').filter((part) => part.trim()))
+        await sql.raw(statement).execute(db);
     },
   });
   return {

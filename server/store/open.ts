@@ -17,7 +17,9 @@ export interface Store {
   readonly postgres?: Postgres;
 }
 
-/** Far above any one statement of a server, an export or a move, which all work a page at a time. */
+/**
+ * Far above any one statement of a server, an export or a move, which all work a page at a time.
+ */
 const STATEMENT_MS = 5 * 60_000;
 
 export function engineOf(location: string): Engine {
@@ -50,12 +52,18 @@ async function openPostgres(url: string): Promise<Store> {
   } catch (cause) {
     const problem = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
     const advice = tlsAdvice(cause);
-    throw new Error(`Cannot open the PostgreSQL database: ${problem}${advice ? `\n${advice}` : ''}`, { cause });
+    throw new Error(
+      `Cannot open the PostgreSQL database: ${problem}${advice ? `\n${advice}` : ''}`,
+      { cause },
+    );
   } finally {
     await unhurried.destroy();
   }
   const writeFailures = new WriteFailures();
-  const db = new Kysely<Tables>({ dialect: postgres.dialect(STATEMENT_MS), log: writeFailures.observe });
+  const db = new Kysely<Tables>({
+    dialect: postgres.dialect(STATEMENT_MS),
+    log: writeFailures.observe,
+  });
   return { db, engine: 'postgres', writeFailures, postgres };
 }
 

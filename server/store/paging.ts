@@ -11,7 +11,10 @@ export function toPage<Row, Item>(
 ): Page<Item> {
   return {
     items: rows.slice(0, limit).map(toItem),
-    next: rows.length > limit ? Buffer.from(JSON.stringify(keyOf(rows[limit - 1]!))).toString('base64url') : null,
+    next:
+      rows.length > limit
+        ? Buffer.from(JSON.stringify(keyOf(rows[limit - 1]!))).toString('base64url')
+        : null,
   };
 }
 
@@ -29,14 +32,18 @@ export function afterCursor(
     // Refused below.
   }
   const sound = (part: unknown): boolean =>
-    type === 'number' ? Number.isSafeInteger(part) : typeof part === 'string' && !part.includes('\0');
+    type === 'number'
+      ? Number.isSafeInteger(part)
+      : typeof part === 'string' && !part.includes('\0');
   if (!Array.isArray(key) || key.length !== columns.length || !key.every(sound))
     throw new InputError('"after" is not the "next" of an earlier page.');
   return sql`(${sql.join(columns.map((column) => sql.ref(column)))}) ${sql.raw(type === 'number' ? '<' : '>')} (${sql.join(key)})`;
 }
 
 /** Each column equals its value, where one is given. */
-export function matching(values: Readonly<Record<string, string | undefined>>): Expression<SqlBool> {
+export function matching(
+  values: Readonly<Record<string, string | undefined>>,
+): Expression<SqlBool> {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   return sql`${sql.join([sql`1 = 1`, ...given.map(([column, value]) => sql`${sql.ref(column)} = ${value}`)], sql` and `)}`;
 }
@@ -51,7 +58,10 @@ export function setHas(column: string, item: string): Expression<SqlBool> {
 }
 
 /** The column's time is at or after `from`, and before `to`, where those are given. */
-export function within(column: string, { from, to }: { from?: string; to?: string }): Expression<SqlBool> {
+export function within(
+  column: string,
+  { from, to }: { from?: string; to?: string },
+): Expression<SqlBool> {
   const bounds = [
     sql`1 = 1`,
     ...(from === undefined ? [] : [sql`${sql.ref(column)} >= ${Date.parse(from)}`]),

@@ -1,9 +1,12 @@
-// Tells a link to PostgreSQL that has gone silent from a query that is only slow, and ends the silent one.
+// Tells a link to PostgreSQL that has gone silent from a query that is only slow, and ends the
+// silent one.
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 
-/** PostgreSQL ends a session, and so frees its locks, when it has heard nothing of it for this long. */
+/**
+ * PostgreSQL ends a session, and so frees its locks, when it has heard nothing of it for this long.
+ */
 export const SESSION_SILENCE_MS = 20_000;
 /** A query that has had no answer for this long is asked after. */
 const ASK_AFTER_MS = 5000;
@@ -38,8 +41,9 @@ export function answerWithin<T>(client: pg.Client, ms: number, query: Promise<T>
 }
 
 /**
- * Resolves with the session's process id. The limits are set by a query, since a connection pooler refuses them as
- * parameters. One that this release of PostgreSQL lacks is left out, and an administrator's `statement_timeout` stays.
+ * Resolves with the session's process id. The limits are set by a query, since a connection pooler
+ * refuses them as parameters. One that this release of PostgreSQL lacks is left out, and an
+ * administrator's `statement_timeout` stays.
  */
 export async function limitSession(client: pg.Client, statementMs = 0): Promise<number> {
   const limits = Object.entries({ ...SESSION_LIMITS, statement_timeout: statementMs });
@@ -51,8 +55,8 @@ export async function limitSession(client: pg.Client, statementMs = 0): Promise<
 }
 
 /**
- * Ends those of the sessions that the subquery `pids` gives which are Rollcall's, and silent. PostgreSQL's own timers
- * miss a session that went silent in the middle of a message.
+ * Ends those of the sessions that the subquery `pids` gives which are Rollcall's, and silent.
+ * PostgreSQL's own timers miss a session that went silent in the middle of a message.
  */
 export async function endSilentSessions(client: pg.Client, pids: string): Promise<void> {
   try {
@@ -71,7 +75,11 @@ async function isAtWork({ pid, connectAnother }: Backend): Promise<boolean> {
   let other: pg.Client | undefined;
   try {
     other = await connectAnother();
-    await answerWithin(other, ASKING_MS, endSilentSessions(other, `select unnest(pg_blocking_pids(${pid}))`));
+    await answerWithin(
+      other,
+      ASKING_MS,
+      endSilentSessions(other, `select unnest(pg_blocking_pids(${pid}))`),
+    );
     const busy = `select 1 from pg_stat_activity where pid = ${pid} and wait_event_type is distinct from 'Client'`;
     return (await answerWithin(other, ASKING_MS, other.query(busy))).rows.length > 0;
   } catch (error) {
@@ -82,7 +90,10 @@ async function isAtWork({ pid, connectAnother }: Backend): Promise<boolean> {
   }
 }
 
-/** Waits for a query for as long as bytes pass, or PostgreSQL says over another connection that it is at work on it. */
+/**
+ * Waits for a query for as long as bytes pass, or PostgreSQL says over another connection that it
+ * is at work on it.
+ */
 export function answerOf<T>(backend: Backend, query: Promise<T>): Promise<T> {
   const socket = backend.client.connection.stream as Socket;
   let answered = false;

@@ -1,5 +1,5 @@
-// What `sslmode` means here. To `psql`, only `verify-full` checks the whole certificate; here every mode that encrypts
-// does, unless the URL says outright that it should not.
+// What `sslmode` means here. To `psql`, only `verify-full` checks the whole certificate; here every
+// mode that encrypts does, unless the URL says outright that it should not.
 import { messageOf } from '../../support/text.js';
 
 const WEAKER_MODE = /(?<=[?&]sslmode=)(allow|prefer|require|verify-ca)(?=&|$)/g;
@@ -35,7 +35,8 @@ export function tlsAdvice(error: unknown): string | undefined {
       'Use a host name that the certificate has. To check only who signed it, use ' +
       'sslmode=verify-ca&sslrootcert=FILE&uselibpqcompat=true.'
     );
-  if (code === 'CERT_HAS_EXPIRED') return "Renew PostgreSQL's certificate, or correct this machine's clock.";
+  if (code === 'CERT_HAS_EXPIRED')
+    return "Renew PostgreSQL's certificate, or correct this machine's clock.";
   if (message.includes('does not support SSL'))
     return 'Unlike psql, Rollcall never falls back to plain text. Turn on ssl in PostgreSQL, or use sslmode=disable.';
   if (/pg_hba\.conf.*(no encryption|SSL off)/.test(message))

@@ -1,4 +1,5 @@
-// Connections to PostgreSQL, none of which waits for ever on a link that has gone silent, at either end.
+// Connections to PostgreSQL, none of which waits for ever on a link that has gone silent, at either
+// end.
 import { type Dialect, PostgresDialect, PostgresDriver, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
 import { answerOf, type Backend, limitSession, answerWithin } from './postgres-silence.js';
@@ -15,8 +16,13 @@ const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
 class QuietRollbackDriver extends PostgresDriver {
-  /** A failure here would hide the error that led to it. The connection is discarded, which rolls back too. */
-  override async rollbackTransaction(...args: Parameters<PostgresDriver['rollbackTransaction']>): Promise<void> {
+  /**
+   * A failure here would hide the error that led to it. The connection is discarded, which rolls
+   * back too.
+   */
+  override async rollbackTransaction(
+    ...args: Parameters<PostgresDriver['rollbackTransaction']>
+  ): Promise<void> {
     await super.rollbackTransaction(...args).catch(() => {});
   }
 }
@@ -51,7 +57,10 @@ export class Postgres {
     if (this.#abandoned) process.nextTick(() => this.abandon());
   }
 
-  /** A connection outside the pool, for short queries. The caller gives each a deadline, and ends the connection. */
+  /**
+   * A connection outside the pool, for short queries. The caller gives each a deadline, and ends
+   * the connection.
+   */
   async connect(): Promise<pg.Client> {
     const client = new pg.Client(this.#config);
     this.#track(client);
@@ -78,11 +87,15 @@ export class Postgres {
       }
     }
     const backend = this.#backends.get(client)!;
-    const query = (sql: string, values: unknown[]): Promise<unknown> => answerOf(backend, client.query(sql, values));
+    const query = (sql: string, values: unknown[]): Promise<unknown> =>
+      answerOf(backend, client.query(sql, values));
     return { query, release: client.release } as PostgresPoolClient;
   }
 
-  /** A pool of its own. Without `statementMs`, a statement may take as long as PostgreSQL is at work on it. */
+  /**
+   * A pool of its own. Without `statementMs`, a statement may take as long as PostgreSQL is at work
+   * on it.
+   */
   dialect(statementMs?: number): Dialect {
     const track = (client: pg.Client): void => this.#track(client);
     class TrackedClient extends pg.Client {
@@ -99,8 +112,12 @@ export class Postgres {
     });
     // The pool opens another connection in place of an idle one that broke.
     pool.on('error', () => {});
-    const config = { pool: { connect: () => this.#borrow(pool, statementMs), end: () => pool.end() } };
-    return Object.assign(new PostgresDialect(config), { createDriver: () => new QuietRollbackDriver(config) });
+    const config = {
+      pool: { connect: () => this.#borrow(pool, statementMs), end: () => pool.end() },
+    };
+    return Object.assign(new PostgresDialect(config), {
+      createDriver: () => new QuietRollbackDriver(config),
+    });
   }
 
   /** Fails every query, those under way and those to come. */

@@ -1,5 +1,5 @@
-// Times are milliseconds since 1970 by the server's clock. JSON is stored as text. A "set" is its items, each between
-// newlines, so that SQL can test for one.
+// Times are milliseconds since 1970 by the server's clock. JSON is stored as text. A "set" is its
+// items, each between newlines, so that SQL can test for one.
 import type { Generated } from 'kysely';
 import type { ChannelType } from '../../protocol/alert-events.js';
 import type { State } from '../../protocol/api.js';
@@ -19,7 +19,9 @@ export interface HostRow {
   /** The server that it is connected to. */
   node: string | null;
   last_seen: number;
-  /** Sets of kinds: those that it needs or had and now lacks; those that it has or cannot tell of. */
+  /**
+   * Sets of kinds: those that it needs or had and now lacks; those that it has or cannot tell of.
+   */
   missing: string;
   not_lacking: string;
   device_count: number;
@@ -62,7 +64,9 @@ export type Health = 'ok' | 'failing' | 'offline';
 
 export interface Tables extends UnitTables {
   hosts: HostRow;
-  /** A host's hashed MAC addresses, the ids that a check on it may take, and the ids that it had. */
+  /**
+   * A host's hashed MAC addresses, the ids that a check on it may take, and the ids that it had.
+   */
   host_identifiers: { host_id: string; kind: 'mac' | 'alias' | 'former'; value: string };
   devices: {
     host_id: string;
@@ -100,7 +104,9 @@ export interface Tables extends UnitTables {
     id: string;
     /** SHA-256 of the secret. */
     hash: string;
-    /** `agent` is one host's credential; `session` is a browser's, and has the role of its parent. */
+    /**
+     * `agent` is one host's credential; `session` is a browser's, and has the role of its parent.
+     */
     role: 'admin' | 'viewer' | 'enroll' | 'agent' | 'session';
     name: string;
     host_id: string | null;
@@ -173,7 +179,10 @@ export function tagsToSet(tags: Readonly<Record<string, string>>): string {
 
 export function tagsFromSet(set: string): Record<string, string> {
   return Object.fromEntries(
-    fromSet(set).map((pair) => [pair.slice(0, pair.indexOf('=')), pair.slice(pair.indexOf('=') + 1)]),
+    fromSet(set).map((pair) => [
+      pair.slice(0, pair.indexOf('=')),
+      pair.slice(pair.indexOf('=') + 1),
+    ]),
   );
 }
 

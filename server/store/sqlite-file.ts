@@ -1,10 +1,22 @@
 // A SQLite store's file: making a new one, and telling one that has lost its content.
 import { randomBytes } from 'node:crypto';
-import { existsSync, linkSync, lstatSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  linkSync,
+  lstatSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 
-/** "ROLL". It tells a new store, which has no tables yet, from one whose tables were in a log that is gone. */
+/**
+ * "ROLL". It tells a new store, which has no tables yet, from one whose tables were in a log that
+ * is gone.
+ */
 const APPLICATION_ID = 0x524f4c4c;
 
 function damaged(file: string, problem: string): Error {

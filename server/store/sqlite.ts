@@ -1,5 +1,11 @@
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
-import { type Dialect, SqliteAdapter, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
+import {
+  type Dialect,
+  SqliteAdapter,
+  type SqliteDatabase,
+  SqliteDialect,
+  type SqliteStatement,
+} from 'kysely';
 import { CHECKPOINT_PAGES } from './checkpoint.js';
 import { createIfMissing, refuseEmptyFile, refuseLostTables } from './sqlite-file.js';
 
@@ -12,14 +18,18 @@ const NO_STATEMENT: SqliteStatement = {
   *iterate() {},
 };
 
-/** Gives `node:sqlite`'s API the shape that Kysely's driver expects, and keeps prepared statements. */
+/**
+ * Gives `node:sqlite`'s API the shape that Kysely's driver expects, and keeps prepared statements.
+ */
 function adapt(database: DatabaseSyncInstance): SqliteDatabase {
   const statements = new Map<string, SqliteStatement>();
   const prepare = (sql: string): SqliteStatement => {
-    // A deferred transaction that reads and then writes fails at once if another process wrote in between.
+    // A deferred transaction that reads and then writes fails at once if another process wrote in
+    // between.
     const statement = database.prepare(sql === 'begin' ? 'begin immediate' : sql);
     const names = statement.columns().map(({ name }) => name);
-    // The binding makes arrays much faster than objects, and copies of one blank row keep V8's fast layout.
+    // The binding makes arrays much faster than objects, and copies of one blank row keep V8's fast
+    // layout.
     statement.setReturnArrays(true);
     const blank: Record<string, unknown> = JSON.parse(
       JSON.stringify(Object.fromEntries(names.map((name) => [name, null]))),
@@ -39,10 +49,12 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
     };
   };
   return {
-    // The binding cannot finalize a statement, so SQLite really closes only once Node has freed them, as late as its exit.
+    // The binding cannot finalize a statement, so SQLite really closes only once Node has freed
+    // them, as late as its exit.
     close: () => database.close(),
     prepare(sql) {
-      // After some errors, such as a full disk, SQLite has rolled back already, and its complaint would hide the error.
+      // After some errors, such as a full disk, SQLite has rolled back already, and its complaint
+      // would hide the error.
       if (sql === 'rollback' && !database.isTransaction) return NO_STATEMENT;
       let statement = statements.get(sql);
       if (!statement) {
@@ -55,7 +67,10 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
   };
 }
 
-/** SQLite can change its schema in a transaction, which makes a migration whole or nothing, and one process's at a time. */
+/**
+ * SQLite can change its schema in a transaction, which makes a migration whole or nothing, and one
+ * process's at a time.
+ */
 class TransactionalAdapter extends SqliteAdapter {
   override get supportsTransactionalDdl(): boolean {
     return true;
@@ -70,8 +85,11 @@ export function sqliteDialect(file: string): Dialect {
     refuseLostTables(database, file);
     // FULL: an acknowledged change must outlive a power cut.
     database.exec('pragma journal_mode = wal; pragma synchronous = full');
-    // A cache of 16 MB holds a whole transaction. A commit copies the log only if nobody has called for a checkpoint.
-    database.exec(`pragma cache_size = -16000; pragma wal_autocheckpoint = ${2 * CHECKPOINT_PAGES}`);
+    // A cache of 16 MB holds a whole transaction. A commit copies the log only if nobody has called
+    // for a checkpoint.
+    database.exec(
+      `pragma cache_size = -16000; pragma wal_autocheckpoint = ${2 * CHECKPOINT_PAGES}`,
+    );
   } catch (error) {
     database.close();
     throw error;

@@ -34,9 +34,16 @@ export async function insertToken(
 
 export function createToken(
   db: Db,
-  { role, name = '', expiresInSeconds, uses, tags = {} }: Pick<TokenInput, 'role'> & Partial<TokenInput>,
+  {
+    role,
+    name = '',
+    expiresInSeconds,
+    uses,
+    tags = {},
+  }: Pick<TokenInput, 'role'> & Partial<TokenInput>,
 ): Promise<{ id: string; token: string }> {
-  const seconds = expiresInSeconds ?? (role === 'enroll' && uses === undefined ? ENROLMENT_SECONDS : undefined);
+  const seconds =
+    expiresInSeconds ?? (role === 'enroll' && uses === undefined ? ENROLMENT_SECONDS : undefined);
   return insertToken(db, {
     role,
     name,
@@ -48,7 +55,11 @@ export function createToken(
 
 export async function authenticate(db: Db, secret: string): Promise<Principal | undefined> {
   const find = async (column: 'hash' | 'id', value: string): Promise<Row | undefined> => {
-    const row = await db.selectFrom('tokens').selectAll().where(column, '=', value).executeTakeFirst();
+    const row = await db
+      .selectFrom('tokens')
+      .selectAll()
+      .where(column, '=', value)
+      .executeTakeFirst();
     return (row?.expires_at ?? Infinity) > Date.now() ? row : undefined;
   };
   const given = await find('hash', tokenHash(secret));
@@ -59,9 +70,16 @@ export async function authenticate(db: Db, secret: string): Promise<Principal | 
 }
 
 /** A token's tags; for an agent's credential, its host's. */
-export async function tagsOf(db: Db, { host_id, tags }: Principal): Promise<Record<string, string>> {
+export async function tagsOf(
+  db: Db,
+  { host_id, tags }: Principal,
+): Promise<Record<string, string>> {
   if (host_id === null) return tagsFromSet(tags);
-  const host = await db.selectFrom('hosts').select('tags').where('id', '=', host_id).executeTakeFirst();
+  const host = await db
+    .selectFrom('hosts')
+    .select('tags')
+    .where('id', '=', host_id)
+    .executeTakeFirst();
   return tagsFromSet(host?.tags ?? '');
 }
 

@@ -30,11 +30,19 @@ export function placeOf({ record, tags }: Run): Place {
   };
 }
 
-/** Runs arrive in any order. Of two with the same time, the one that was filed first is the earlier. */
+/**
+ * Runs arrive in any order. Of two with the same time, the one that was filed first is the earlier.
+ */
 async function addToUnit(tx: Db, run: Run, serial: string): Promise<number> {
   const { id, at, record } = run;
   const key = serialKey(serial);
-  const asFirst = { ...placeOf(run), serial, first_run: id, first_at: at, first_verdict: record.verdict };
+  const asFirst = {
+    ...placeOf(run),
+    serial,
+    first_run: id,
+    first_at: at,
+    first_verdict: record.verdict,
+  };
   const asLast = { last_at: at, verdict: record.verdict };
   const unit = await tx
     .selectFrom('units')
@@ -43,12 +51,20 @@ async function addToUnit(tx: Db, run: Run, serial: string): Promise<number> {
     .executeTakeFirst();
   if (!unit) {
     const row = { serial_key: key, ...asFirst, ...asLast, runs: 1, flagged: 0 as const };
-    const inserted = await tx.insertInto('units').values(row).returning('id').executeTakeFirstOrThrow();
+    const inserted = await tx
+      .insertInto('units')
+      .values(row)
+      .returning('id')
+      .executeTakeFirstOrThrow();
     return inserted.id;
   }
   await tx
     .updateTable('units')
-    .set({ runs: unit.runs + 1, ...(at < unit.first_at && asFirst), ...(at >= unit.last_at && asLast) })
+    .set({
+      runs: unit.runs + 1,
+      ...(at < unit.first_at && asFirst),
+      ...(at >= unit.last_at && asLast),
+    })
     .where('id', '=', unit.id)
     .execute();
   return unit.id;
@@ -64,7 +80,8 @@ async function addSteps(tx: Db, { id, record }: Run): Promise<void> {
     cause: step.cause ?? '',
     ms: 'ms' in step ? step.ms : null,
   }));
-  for (const some of chunks(rows, ROWS_AT_ONCE)) await tx.insertInto('steps').values(some).execute();
+  for (const some of chunks(rows, ROWS_AT_ONCE))
+    await tx.insertInto('steps').values(some).execute();
 }
 
 /** Without the number that the system gave its port or its twin. */
@@ -100,7 +117,12 @@ async function addPart(tx: Db, unitId: number, device: Device, serial: string): 
     .where('unit_id', '<>', unitId)
     .limit(1)
     .executeTakeFirst();
-  if (other) await tx.updateTable('units').set({ flagged: 1 }).where('id', 'in', [unitId, other.unit_id]).execute();
+  if (other)
+    await tx
+      .updateTable('units')
+      .set({ flagged: 1 })
+      .where('id', 'in', [unitId, other.unit_id])
+      .execute();
 }
 
 /** The caller makes sure that the run is new, and that nobody else adds one meanwhile. */
@@ -129,6 +151,10 @@ export async function addRun(tx: Db, run: Run): Promise<void> {
 }
 
 export async function hasRun(db: Db, record: TestRecord): Promise<boolean> {
-  const run = await db.selectFrom('runs').select('id').where('record_key', '=', recordKey(record)).executeTakeFirst();
+  const run = await db
+    .selectFrom('runs')
+    .select('id')
+    .where('record_key', '=', recordKey(record))
+    .executeTakeFirst();
   return run !== undefined;
 }

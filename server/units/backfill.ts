@@ -1,5 +1,6 @@
-// Makes units and parts from what a store held before it had tables for them. It follows the migrations and is no part
-// of one, so it always meets the present tables, and can share the code that files a new record.
+// Makes units and parts from what a store held before it had tables for them. It follows the
+// migrations and is no part of one, so it always meets the present tables, and can share the code
+// that files a new record.
 import type { TestRecord } from '../../inventory/check/result.js';
 import { chunks } from '../../support/chunks.js';
 import type { Db } from '../store/open.js';
@@ -24,18 +25,28 @@ async function addSomeRuns(tx: Db, after: number): Promise<number | undefined> {
   if (rows.length > 0) await lockFiling(tx);
   for (const row of rows) {
     const record = JSON.parse(row.record) as TestRecord;
-    // A record that was sent again after a reimage is there twice, and another server may be doing this too.
+    // A record that was sent again after a reimage is there twice, and another server may be doing
+    // this too.
     if (await hasRun(tx, record)) continue;
-    // A stored record does not say which token filed it, so it takes its host's tags, if it has a host.
+    // A stored record does not say which token filed it, so it takes its host's tags, if it has a
+    // host.
     const tags = tagsFromSet(row.tags ?? '');
     await addRun(tx, { id: row.id, record, at: trueTime(record.time, row.received_at), tags });
   }
   return rows.at(-1)?.id;
 }
 
-/** A run has its record's id, and they are added in that order, so the last run says how far this has come. */
+/**
+ * A run has its record's id, and they are added in that order, so the last run says how far this
+ * has come.
+ */
 async function fillFromResults(db: Db): Promise<void> {
-  const last = await db.selectFrom('runs').select('id').orderBy('id', 'desc').limit(1).executeTakeFirst();
+  const last = await db
+    .selectFrom('runs')
+    .select('id')
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
   let reached: number | undefined = last?.id ?? 0;
   while (reached !== undefined) {
     const after: number = reached;

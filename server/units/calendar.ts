@@ -1,4 +1,5 @@
-// Hours, days and weeks in a time zone. A "wall time" is what its clocks show, counted as if that were UTC.
+// Hours, days and weeks in a time zone. A "wall time" is what its clocks show, counted as if that
+// were UTC.
 import { InputError } from '../../support/input-error.js';
 
 const HOUR = 3_600_000;
@@ -27,11 +28,15 @@ export class Calendar {
   }
 
   #offsetAt(time: number): number {
-    const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d+):(\d+)/.exec(this.#format.format(time)) ?? [];
+    const [, sign, hours = 0, minutes = 0] =
+      /GMT([+-])(\d+):(\d+)/.exec(this.#format.format(time)) ?? [];
     return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   }
 
-  /** The first moment at which the clocks show this or later: they skip or repeat an hour when they change. */
+  /**
+   * The first moment at which the clocks show this or later: they skip or repeat an hour when they
+   * change.
+   */
   #firstAt(wall: number): number {
     const candidates = [wall - this.#offsetAt(wall - DAY), wall - this.#offsetAt(wall + DAY)];
     return Math.min(...candidates.filter((time) => time + this.#offsetAt(time) >= wall));

@@ -19,7 +19,12 @@ export function inScope(time: 'first_at' | 'at', scope: UnitScope): Expression<S
   return allOf([
     from !== undefined && sql`${sql.ref(time)} >= ${calendar.parse(from)}`,
     to !== undefined && sql`${sql.ref(time)} < ${calendar.parse(to)}`,
-    matching({ product: product && indexedLabel(product), site, line, station: station && indexedLabel(station) }),
+    matching({
+      product: product && indexedLabel(product),
+      site,
+      line,
+      station: station && indexedLabel(station),
+    }),
   ]);
 }
 
@@ -32,7 +37,12 @@ export function holdsPiece(db: Db, piece: string): Expression<SqlBool> {
 }
 
 /** A query for the ids of the newest rows whose serial number holds `piece`. */
-export function idsWithPiece(db: Db, table: SearchedTable, piece: string, limit: number): RawBuilder<{ id: number }> {
+export function idsWithPiece(
+  db: Db,
+  table: SearchedTable,
+  piece: string,
+  limit: number,
+): RawBuilder<{ id: number }> {
   const key = serialKey(piece);
   const newest = sql`order by 1 desc limit ${sql.lit(limit)}`;
   // SQLite's index is a table of its own, and knows nothing shorter than three characters.

@@ -18,9 +18,18 @@ function partKey({ serialNumber = '', vendorId, productId }: Partial<UnitPart>):
   return `${vendorId}:${productId} ${serialKey(serialNumber)}`;
 }
 
-async function partsOf(db: Db, unitId: number, lastRun: Pick<TestRecord, 'devices'>): Promise<UnitPart[]> {
+async function partsOf(
+  db: Db,
+  unitId: number,
+  lastRun: Pick<TestRecord, 'devices'>,
+): Promise<UnitPart[]> {
   const current = new Set(lastRun.devices?.map(partKey));
-  const rows = await db.selectFrom('parts').selectAll().where('unit_id', '=', unitId).orderBy('id').execute();
+  const rows = await db
+    .selectFrom('parts')
+    .selectAll()
+    .where('unit_id', '=', unitId)
+    .orderBy('id')
+    .execute();
   const parts = new Map<string, UnitPart>();
   for (const { serial, serial_key, kind, model, name, vendor_id, product_id } of rows) {
     const facts = {
@@ -48,8 +57,9 @@ async function partsOf(db: Db, unitId: number, lastRun: Pick<TestRecord, 'device
 }
 
 /**
- * A host whose firmware has the unit's serial number, or else one that made a run of it; of several, the one that was
- * seen last. Nothing is stored, so this follows a host through a reimage, a merge and its deletion.
+ * A host whose firmware has the unit's serial number, or else one that made a run of it; of
+ * several, the one that was seen last. Nothing is stored, so this follows a host through a reimage,
+ * a merge and its deletion.
  */
 async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetail['host']> {
   const testers = db
@@ -74,7 +84,11 @@ async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetai
   return host && { id: host.id, name: host.facts.name, online: host.node !== null };
 }
 
-async function describeUnit(db: Db, unit: UnitRow, lastRun: UnitRun): Promise<Omit<UnitState, 'lastRun'>> {
+async function describeUnit(
+  db: Db,
+  unit: UnitRow,
+  lastRun: UnitRun,
+): Promise<Omit<UnitState, 'lastRun'>> {
   return {
     ...summaryOfUnit(unit),
     parts: await partsOf(db, unit.id, lastRun),
@@ -83,7 +97,11 @@ async function describeUnit(db: Db, unit: UnitRow, lastRun: UnitRun): Promise<Om
 }
 
 export function findUnit(db: Db, serial: string): Promise<UnitRow | undefined> {
-  return db.selectFrom('units').selectAll().where('serial_key', '=', serialKey(serial)).executeTakeFirst();
+  return db
+    .selectFrom('units')
+    .selectAll()
+    .where('serial_key', '=', serialKey(serial))
+    .executeTakeFirst();
 }
 
 /** With the last run only. */

@@ -6,8 +6,9 @@ import { addRun, hasRun, type Run } from './add-run.js';
 import { lockFiling } from './filing-lock.js';
 
 /**
- * Files a record that was made at `at` by the server's clock, all or nothing, and resolves with its run. One that has
- * been filed already is left as it is, and gives undefined. To file many quickly, pass a transaction as `db`.
+ * Files a record that was made at `at` by the server's clock, all or nothing, and resolves with its
+ * run. One that has been filed already is left as it is, and gives undefined. To file many quickly,
+ * pass a transaction as `db`.
  */
 export async function fileResult(
   db: Db,
@@ -16,7 +17,8 @@ export async function fileResult(
   at: number,
   receivedAt: number = Date.now(),
 ): Promise<Run | undefined> {
-  if (!db.isTransaction) return db.transaction().execute((tx) => fileResult(tx, record, tags, at, receivedAt));
+  if (!db.isTransaction)
+    return db.transaction().execute((tx) => fileResult(tx, record, tags, at, receivedAt));
   await lockFiling(db);
   if (await hasRun(db, record)) return undefined;
   const serial = serialOf(record);

@@ -33,7 +33,9 @@ async function hasPiece(db: Db, piece: string): Promise<Expression<SqlBool>> {
   const units = await idsWithPiece(db, 'units', piece, COMMON_MATCHES).execute(db);
   if (units.rows.length === COMMON_MATCHES) return common;
   const parts = await sql<{ id: number }>`
-    select unit_id as id from parts where id in (${idsWithPiece(db, 'parts', piece, COMMON_MATCHES)})`.execute(db);
+    select unit_id as id from parts where id in (${idsWithPiece(db, 'parts', piece, COMMON_MATCHES)})`.execute(
+    db,
+  );
   if (parts.rows.length === COMMON_MATCHES) return common;
   const ids = [...units.rows, ...parts.rows].map(({ id }) => id);
   return ids.length > 0 ? sql`id in (${sql.join(ids)})` : sql`1 = 0`;

@@ -5,11 +5,15 @@ import type { Filing } from '../../protocol/units.js';
 const CLOCK_TOLERANCE_MS = 2000;
 
 /**
- * When a run was made, by the server's clock. Without a measured age, `madeAt` and `sentAt` are by the unit's clock,
- * and their difference is how long the record waited. Where that cannot be, the clock was set in between, and may have
- * been right before.
+ * When a run was made, by the server's clock. Without a measured age, `madeAt` and `sentAt` are by
+ * the unit's clock, and their difference is how long the record waited. Where that cannot be, the
+ * clock was set in between, and may have been right before.
  */
-export function trueTime(madeAt: string, receivedAt: number, { sentAt, ageMs, minAgeMs = 0 }: Filing = {}): number {
+export function trueTime(
+  madeAt: string,
+  receivedAt: number,
+  { sentAt, ageMs, minAgeMs = 0 }: Filing = {},
+): number {
   const made = Date.parse(madeAt);
   const earliest = receivedAt - MAX_BELIEVED_AGE_MS;
   const latest = Math.max(earliest, receivedAt - (ageMs ?? minAgeMs));

@@ -10,7 +10,10 @@ import { serialKey } from './tables.js';
 
 const MAX_FOUND = 20;
 
-/** The newest rows that hold the piece, and those of which it is the whole, however many newer ones there are. */
+/**
+ * The newest rows that hold the piece, and those of which it is the whole, however many newer ones
+ * there are.
+ */
 function isFound(db: Db, table: SearchedTable, piece: string): Expression<SqlBool> {
   const whole = sql`select id from ${sql.table(table)} where serial_key = ${serialKey(piece)} limit ${sql.lit(MAX_FOUND)}`;
   return sql`${sql.ref(`${table}.id`)} in (
@@ -75,11 +78,17 @@ async function findParts(db: Db, piece: string): Promise<SearchResult['parts']> 
     .execute();
   const found: SearchResult['parts'] = [
     ...inUnits,
-    ...inHosts.map(({ facts, ...part }) => ({ ...part, hostName: (JSON.parse(facts) as Host).name })),
+    ...inHosts.map(({ facts, ...part }) => ({
+      ...part,
+      hostName: (JSON.parse(facts) as Host).name,
+    })),
   ];
   // A part has a row for each of its functions, and for each id that its host has had.
   const distinct = new Map(
-    found.map((part) => [JSON.stringify([serialKey(part.serialNumber), part.unit, part.hostId]), part]),
+    found.map((part) => [
+      JSON.stringify([serialKey(part.serialNumber), part.unit, part.hostId]),
+      part,
+    ]),
   );
   return [...distinct.values()];
 }
@@ -87,5 +96,9 @@ async function findParts(db: Db, piece: string): Promise<SearchResult['parts']> 
 export async function search(db: Db, text: string): Promise<SearchResult> {
   const piece = withoutInvisible(text).trim();
   if (!serialKey(piece)) return { units: [], hosts: [], parts: [] };
-  return { units: await findUnits(db, piece), hosts: await findHosts(db, piece), parts: await findParts(db, piece) };
+  return {
+    units: await findUnits(db, piece),
+    hosts: await findHosts(db, piece),
+    parts: await findParts(db, piece),
+  };
 }

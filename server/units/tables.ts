@@ -1,4 +1,5 @@
-// The tables of units. All are derived from `results`, but for a run's time and tags, and for `host_parts`.
+// The tables of units. All are derived from `results`, but for a run's time and tags, and for
+// `host_parts`.
 import { createHash } from 'node:crypto';
 import type { Generated } from 'kysely';
 import type { Verdict } from '../../inventory/check/result.js';
@@ -42,7 +43,14 @@ export interface UnitTables {
     tags: string;
   };
   /** A run's steps, after those of its manifest's rows that did not pass. */
-  steps: { run_id: number; position: number; name: string; verdict: Verdict; cause: string; ms: number | null };
+  steps: {
+    run_id: number;
+    position: number;
+    name: string;
+    verdict: Verdict;
+    cause: string;
+    ms: number | null;
+  };
   /** Each kind of device with a serial number that a unit has had. */
   parts: {
     id: Generated<number>;
@@ -69,7 +77,10 @@ export interface UnitTables {
   };
 }
 
-/** The same for every spelling of a serial number. Upper case, since a letter's lower case can depend on its neighbours. */
+/**
+ * The same for every spelling of a serial number. Upper case, since a letter's lower case can
+ * depend on its neighbours.
+ */
 export function serialKey(serial: string): string {
   const key = tidySerial(serial).toUpperCase();
   if (key.length <= MAX_KEY) return key;

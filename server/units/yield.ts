@@ -9,7 +9,8 @@ import type { Place } from './tables.js';
 /** Every time zone's hours begin on one of these. */
 const QUARTER_HOUR = 900_000;
 
-const passed = (column: string): RawBuilder<number> => sql`count(*) filter (where ${sql.ref(column)} = 'pass')`;
+const passed = (column: string): RawBuilder<number> =>
+  sql`count(*) filter (where ${sql.ref(column)} = 'pass')`;
 const COUNTS = [
   sql<number>`count(*)`.as('units'),
   passed('first_verdict').as('firstPass'),
@@ -80,7 +81,8 @@ async function failuresOf(db: Db, query: YieldQuery): Promise<YieldReport['failu
     .orderBy(sql`name, cause`)
     .execute();
   return failures.sort(
-    (a, b) => b.units - a.units || byName.compare(a.name, b.name) || byName.compare(a.cause, b.cause),
+    (a, b) =>
+      b.units - a.units || byName.compare(a.name, b.name) || byName.compare(a.cause, b.cause),
   );
 }
 

@@ -1,5 +1,5 @@
-// One CSV for many runs. A run's rows first go to a file of their own beside it, so that they outlast a CSV that Excel
-// holds. Whichever station next gets the lock moves all such rows in.
+// One CSV for many runs. A run's rows first go to a file of their own beside it, so that they
+// outlast a CSV that Excel holds. Whichever station next gets the lock moves all such rows in.
 import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { TestRecord } from '../../inventory/check/result.js';
@@ -15,7 +15,10 @@ import { CSV_COLUMNS, CSV_HEADER, csvRows } from './formats.js';
 const WAITING_ROWS = /^\.\d+-[\da-f-]{36}\.pending$/;
 const FIRST_RELEASE_COLUMNS = CSV_COLUMNS.slice(0, CSV_COLUMNS.indexOf('reason') + 1);
 
-/** Undefined for a file that is not there. It is opened for writing, so that one that cannot be added to refuses. */
+/**
+ * Undefined for a file that is not there. It is opened for writing, so that one that cannot be
+ * added to refuses.
+ */
 function readStart(path: string): Buffer | undefined {
   let fd: number;
   try {
@@ -32,12 +35,16 @@ function readStart(path: string): Buffer | undefined {
   }
 }
 
-/** `none` for a file that is missing, empty, or ends within its header. Throws for a file that is no report. */
+/**
+ * `none` for a file that is missing, empty, or ends within its header. Throws for a file that is no
+ * report.
+ */
 function columnsOf(path: string): 'none' | 'current' | 'first-release' {
   const start = readStart(path);
   if (!start) return 'none';
   const wholeHeader = Buffer.from(CSV_HEADER);
-  if (start.length < wholeHeader.length && start.equals(wholeHeader.subarray(0, start.length))) return 'none';
+  if (start.length < wholeHeader.length && start.equals(wholeHeader.subarray(0, start.length)))
+    return 'none';
   const [firstLine = ''] = start.toString().split(/[\r\n]/);
   const header = firstLine.replace(/^\ufeff|"/g, '');
   if (header === CSV_COLUMNS.join(',')) return 'current';
@@ -47,7 +54,10 @@ function columnsOf(path: string): 'none' | 'current' | 'first-release' {
   );
 }
 
-/** Refuses a file that rows could never be added to. One that is not there yet, or is held for now, is fine. */
+/**
+ * Refuses a file that rows could never be added to. One that is not there yet, or is held for now,
+ * is fine.
+ */
 export function checkAppendable(path: string): void {
   try {
     columnsOf(path);
@@ -65,7 +75,10 @@ function waitingFiles(path: string): string[] {
     .map((entry) => join(dirname(path), entry));
 }
 
-/** Gives a report that has only the first release's columns the later ones, empty. Its own bytes stay as they are. */
+/**
+ * Gives a report that has only the first release's columns the later ones, empty. Its own bytes
+ * stay as they are.
+ */
 function addLaterColumns(path: string): void {
   const later = CSV_COLUMNS.slice(FIRST_RELEASE_COLUMNS.length);
   let addition = `,${later.join(',')}`;
@@ -105,7 +118,8 @@ function moveWaitingRowsIn(path: string): string | undefined {
 export async function appendReport(path: string, record: TestRecord): Promise<string | undefined> {
   const waiting = `${path}.${record.time.replace(/\D/g, '')}-${record.id}.pending`;
   writeWhole(waiting, CSV_HEADER + csvRows(record));
-  const notice = (cause: string): string => `${cause} The rows wait in ${waiting}, and the next run adds them.`;
+  const notice = (cause: string): string =>
+    `${cause} The rows wait in ${waiting}, and the next run adds them.`;
   try {
     let mended: string | undefined;
     const isDone = await withFileLock(`${path}.lock`, () => {
@@ -113,9 +127,14 @@ export async function appendReport(path: string, record: TestRecord): Promise<st
     });
     return isDone ? mended : notice(`Another station holds ${path}.lock.`);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EBUSY') return notice(`${path} is open in another program.`);
+    if ((error as NodeJS.ErrnoException).code === 'EBUSY')
+      return notice(`${path} is open in another program.`);
     throw new InputError(
-      notice(error instanceof InputError ? error.message : `Cannot add to ${path}: ${fileProblem(error)}.`),
+      notice(
+        error instanceof InputError
+          ? error.message
+          : `Cannot add to ${path}: ${fileProblem(error)}.`,
+      ),
     );
   }
 }

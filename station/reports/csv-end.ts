@@ -1,5 +1,14 @@
-// Mends the end of a CSV whose last write was cut short, as by a loss of power. Texts here have one character a byte.
-import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync, truncateSync } from 'node:fs';
+// Mends the end of a CSV whose last write was cut short, as by a loss of power. Texts here have one
+// character a byte.
+import {
+  closeSync,
+  fstatSync,
+  openSync,
+  readFileSync,
+  readSync,
+  statSync,
+  truncateSync,
+} from 'node:fs';
 import { appendWhole } from '../../support/files/whole-file.js';
 
 /** A line end within quotes belongs to its cell. */
@@ -20,7 +29,9 @@ function cutEnd(path: string, length: number): void {
   truncateSync(path, statSync(path).size - length);
 }
 
-/** Removes as much of a run's rows as the file ends with, so that adding them again doubles none. */
+/**
+ * Removes as much of a run's rows as the file ends with, so that adding them again doubles none.
+ */
 export function takeBack(path: string, rows: string): void {
   const bytes = Buffer.from(rows).toString('latin1');
   const end = readEnd(path, bytes.length + 1);
@@ -35,7 +46,9 @@ function isWholeRow(row: string, header: string): boolean {
   return !unquoted.includes('"') && unquoted.split(',').length >= header.split(',').length;
 }
 
-/** Ends the last row, or moves it to another file if it is only half a row. Gives a notice of that. */
+/**
+ * Ends the last row, or moves it to another file if it is only half a row. Gives a notice of that.
+ */
 export function closeLastRow(path: string): string | undefined {
   if (readEnd(path, 1) === '\n') return undefined;
   const text = readFileSync(path, 'latin1');

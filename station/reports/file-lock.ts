@@ -1,10 +1,14 @@
-// A lock between stations that share a folder. Creating a file exclusively is atomic on SMB and NFS; appending is not.
+// A lock between stations that share a folder. Creating a file exclusively is atomic on SMB and
+// NFS; appending is not.
 import { randomUUID } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { removeFile } from '../../support/files/held-file.js';
 
-/** A lock that stays the same for this long was left by a station that died. Stations' clocks are never compared. */
+/**
+ * A lock that stays the same for this long was left by a station that died. Stations' clocks are
+ * never compared.
+ */
 const ABANDONED_MS = 10_000;
 const STEP_MS = 50;
 /** Windows answers EPERM for a file that is being deleted. */
@@ -40,7 +44,11 @@ function breakLock(path: string, holder: string): void {
 }
 
 /** Does the work while it holds the lock file at `path`. False if the lock did not come free. */
-export async function withFileLock(path: string, work: () => void, abandonedMs = ABANDONED_MS): Promise<boolean> {
+export async function withFileLock(
+  path: string,
+  work: () => void,
+  abandonedMs = ABANDONED_MS,
+): Promise<boolean> {
   const deadline = performance.now() + abandonedMs * 1.5 + 1000;
   let watched: { holder?: string; since: number } = { since: 0 };
   while (!create(path)) {

@@ -30,7 +30,18 @@ function factsOf(record: TestRecord): [string, string, string | undefined][] {
 
 export const CSV_COLUMNS: readonly string[] = [
   ...FACTS.map(([key]) => key),
-  ...['unitVerdict', 'requirement', 'verdict', 'found', 'expected', 'reason', 'hint', 'notes', 'ms', 'measurements'],
+  ...[
+    'unitVerdict',
+    'requirement',
+    'verdict',
+    'found',
+    'expected',
+    'reason',
+    'hint',
+    'notes',
+    'ms',
+    'measurements',
+  ],
 ];
 export const CSV_HEADER = CSV_START + csvLine(CSV_COLUMNS);
 
@@ -88,7 +99,9 @@ function junit(record: TestRecord): string {
     const tag = verdict === 'fail' ? 'failure' : 'error';
     const problem = `<${tag} type="${escape(cause ?? 'unknown')}" message="${escape(reason)}">${escape(row.hint ?? '')}</${tag}>`;
     const output = [verdict === 'pass' && reason, measurements].filter(Boolean).join(' ');
-    const body = (verdict === 'pass' ? '' : problem) + (output && `<system-out>${escape(output)}</system-out>`);
+    const body =
+      (verdict === 'pass' ? '' : problem) +
+      (output && `<system-out>${escape(output)}</system-out>`);
     return `    <testcase classname="${escape(product)}" name="${escape(name)}" time="${ms / 1000}">${body}</testcase>`;
   });
   const notes = (record.notes ?? []).map(escape).join('\n');
@@ -108,7 +121,9 @@ ${[...cases, ...output].join('\n')}
 function html(record: TestRecord): string {
   const verdict = record.verdict.toUpperCase();
   const facts = factsOf(record).flatMap(([key, heading, value]) =>
-    value || key === 'serialNumber' ? `<tr><th>${heading}</th><td>${escape(value ?? 'not available')}</td></tr>` : [],
+    value || key === 'serialNumber'
+      ? `<tr><th>${heading}</th><td>${escape(value ?? 'not available')}</td></tr>`
+      : [],
   );
   const rows = reportRows(record).map((row) => {
     const cells = [row.verdict.toUpperCase(), row.name, row.expected ?? '', row.found ?? ''].map(
@@ -162,7 +177,8 @@ const FORMATS: Readonly<Record<string, ReportFormat>> = {
   '.json': { write: (record) => `${JSON.stringify(record, null, 2)}\n`, isOfUnit: isJsonOfUnit },
   '.xml': {
     write: junit,
-    isOfUnit: (text, serial) => text.includes(`<property name="serialNumber" value="${escape(serial)}"/>`),
+    isOfUnit: (text, serial) =>
+      text.includes(`<property name="serialNumber" value="${escape(serial)}"/>`),
   },
   '.csv': { write: (record) => CSV_HEADER + csvRows(record), isOfUnit: isCsvOfUnit },
   '.html': HTML,
@@ -171,6 +187,9 @@ const FORMATS: Readonly<Record<string, ReportFormat>> = {
 
 export function reportFormat(file: string): ReportFormat {
   const format = FORMATS[extname(file).toLowerCase()];
-  if (!format) throw new InputError(`--report ${file}: the name must end in .json, .xml (JUnit), .csv or .html.`);
+  if (!format)
+    throw new InputError(
+      `--report ${file}: the name must end in .json, .xml (JUnit), .csv or .html.`,
+    );
   return format;
 }

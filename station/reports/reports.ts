@@ -17,11 +17,16 @@ export interface ReportOptions {
   readonly append?: boolean;
 }
 
-/** Resolves with what the operator should know. If a report cannot be written, it rejects after trying the others. */
+/**
+ * Resolves with what the operator should know. If a report cannot be written, it rejects after
+ * trying the others.
+ */
 export type WriteReports = (record: TestRecord) => Promise<string[]>;
 
 function explain(pattern: string, error: unknown): InputError {
-  return error instanceof InputError ? error : new InputError(`Cannot write ${pattern}: ${fileProblem(error)}.`);
+  return error instanceof InputError
+    ? error
+    : new InputError(`Cannot write ${pattern}: ${fileProblem(error)}.`);
 }
 
 /** Makes the folders that come before the first placeholder. */
@@ -38,7 +43,10 @@ function makeFixedFolders(pattern: string): void {
   if (PLACEHOLDER.test(pattern)) accessSync(folder, constants.W_OK);
 }
 
-/** Checks the patterns at once, so that a mistake shows before a unit is tested. `inputs` are the files being read. */
+/**
+ * Checks the patterns at once, so that a mistake shows before a unit is tested. `inputs` are the
+ * files being read.
+ */
 export function reportWriter(
   { report = [], append = false }: ReportOptions,
   inputs: readonly (string | undefined)[] = [],

@@ -21,6 +21,12 @@ function measurementsText(measurements: Measurements): string {
 }
 
 export function reportRows({ requirements, steps = [] }: TestRecord): ReportRow[] {
-  const stepRows = steps.map((step) => ({ ...step, measurements: measurementsText(step.measurements) }));
-  return [...requirements, ...stepRows].map((row) => ({ ...row, hint: row.verdict === 'pass' ? undefined : row.hint }));
+  const stepRows = steps.map((step) => ({
+    ...step,
+    measurements: measurementsText(step.measurements),
+  }));
+  return [...requirements, ...stepRows].map((row) => ({
+    ...row,
+    hint: row.verdict === 'pass' ? undefined : row.hint,
+  }));
 }

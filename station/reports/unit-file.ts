@@ -19,9 +19,13 @@ function unitName(record: TestRecord): string {
   return RESERVED_NAME.test(name) ? `${name}_` : name;
 }
 
-/** Windows refuses to make the root of a drive or share, even when asked only to see that it is there. */
+/**
+ * Windows refuses to make the root of a drive or share, even when asked only to see that it is
+ * there.
+ */
 export function makeFolders(folder: string): void {
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) mkdirSync(folder, { recursive: true });
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    mkdirSync(folder, { recursive: true });
 }
 
 /** Fills in the pattern, and makes the folders in it. `suffix` follows the unit's name. */
@@ -57,7 +61,11 @@ function writeIfOwn(path: string, record: TestRecord, format: ReportFormat): boo
 }
 
 /** Gives a notice if the report could not have the name that the pattern asks for. */
-export function writeReportFile(pattern: string, record: TestRecord, format: ReportFormat): string | undefined {
+export function writeReportFile(
+  pattern: string,
+  record: TestRecord,
+  format: ReportFormat,
+): string | undefined {
   const wanted = preparePath(pattern, record);
   if (!pattern.includes('{serial}')) {
     writeWhole(wanted, format.write(record));
@@ -69,7 +77,8 @@ export function writeReportFile(pattern: string, record: TestRecord, format: Rep
   const serialHash = serial && createHash('sha256').update(serial).digest('hex').slice(0, 8);
   for (const suffix of serialHash ? [serialHash, record.id] : [record.id]) {
     const path = preparePath(pattern, record, `~${suffix}`);
-    if (writeIfOwn(path, record, format)) return `${wanted} is taken, so this unit's report is ${path}.`;
+    if (writeIfOwn(path, record, format))
+      return `${wanted} is taken, so this unit's report is ${path}.`;
   }
   throw new Error('every name that it could have is taken');
 }

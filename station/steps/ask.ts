@@ -8,10 +8,15 @@ export async function askOperator(
 ): Promise<Outcome> {
   const patience = new AbortController();
   const timer = setTimeout(() => patience.abort(), timeoutMs);
-  const answer = await panel.ask({ type: 'yes-no', text: question }, AbortSignal.any([signal, patience.signal]));
+  const answer = await panel.ask(
+    { type: 'yes-no', text: question },
+    AbortSignal.any([signal, patience.signal]),
+  );
   clearTimeout(timer);
   if (answer === 'yes') return { verdict: 'pass', reason: `${question} Yes.` };
   if (answer === 'no') return { verdict: 'fail', cause: 'answered-no', reason: `${question} No.` };
-  const why = patience.signal.aborted ? `Nobody answered within ${timeoutMs / 1000} s.` : 'Nobody was there to answer.';
+  const why = patience.signal.aborted
+    ? `Nobody answered within ${timeoutMs / 1000} s.`
+    : 'Nobody was there to answer.';
   return { verdict: 'unknown', reason: `${question} ${why}` };
 }

@@ -12,14 +12,19 @@ const LAST_OUTPUT_MS = 500;
 
 /** Rollcall's own variables hold its tokens, and the output goes into the record. */
 function environment(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^ROLLCALL_/i.test(name)));
+  return Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^ROLLCALL_/i.test(name)),
+  );
 }
 
 async function killWithChildren({ pid }: ChildProcess): Promise<void> {
   if (pid === undefined) return;
   if (process.platform === 'win32') {
     const taskkill = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
-    await withDeadline(once(spawn(taskkill, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' }), 'exit'), 2000);
+    await withDeadline(
+      once(spawn(taskkill, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' }), 'exit'),
+      2000,
+    );
   } else {
     process.kill(-pid, 'SIGKILL');
   }
@@ -31,7 +36,10 @@ function notStarted(program: string, { code, message }: NodeJS.ErrnoException): 
     EACCES: 'permission is denied',
     EINVAL: 'a batch file needs [cmd, /c, FILE]',
   };
-  return { verdict: 'unknown', reason: `Cannot start ${program}: ${reasons[code ?? ''] ?? message}.` };
+  return {
+    verdict: 'unknown',
+    reason: `Cannot start ${program}: ${reasons[code ?? ''] ?? message}.`,
+  };
 }
 
 export async function runCommand(
@@ -43,7 +51,11 @@ export async function runCommand(
   try {
     // In a process group of its own, so that what it starts can be ended with it.
     const detached = process.platform !== 'win32';
-    child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], env: environment(), detached });
+    child = spawn(program, args, {
+      stdio: ['ignore', 'pipe', 'pipe'],
+      env: environment(),
+      detached,
+    });
     await once(child, 'spawn');
   } catch (error) {
     return notStarted(program, error as NodeJS.ErrnoException);
@@ -55,7 +67,9 @@ export async function runCommand(
     });
   const closed = once(child, 'close');
 
-  const ending = await withDeadline(once(child, 'exit', { signal }), timeoutMs).catch(() => undefined);
+  const ending = await withDeadline(once(child, 'exit', { signal }), timeoutMs).catch(
+    () => undefined,
+  );
   if (!ending) {
     await killWithChildren(child).catch(() => {});
     child.kill('SIGKILL');
@@ -68,7 +82,8 @@ export async function runCommand(
   const output = tail.toString().trim();
   // On Windows, Ctrl-C reaches the program too, and may end it first.
   const wasStopped = signal.aborted && ending?.[0] !== 0;
-  if (wasStopped) return { verdict: 'unknown', reason: 'It was stopped.', measurements: { output } };
+  if (wasStopped)
+    return { verdict: 'unknown', reason: 'It was stopped.', measurements: { output } };
   if (!ending) {
     const reason = `${program} did not finish within ${timeoutMs / 1000} s.`;
     return { verdict: 'fail', cause: 'timeout', reason, measurements: { output } };
@@ -78,5 +93,10 @@ export async function runCommand(
   if (status === 0) return { verdict: 'pass', reason: `${program} succeeded.`, measurements };
   const how = status === null ? `was ended by ${killer}` : `exited with status ${status}`;
   const lastLine = output.split('\n').at(-1)!.slice(-200);
-  return { verdict: 'fail', cause: 'command-failed', reason: `${program} ${how}. ${lastLine}`, measurements };
+  return {
+    verdict: 'fail',
+    cause: 'command-failed',
+    reason: `${program} ${how}. ${lastLine}`,
+    measurements,
+  };
 }

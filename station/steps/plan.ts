@@ -27,7 +27,10 @@ function deviceSteps(
   if (!test) return [];
   const name = `${row.name}: ${test}`;
   if (devices.length === 0) {
-    const run: PlannedStep['run'] = async () => ({ verdict: 'unknown', reason: 'There is no device to test.' });
+    const run: PlannedStep['run'] = async () => ({
+      verdict: 'unknown',
+      reason: 'There is no device to test.',
+    });
     return row.min > 0 ? [{ name, run }] : [];
   }
   return devices.map((device, index) => ({
@@ -49,20 +52,33 @@ function deviceSteps(
   }));
 }
 
-function manifestStep({ name, hint, ask = '', command, timeout }: Step, options: StepOptions): PlannedStep {
+function manifestStep(
+  { name, hint, ask = '', command, timeout }: Step,
+  options: StepOptions,
+): PlannedStep {
   return {
     name,
     hint,
     async run(context) {
-      if (!command) return askOperator(ask, (timeout ?? options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000, context);
-      if (!options.allowCommands) return { verdict: 'unknown', reason: 'A command runs only with --allow-commands.' };
+      if (!command)
+        return askOperator(
+          ask,
+          (timeout ?? options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
+          context,
+        );
+      if (!options.allowCommands)
+        return { verdict: 'unknown', reason: 'A command runs only with --allow-commands.' };
       const { runCommand } = await import('./command.js');
       return runCommand(command, (timeout ?? DEFAULT_COMMAND_SECONDS) * 1000, context.signal);
     },
   };
 }
 
-export function planSteps(product: Product | undefined, snapshot: Snapshot, options: StepOptions): PlannedStep[] {
+export function planSteps(
+  product: Product | undefined,
+  snapshot: Snapshot,
+  options: StepOptions,
+): PlannedStep[] {
   const { requirements = [], steps = [] } = product ?? {};
   const tested = requirements.filter(({ test }) => test);
   const devices = tested.length > 0 ? devicesOfRows(requirements, snapshot) : undefined;

@@ -7,11 +7,17 @@ export const MAX_SERIAL_LENGTH = 256;
 
 function problemWith(serial: string, pattern: string | undefined): string | undefined {
   if (serial === '') return 'Nothing was entered.';
-  if (serial.length > MAX_SERIAL_LENGTH) return `That is longer than ${MAX_SERIAL_LENGTH} characters.`;
-  return pattern === undefined || fitsPattern(pattern, serial) ? undefined : `"${serial}" does not fit ${pattern}.`;
+  if (serial.length > MAX_SERIAL_LENGTH)
+    return `That is longer than ${MAX_SERIAL_LENGTH} characters.`;
+  return pattern === undefined || fitsPattern(pattern, serial)
+    ? undefined
+    : `"${serial}" does not fit ${pattern}.`;
 }
 
-/** Asks until the answer fits, since a label has several barcodes. If nobody goes on answering, the last one stands. */
+/**
+ * Asks until the answer fits, since a label has several barcodes. If nobody goes on answering, the
+ * last one stands.
+ */
 export async function askSerial(
   panel: Panel,
   pattern: string | undefined,
@@ -20,7 +26,10 @@ export async function askSerial(
   let last: string | undefined;
   let problem: string | undefined;
   do {
-    const answer = await panel.ask({ type: 'serial', text: "Scan or type the unit's serial number.", problem }, signal);
+    const answer = await panel.ask(
+      { type: 'serial', text: "Scan or type the unit's serial number.", problem },
+      signal,
+    );
     if (answer === undefined) return signal.aborted ? undefined : last;
     const serial = tidySerial(answer);
     problem = problemWith(serial, pattern);
@@ -29,11 +38,18 @@ export async function askSerial(
   return last;
 }
 
-export function judgeSerial(serial: string | undefined, pattern: string | undefined, wasAsked: boolean): Outcome {
+export function judgeSerial(
+  serial: string | undefined,
+  pattern: string | undefined,
+  wasAsked: boolean,
+): Outcome {
   if (serial === undefined) {
-    const advice = "The firmware's could not be read. Give --serial or --ask-serial; on Linux, root can read it.";
+    const advice =
+      "The firmware's could not be read. Give --serial or --ask-serial; on Linux, root can read it.";
     return { verdict: 'unknown', reason: wasAsked ? 'Nobody gave one.' : advice };
   }
   const problem = problemWith(serial, pattern);
-  return problem ? { verdict: 'fail', cause: 'wrong-serial', reason: problem } : { verdict: 'pass', reason: serial };
+  return problem
+    ? { verdict: 'fail', cause: 'wrong-serial', reason: problem }
+    : { verdict: 'pass', reason: serial };
 }

@@ -22,7 +22,10 @@ export function stepResult(
   ms: number,
 ): StepResult {
   const measurements = Object.entries(outcome.measurements ?? {})
-    .filter(([, value]) => typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value))
+    .filter(
+      ([, value]) =>
+        typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value),
+    )
     .map(([key, value]) => [key, typeof value === 'string' ? clean(value) : value]);
   return {
     name: clean(name),

@@ -1,4 +1,5 @@
-// One screen of the station view. The word, its size and the border's pattern carry the verdict; colour only adds to it.
+// One screen of the station view. The word, its size and the border's pattern carry the verdict;
+// colour only adds to it.
 import { printable } from '../../support/text.js';
 import { widthOf } from '../../support/terminal-table.js';
 import type { Display, Line, Prompt } from '../panel.js';
@@ -17,7 +18,12 @@ const GLYPHS: Readonly<Record<string, readonly string[]>> = {
 const LOOKS = {
   pass: { word: 'PASS', headline: 'PASS', border: '█', colours: '97;42' },
   fail: { word: 'FAIL', headline: 'FAIL', border: 'X ', colours: '97;41' },
-  unknown: { word: '???', headline: 'UNKNOWN: this is not a pass.', border: '? ', colours: '30;103' },
+  unknown: {
+    word: '???',
+    headline: 'UNKNOWN: this is not a pass.',
+    border: '? ',
+    colours: '30;103',
+  },
   running: { word: '', headline: 'TESTING', border: '- ', colours: '97;44' },
 } as const;
 
@@ -34,10 +40,18 @@ export function coloursOf({ verdict }: Display): string {
 }
 
 function promptLines({ type, text, problem }: Prompt, typed: string): string[] {
-  return [...(problem ? [problem] : []), text, type === 'serial' ? `> ${typed}_` : 'Press Y for yes, or N for no.', ''];
+  return [
+    ...(problem ? [problem] : []),
+    text,
+    type === 'serial' ? `> ${typed}_` : 'Press Y for yes, or N for no.',
+    '',
+  ];
 }
 
-function textOf({ verdict, steps, problems, notes = [], prompt }: Display, typed: string): string[] {
+function textOf(
+  { verdict, steps, problems, notes = [], prompt }: Display,
+  typed: string,
+): string[] {
   const instruction = steps.find(({ state }) => state === 'running')?.reason;
   const widest = Math.max(0, ...steps.map(({ name }) => widthOf(name)));
   // Padded with no-break spaces, so that the centred lines stay aligned.
@@ -50,7 +64,9 @@ function textOf({ verdict, steps, problems, notes = [], prompt }: Display, typed
     ...(prompt ? promptLines(prompt, typed) : []),
     ...(instruction ? [instruction, ''] : []),
     ...(verdict ? [] : [...progress, '']),
-    ...problems.map(({ name, reason = '', hint = '' }) => `${name.toUpperCase()}: ${reason} ${hint}`.trim()),
+    ...problems.map(({ name, reason = '', hint = '' }) =>
+      `${name.toUpperCase()}: ${reason} ${hint}`.trim(),
+    ),
     ...(verdict ? notes.map((note) => `Note: ${note}`) : []),
   ];
 }
@@ -58,13 +74,17 @@ function textOf({ verdict, steps, problems, notes = [], prompt }: Display, typed
 /** As large as fits. A terminal's cell is about twice as high as it is wide. */
 function banner(word: string, columns: number, rows: number): string[] {
   if (word === '') return [];
-  const pixels = [0, 1, 2, 3, 4].map((row) => [...word].map((letter) => GLYPHS[letter]![row]).join(' '));
+  const pixels = [0, 1, 2, 3, 4].map((row) =>
+    [...word].map((letter) => GLYPHS[letter]![row]).join(' '),
+  );
   const across = Math.floor((columns - 2) / pixels[0]!.length);
   const down = Math.min(Math.floor(rows / 5), Math.ceil(across / 2));
   if (down < 1) return [];
   const wide = Math.min(across, down * 2);
   return pixels.flatMap((line) =>
-    Array<string>(down).fill(line.replace(/./g, (pixel) => (pixel === '#' ? '█' : ' ').repeat(wide))),
+    Array<string>(down).fill(
+      line.replace(/./g, (pixel) => (pixel === '#' ? '█' : ' ').repeat(wide)),
+    ),
   );
 }
 
@@ -81,14 +101,25 @@ function wrap(text: string, columns: number): string[] {
 }
 
 /** Exactly `rows` lines, each `columns` wide. */
-export function frame(display: Display, typed: string, footer: string, columns: number, rows: number): string[] {
+export function frame(
+  display: Display,
+  typed: string,
+  footer: string,
+  columns: number,
+  rows: number,
+): string[] {
   const { word, border } = LOOKS[display.verdict ?? 'running'];
   const foot = wrap(footer, columns - 2).slice(0, 2);
   const room = rows - 2 - foot.length;
   const all = textOf(display, typed).flatMap((line) => wrap(line, columns - 2));
   const most = Math.max(2, word ? room - 7 : room);
-  const text = all.length > most ? [...all.slice(0, most - 1), `… ${display.problems.length} to mend in all`] : all;
-  const body = [...banner(word, columns, room - text.length - 2), '', ...text].slice(-Math.max(1, room));
+  const text =
+    all.length > most
+      ? [...all.slice(0, most - 1), `… ${display.problems.length} to mend in all`]
+      : all;
+  const body = [...banner(word, columns, room - text.length - 2), '', ...text].slice(
+    -Math.max(1, room),
+  );
   const above = Math.max(0, Math.floor((room - body.length) / 2));
   const blank = (count: number): string[] => Array<string>(Math.max(0, count)).fill('');
   const centre = (line: string): string => {

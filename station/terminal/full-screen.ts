@@ -11,7 +11,9 @@ const BACKSPACES = ['\x7f', '\b'];
 /** A barcode scanner types faster than this, and its text may hold a Q, a T or a Y. */
 const KEY_GAP_MS = 60;
 
-/** Fills the terminal with the panel, and reads its keys. Gives the way to put the terminal back. */
+/**
+ * Fills the terminal with the panel, and reads its keys. Gives the way to put the terminal back.
+ */
 export function showFullScreen(panel: Panel, quit: () => void): () => void {
   const { stdin, stdout } = process;
   let typed = '';
@@ -51,7 +53,8 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     const { prompt } = panel.display;
     if (keys.includes(CTRL_C)) return quit();
     // An arrow or function key sends an escape sequence.
-    if (prompt?.type === 'serial') return keys.startsWith('\x1b') ? undefined : type(prompt.id, keys);
+    if (prompt?.type === 'serial')
+      return keys.startsWith('\x1b') ? undefined : type(prompt.id, keys);
     burst += keys;
     clearTimeout(burstEnd);
     burstEnd = setTimeout(onLoneKey, KEY_GAP_MS, prompt?.id);

@@ -1,4 +1,5 @@
-// With QuickEdit, a click in a Windows console starts a selection, which blocks the program's next write.
+// With QuickEdit, a click in a Windows console starts a selection, which blocks the program's next
+// write.
 
 async function suspend(): Promise<() => void> {
   const { WIN } = await import('../../probes/windows/abi.js');
@@ -10,7 +11,8 @@ async function suspend(): Promise<() => void> {
   const mode = Uint32Array.of(0);
   if (!kernel32.GetConsoleMode(input, mode)) throw new Error('There is no console.');
 
-  // Once a program has set a mode without the extended flags, the console hides them. Windows' defaults stand in.
+  // Once a program has set a mode without the extended flags, the console hides them. Windows'
+  // defaults stand in.
   const defaults = WIN.ENABLE_EXTENDED_FLAGS | WIN.ENABLE_QUICK_EDIT_MODE | WIN.ENABLE_INSERT_MODE;
   const saved = mode[0]! & WIN.ENABLE_EXTENDED_FLAGS ? mode[0]! : mode[0]! | defaults;
   kernel32.SetConsoleMode(input, saved & ~WIN.ENABLE_QUICK_EDIT_MODE);
@@ -24,8 +26,9 @@ async function suspend(): Promise<() => void> {
 }
 
 /**
- * Turns QuickEdit off, and gives the way to restore it. Call both outside raw mode: `setRawMode` sets a mode without
- * the extended flags, which leaves QuickEdit as it is but hides it from `GetConsoleMode`.
+ * Turns QuickEdit off, and gives the way to restore it. Call both outside raw mode: `setRawMode`
+ * sets a mode without the extended flags, which leaves QuickEdit as it is but hides it from
+ * `GetConsoleMode`.
  */
 export async function suspendQuickEdit(): Promise<() => void> {
   const nothing = (): void => {};

@@ -14,5 +14,9 @@ export function summary(record: TestRecord): string {
     ...(row.hint ? [['', '', row.hint]] : []),
   ]);
   const lines = table([...rows, ...notes.map((note) => ['note', '', note])]);
-  return [printable(`${verdict.toUpperCase()}  ${unit}`), '', ...lines.map((line) => `  ${line}`)].join('\n');
+  return [
+    printable(`${verdict.toUpperCase()}  ${unit}`),
+    '',
+    ...lines.map((line) => `  ${line}`),
+  ].join('\n');
 }

@@ -17,7 +17,8 @@ export function checkSender({ headers: { host, origin }, socket }: IncomingMessa
   // URL leaves out port 80, as a browser does.
   const own = new URL(`http://${socket.localAddress}:${socket.localPort}`);
   if (host !== own.host) throw new Refusal(403, `The station answers only as ${own.host}.`);
-  if (origin !== undefined && origin !== own.origin) throw new Refusal(403, 'The station answers only its own page.');
+  if (origin !== undefined && origin !== own.origin)
+    throw new Refusal(403, 'The station answers only its own page.');
 }
 
 export function readBody(request: IncomingMessage): Promise<string> {
@@ -26,7 +27,8 @@ export function readBody(request: IncomingMessage): Promise<string> {
     let size = 0;
     request.on('data', (chunk: Buffer) => {
       size += chunk.length;
-      if (size > MAX_BODY_BYTES) reject(new Refusal(413, `A request may hold at most ${MAX_BODY_BYTES} bytes.`));
+      if (size > MAX_BODY_BYTES)
+        reject(new Refusal(413, `A request may hold at most ${MAX_BODY_BYTES} bytes.`));
       else chunks.push(chunk);
     });
     request.on('end', () => resolve(Buffer.concat(chunks).toString()));

@@ -1,4 +1,5 @@
-// The panel as a page on loopback. Whoever has the link can answer for the operator, so the link holds a secret.
+// The panel as a page on loopback. Whoever has the link can answer for the operator, so the link
+// holds a secret.
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
@@ -58,7 +59,8 @@ function answer(panel: Panel, body: string): void {
   const { promptId, text } = readAnswer(body);
   const { prompt } = panel.display;
   if (prompt?.id !== promptId) throw new Refusal(409, 'That question is no longer asked.');
-  if (prompt.type === 'yes-no' && text !== 'yes' && text !== 'no') throw new Refusal(400, 'Answer "yes" or "no".');
+  if (prompt.type === 'yes-no' && text !== 'yes' && text !== 'no')
+    throw new Refusal(400, 'Answer "yes" or "no".');
   panel.answer(promptId, text);
 }
 
@@ -68,12 +70,19 @@ function startsWithSecret(url: string, prefix: string): boolean {
 }
 
 function refuse(response: ServerResponse, error: unknown): void {
-  const { status, message } = error instanceof Refusal ? error : new Refusal(500, 'The request failed.');
-  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', connection: 'close' }).end(`${message}\n`);
+  const { status, message } =
+    error instanceof Refusal ? error : new Refusal(500, 'The request failed.');
+  response
+    .writeHead(status, { 'content-type': 'text/plain; charset=utf-8', connection: 'close' })
+    .end(`${message}\n`);
 }
 
 /** Port 0 is any free one. */
-export async function servePage(panel: Panel, quit: () => void, port: number): Promise<StationPage> {
+export async function servePage(
+  panel: Panel,
+  quit: () => void,
+  port: number,
+): Promise<StationPage> {
   const prefix = `/${randomBytes(16).toString('hex')}/`;
   const stream = new DisplayStream(panel);
   const routes = new Map<string, Route>([
@@ -89,8 +98,13 @@ export async function servePage(panel: Panel, quit: () => void, port: number): P
     response.setHeaders(new Map(Object.entries(HEADERS)));
     checkSender(request);
     const url = request.url?.split('?')[0] ?? '';
-    const route = startsWithSecret(url, prefix) && routes.get(`${request.method} ${url.slice(prefix.length)}`);
-    if (!route) throw new Refusal(404, 'Open the whole link that the station printed. It is new at each start.');
+    const route =
+      startsWithSecret(url, prefix) && routes.get(`${request.method} ${url.slice(prefix.length)}`);
+    if (!route)
+      throw new Refusal(
+        404,
+        'Open the whole link that the station printed. It is new at each start.',
+      );
     await route(request, response);
   };
   const server = createServer((request, response) => {

@@ -9,7 +9,13 @@ import { quote } from './spelling.js';
 const EAST_ASIAN = { gbk: 'GB18030', big5: 'Big5', shift_jis: 'Shift_JIS', 'euc-kr': 'EUC-KR' };
 const VIETNAMESE = 'windows-1258';
 const ALIASES = new Map(
-  Object.entries({ cp936: 'gbk', cp950: 'big5', cp932: 'shift_jis', cp949: 'euc-kr', utf16: 'utf-16le' }),
+  Object.entries({
+    cp936: 'gbk',
+    cp950: 'big5',
+    cp932: 'shift_jis',
+    cp949: 'euc-kr',
+    utf16: 'utf-16le',
+  }),
 );
 /** chardet's confidence, of 100, and its lead over the next reading. */
 const SURE = 70;
@@ -27,7 +33,10 @@ const NOT_WESTERN = [
   /[\xe0-\xff][\xc0-\xde]|[A-Za-z][\xc0-\xde][\xe0-\xff]|[a-z][\xc0-\xde]/,
   /[\x80-\x9f\xa1-\xff]{4}/,
 ];
-/** A tone mark after a vowel (but not Italian "può" and "ciò"), "ươ", or a word that starts with "đ". */
+/**
+ * A tone mark after a vowel (but not Italian "può" and "ciò"), "ươ", or a word that starts with
+ * "đ".
+ */
 const VIETNAMESE_SIGN =
   /(?<!\bpu|ci)(?<=[aeiouy\xe2\xe3\xea\xf4\xf5\xfd])[\xcc\xd2\xde\xec\xf2]|\xfd\xf5|(?<![a-z\x80-\xff])[\xd0\xf0](?=[a-z\xe0-\xfd])/gi;
 
@@ -60,7 +69,11 @@ async function eastAsianReadings(bytes: Uint8Array): Promise<Reading[]> {
   const readings = Object.entries(EAST_ASIAN).flatMap(([encoding, detected]) => {
     const text = decodeAs(bytes, encoding);
     if (text === undefined || /[\p{Co}\x80-\x9f]/u.test(text)) return [];
-    return { encoding, text, confidence: matches.find(({ name }) => name === detected)?.confidence ?? 0 };
+    return {
+      encoding,
+      text,
+      confidence: matches.find(({ name }) => name === detected)?.confidence ?? 0,
+    };
   });
   return readings.sort((a, b) => b.confidence - a.confidence);
 }
@@ -94,7 +107,8 @@ function unsure(file: string, raw: string, others: readonly Reading[]): UnsureEn
 async function detect(bytes: Uint8Array, file: string, notify: Notify): Promise<string> {
   const raw = Buffer.from(bytes).toString('latin1');
   const vietnameseSigns = raw.match(VIETNAMESE_SIGN)?.length ?? 0;
-  if (vietnameseSigns === 0 && !NOT_WESTERN.some((sign) => sign.test(raw))) return decodeText(bytes, file);
+  if (vietnameseSigns === 0 && !NOT_WESTERN.some((sign) => sign.test(raw)))
+    return decodeText(bytes, file);
   const readings = await eastAsianReadings(bytes);
   const vietnamese = vietnameseSigns > 0 ? decodeAs(bytes, VIETNAMESE) : undefined;
   if (vietnamese !== undefined) {
@@ -111,7 +125,10 @@ async function detect(bytes: Uint8Array, file: string, notify: Notify): Promise<
   return tidyText(best.text, file);
 }
 
-/** Unicode is read as such, whatever `encoding` says. Without one, a code page is read only if it is certain. */
+/**
+ * Unicode is read as such, whatever `encoding` says. Without one, a code page is read only if it is
+ * certain.
+ */
 export async function decodeAnyText(
   bytes: Uint8Array,
   file: string,
@@ -121,12 +138,14 @@ export async function decodeAnyText(
   const given = encoding === undefined ? undefined : encodingNamed(encoding);
   const hasUtf8Mark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   if (hasUtf8Mark || isUtf8(bytes) || encodingOf(bytes) !== 'utf-8') {
-    if (given && !given.startsWith('utf-') && !isAscii(bytes)) notify(`${file}: read as Unicode, not as ${given}.`);
+    if (given && !given.startsWith('utf-') && !isAscii(bytes))
+      notify(`${file}: read as Unicode, not as ${given}.`);
     return decodeText(bytes, file);
   }
   if (bytes.includes(0)) throw new InputError(`${file} is not a text file. Save it as UTF-8.`);
   if (!given) return detect(bytes, file, notify);
   const text = decodeAs(bytes, given);
-  if (text === undefined) throw new InputError(`${file} is not in ${given}. Give another --encoding, or none.`);
+  if (text === undefined)
+    throw new InputError(`${file} is not in ${given}. Give another --encoding, or none.`);
   return tidyText(text, file);
 }

@@ -27,7 +27,8 @@ function split(text: string, file: string, delimiter: string, sample: boolean): 
         .slice(0, SAMPLE_ROWS)
         .join('\n')
     : text;
-  // The parser builds an error object for each row of another length, which is slow; rows without a value become empty lines.
+  // The parser builds an error object for each row of another length, which is slow; rows without a
+  // value become empty lines.
   const lines = source.replace(/^(?:[,;|\t ]|"")+$/gm, '');
   const options = {
     delimiter,
@@ -60,8 +61,15 @@ function split(text: string, file: string, delimiter: string, sample: boolean): 
   return rows;
 }
 
-/** The separator is the one that Excel's `sep=` line names, or else the one whose rows `score` likes best. */
-export function parseCsv(text: string, file: string, score: (rows: readonly Row[]) => number): Row[] {
+/**
+ * The separator is the one that Excel's `sep=` line names, or else the one whose rows `score` likes
+ * best.
+ */
+export function parseCsv(
+  text: string,
+  file: string,
+  score: (rows: readonly Row[]) => number,
+): Row[] {
   const declared = /^"?sep=(.)"?[,;\t ]*$/im.exec(text.slice(0, 400));
   const body = declared ? text.replace(declared[0], '') : text;
   const candidates = declared ? [declared[1]!] : SEPARATORS;

@@ -1,7 +1,10 @@
 // Text as editors, shells and spreadsheets save it.
 import { InputError } from '../input-error.js';
 
-/** Windows-1252's 0x80 to 0x9f. Some Node releases decode that label as Latin-1, so `TextDecoder` is not asked. */
+/**
+ * Windows-1252's 0x80 to 0x9f. Some Node releases decode that label as Latin-1, so `TextDecoder` is
+ * not asked.
+ */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** `raw` has one character for each byte. */
@@ -20,8 +23,12 @@ export function encodingOf(bytes: Uint8Array): string {
   return zeros[1]! > zeros[0]! ? 'utf-16le' : 'utf-16be';
 }
 
-/** Western text has few accented letters in a row, and no UTF-8 in it; other code pages and mixed files do. */
-export const NEVER_WESTERN = /[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|(\x83[@-~]){2}/;
+/**
+ * Western text has few accented letters in a row, and no UTF-8 in it; other code pages and mixed
+ * files do.
+ */
+export const NEVER_WESTERN =
+  /[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|(\x83[@-~]){2}/;
 
 function decodeWestern(bytes: Uint8Array, file: string): string {
   const raw = Array.from(bytes, (byte) => String.fromCharCode(byte))

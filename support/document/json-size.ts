@@ -12,6 +12,7 @@ export function refuseHugeJson(text: string, file: string): void {
     if (char === '\\') at++;
     else if (char === '"') inString = !inString;
     else if (!inString && (char === ',' || char === '[' || char === '{')) values++;
-    if (values > MAX_VALUES) throw new InputError(`${file} holds more than the limit of ${MAX_VALUES} values.`);
+    if (values > MAX_VALUES)
+      throw new InputError(`${file} holds more than the limit of ${MAX_VALUES} values.`);
   }
 }

@@ -27,7 +27,8 @@ const BUILT_IN_DATES = [
 ] as const;
 const MAX_FORMAT_LENGTH = 255;
 const LITERAL = /"[^"]*"|\\./g;
-const DIGITS_BETWEEN_LITERALS = /^((?:"[^"]*"|\\.| )*)(General|@|[#,]*0*(?:\.0*#*)?)((?:"[^"]*"|\\.| )*)$/i;
+const DIGITS_BETWEEN_LITERALS =
+  /^((?:"[^"]*"|\\.| )*)(General|@|[#,]*0*(?:\.0*#*)?)((?:"[^"]*"|\\.| )*)$/i;
 
 export const A_DATE =
   'is a date, which a spreadsheet makes of text such as 1-2. Format the cell as text and type it again.';
@@ -61,7 +62,10 @@ function withDigits(value: number, digits: string): string {
 }
 
 /** Thousands separators are left out. */
-export function showNumber(stored: string, format: string): { text: string } & Omit<CellFacts, 'reference'> {
+export function showNumber(
+  stored: string,
+  format: string,
+): { text: string } & Omit<CellFacts, 'reference'> {
   // A spreadsheet keeps 15 digits, and may store 1.1 as 1.1000000000000001.
   const value = Number(Number(stored).toPrecision(15));
   if (Number.isNaN(value) || /e/i.test(stored) || isScientific(format)) return { text: stored };
@@ -69,10 +73,14 @@ export function showNumber(stored: string, format: string): { text: string } & O
   const plain = plainFormat(format);
   const codes = plain.replace(LITERAL, '').replace(/General/i, '');
   if (/[ymdhs]/i.test(codes)) return { text: number, problem: A_DATE };
-  const [, before = '', digits = '', after = ''] = DIGITS_BETWEEN_LITERALS.exec(plain || 'General') ?? [];
+  const [, before = '', digits = '', after = ''] =
+    DIGITS_BETWEEN_LITERALS.exec(plain || 'General') ?? [];
   if (!digits || digits.endsWith(',')) return { text: number, number, unknownFormat: true };
   const shown = /^[G@]/i.test(digits) ? number : withDigits(value, digits);
   if (Number(shown) !== value)
-    return { text: shown, problem: `shows ${shown} but holds ${number}. Type the value that is meant.` };
+    return {
+      text: shown,
+      problem: `shows ${shown} but holds ${number}. Type the value that is meant.`,
+    };
   return { text: `${unquote(before)}${shown}${unquote(after)}`.trim(), number };
 }

@@ -1,9 +1,13 @@
-// A document's keys, declared once: the reader works from a declaration, and a JSON Schema is written from it.
+// A document's keys, declared once: the reader works from a declaration, and a JSON Schema is
+// written from it.
 import { fail, itemsOf, type Node, type Parser, valueOf } from './tree.js';
 
 /** The ways in which one value may be written. Any one of them will do. */
 export interface Spellings {
-  /** The proper words. These and `aliases` are read in any letter case, with any spaces, `_` and `-`. */
+  /**
+   * The proper words. These and `aliases` are read in any letter case, with any spaces, `_` and
+   * `-`.
+   */
   readonly words?: readonly string[];
   readonly aliases?: readonly string[];
   readonly patterns?: readonly RegExp[];
@@ -58,7 +62,9 @@ export function field<T>(type: ValueType<T>, description: string): Field<T> {
 /** `what` names the items, in the plural. */
 export function limitedItems(node: Node | undefined, limit: number, what: string): readonly Node[] {
   const items = itemsOf(node);
-  return items.length > limit ? fail(items[limit]!, `there are more than ${limit} ${what}.`) : items;
+  return items.length > limit
+    ? fail(items[limit]!, `there are more than ${limit} ${what}.`)
+    : items;
 }
 
 /** One or more of `item`. */
@@ -74,7 +80,10 @@ export function listField<T>(item: Field<T>, maxItems: number, what: string): Fi
 }
 
 /** Reads those of `nodes` that `fields` declares. */
-export function readFields<F extends Fields>(nodes: Partial<Record<string, Node>>, fields: F): ValuesOf<F> {
+export function readFields<F extends Fields>(
+  nodes: Partial<Record<string, Node>>,
+  fields: F,
+): ValuesOf<F> {
   const values: Record<string, unknown> = {};
   for (const [key, declared] of Object.entries(fields)) {
     const node = nodes[key];

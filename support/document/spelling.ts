@@ -16,7 +16,9 @@ function distance(a: string, b: string): number {
     rows.push(row);
     for (let j = 1; j <= b.length; j++) {
       const swap =
-        i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? rows[i - 2]![j - 2]! + 1 : Infinity;
+        i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]
+          ? rows[i - 2]![j - 2]! + 1
+          : Infinity;
       row[j] = Math.min(
         swap,
         row[j - 1]! + 1,
@@ -38,11 +40,14 @@ export function nearestWord(word: string, choices: readonly string[]): string | 
   const score = (choice: string): number => {
     const edits = distance(given, squash(choice));
     if (edits <= Math.max(1, Math.floor(given.length / 3))) return edits;
-    return given.length >= 3 && (squash(choice).startsWith(given) || given.startsWith(squash(choice)))
+    return given.length >= 3 &&
+      (squash(choice).startsWith(given) || given.startsWith(squash(choice)))
       ? 10 + edits
       : Infinity;
   };
-  return choices.filter((choice) => score(choice) < Infinity).sort((a, b) => score(a) - score(b))[0];
+  return choices
+    .filter((choice) => score(choice) < Infinity)
+    .sort((a, b) => score(a) - score(b))[0];
 }
 
 /** The end of a message about a word that is none of `choices`. */

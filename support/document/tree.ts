@@ -1,4 +1,5 @@
-// A user's file as a tree of text. Nothing is a number or a boolean until a reader asks for one, so `0403` stays `0403`.
+// A user's file as a tree of text. Nothing is a number or a boolean until a reader asks for one, so
+// `0403` stays `0403`.
 import { InputError } from '../input-error.js';
 import { findWord, quote, suggest } from './spelling.js';
 import { type Doubt, findSwallowedKey, lookalikeAdvice, withoutCurlyQuotes } from './typing.js';
@@ -9,7 +10,9 @@ export interface Entry {
   readonly value: Node;
 }
 
-/** Of YAML's text without quotes, which runs on over any key that is typed with full-width signs. */
+/**
+ * Of YAML's text without quotes, which runs on over any key that is typed with full-width signs.
+ */
 interface Unquoted {
   readonly doubt: Doubt;
   /** A label on one line, where a key's name after a space is just a word. */
@@ -36,13 +39,24 @@ function separated(entry: Entry, keys: readonly string[]): Entry[] {
   if (!found) return [entry];
   const tell = (problem: string): void => doubt(value, problem);
   tell(found.problem);
-  const next = { ...entry, key: found.key, value: { ...value, text: withoutCurlyQuotes(found.after, tell) } };
+  const next = {
+    ...entry,
+    key: found.key,
+    value: { ...value, text: withoutCurlyQuotes(found.after, tell) },
+  };
   const others = keys.filter((key) => key !== found.key);
   return [{ ...entry, value: { ...value, text: found.before } }, ...separated(next, others)];
 }
 
-/** A map's values by their proper keys. An unknown or repeated key is an error, since it may be a typo. */
-export function fieldsOf<K extends string>(node: Node, keys: readonly K[], what: string): Partial<Record<K, Node>> {
+/**
+ * A map's values by their proper keys. An unknown or repeated key is an error, since it may be a
+ * typo.
+ */
+export function fieldsOf<K extends string>(
+  node: Node,
+  keys: readonly K[],
+  what: string,
+): Partial<Record<K, Node>> {
   if (node.type !== 'map') {
     const advice = node.type === 'text' ? lookalikeAdvice(node.text) : undefined;
     fail(node, advice ?? `${what} must be "key: value" pairs, with a space after each colon.`);
@@ -52,7 +66,12 @@ export function fieldsOf<K extends string>(node: Node, keys: readonly K[], what:
   const absent = keys.filter((key) => !given.includes(key));
   for (const entry of node.entries.flatMap((written) => separated(written, absent))) {
     const key = findWord(entry.key, keys);
-    if (!key) fail(entry, lookalikeAdvice(entry.key) ?? `unknown key ${quote(entry.key)}. ${suggest(entry.key, keys)}`);
+    if (!key)
+      fail(
+        entry,
+        lookalikeAdvice(entry.key) ??
+          `unknown key ${quote(entry.key)}. ${suggest(entry.key, keys)}`,
+      );
     if (fields[key]) fail(entry, `${key} is given twice.`);
     fields[key] = entry.value;
   }
@@ -78,7 +97,10 @@ export function valueOf<T>(node: Node, key: string, parse: Parser<T>): T {
   } catch (error) {
     if (!(error instanceof BadValue)) throw error;
     const advice = lookalikeAdvice(node.text);
-    fail(node, `${key} ${quote(node.text)} ${error.message}${advice ? ` Note that ${advice}` : ''}`);
+    fail(
+      node,
+      `${key} ${quote(node.text)} ${error.message}${advice ? ` Note that ${advice}` : ''}`,
+    );
   }
 }
 
@@ -90,7 +112,9 @@ export function valuesOf<P extends Record<string, Parser<unknown>>>(
   parsers: P,
 ): Parsed<P> {
   const given = Object.entries(parsers).filter(([key]) => fields[key]);
-  return Object.fromEntries(given.map(([key, parse]) => [key, valueOf(fields[key]!, key, parse)])) as Parsed<P>;
+  return Object.fromEntries(
+    given.map(([key, parse]) => [key, valueOf(fields[key]!, key, parse)]),
+  ) as Parsed<P>;
 }
 
 export function keysOf<T extends object>(object: T): (keyof T & string)[] {
@@ -103,6 +127,8 @@ export function parseArgument<T>(source: string, text: string, parse: Parser<T>)
   try {
     return parse(text.trim());
   } catch (error) {
-    throw error instanceof BadValue ? new InputError(`${source} ${quote(text)} ${error.message}`) : error;
+    throw error instanceof BadValue
+      ? new InputError(`${source} ${quote(text)} ${error.message}`)
+      : error;
   }
 }

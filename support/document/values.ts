@@ -6,7 +6,8 @@ import { BadValue } from './tree.js';
 
 export const MAX_PLAIN_TEXT = 256;
 
-// A spreadsheet may write 2 as 2.0, and 115200 as 115,200. Three zeros could be either, and count as thousands.
+// A spreadsheet may write 2 as 2.0, and 115200 as 115,200. Three zeros could be either, and count
+// as thousands.
 const GROUPED_NUMBER = /^[1-9]\d{0,2}([,. '\u202f]\d{3})+([.,]00?)?$/;
 const PLAIN_NUMBER = /^\+?\d+([.,]00?)?$/;
 const DECIMAL_NUMBER = /^\d*\.?\d+$/;
@@ -17,10 +18,12 @@ export function bad(message: string): never {
   throw new BadValue(message);
 }
 
-export const plainText: ValueType<string> = valueType({ freeText: { maxLength: MAX_PLAIN_TEXT } }, (text) =>
-  text.length > MAX_PLAIN_TEXT
-    ? bad(`is longer than ${MAX_PLAIN_TEXT} characters.`)
-    : printable(text).replace(/\s+/g, ' ').trim(),
+export const plainText: ValueType<string> = valueType(
+  { freeText: { maxLength: MAX_PLAIN_TEXT } },
+  (text) =>
+    text.length > MAX_PLAIN_TEXT
+      ? bad(`is longer than ${MAX_PLAIN_TEXT} characters.`)
+      : printable(text).replace(/\s+/g, ' ').trim(),
 );
 
 /** `aliases` are other words for the choices. */
@@ -41,14 +44,18 @@ export function wholeNumber(min: number, max: number): ValueType<number> {
   return valueType({ patterns, number: { whole: true, min, max } }, (text) => {
     const isNumber = patterns.some((pattern) => pattern.test(text));
     const value = isNumber ? Number(text.replace(/[.,]00?$/, '').replace(/\D/g, '')) : NaN;
-    return value >= min && value <= max ? value : bad(`is not a whole number from ${min} to ${max}.`);
+    return value >= min && value <= max
+      ? value
+      : bad(`is not a whole number from ${min} to ${max}.`);
   });
 }
 
 export function seconds(min: number, max: number): ValueType<number> {
   return valueType({ patterns: [DECIMAL_NUMBER], number: { whole: false, min, max } }, (text) => {
     const value = DECIMAL_NUMBER.test(text) ? Number(text) : NaN;
-    return value >= min && value <= max ? value : bad(`is not a number of seconds from ${min} to ${max}.`);
+    return value >= min && value <= max
+      ? value
+      : bad(`is not a number of seconds from ${min} to ${max}.`);
   });
 }
 

@@ -1,4 +1,5 @@
-// A workbook (ECMA-376) written as its rows come. Text is stored as text, so `0012345` keeps its zeros and nothing is run.
+// A workbook (ECMA-376) written as its rows come. Text is stored as text, so `0012345` keeps its
+// zeros and nothing is run.
 import { Zip, ZipDeflate } from 'fflate';
 import type { Cell } from './csv-out.js';
 
@@ -13,7 +14,10 @@ const CONTENT = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
 
 export const XLSX_MEDIA_TYPE = `${CONTENT}.sheet`;
 
-/** Indexes into `cellXfs`. Both have the format Text (49), so that editing a cell does not make a number of it. */
+/**
+ * Indexes into `cellXfs`. Both have the format Text (49), so that editing a cell does not make a
+ * number of it.
+ */
 const STYLE = { text: 1, heading: 2 };
 const STYLES = `<styleSheet xmlns="${MAIN}">
 <fonts count="2"><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
@@ -51,7 +55,8 @@ function sheetStart(headings: readonly string[]): string {
 
 function relationships(targets: readonly (readonly [type: string, target: string])[]): string {
   const list = targets.map(
-    ([type, target], at) => `<Relationship Id="r${at + 1}" Type="${RELATIONSHIPS}/${type}" Target="${target}"/>`,
+    ([type, target], at) =>
+      `<Relationship Id="r${at + 1}" Type="${RELATIONSHIPS}/${type}" Target="${target}"/>`,
   );
   return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${list.join('')}</Relationships>`;
 }

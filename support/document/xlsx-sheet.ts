@@ -34,20 +34,35 @@ function columnIndex(reference: string): number {
   return letters.reduce((sum, letter) => sum * 26 + parseInt(letter, 36) - 9, 0) - 1;
 }
 
-function cellOf(reference: string, type: string, style: Style | undefined, content: Content, workbook: Workbook): Cell {
+function cellOf(
+  reference: string,
+  type: string,
+  style: Style | undefined,
+  content: Content,
+  workbook: Workbook,
+): Cell {
   const { value, formula } = content;
   const isShared = type === 's' && value !== '';
   const stored = isShared ? (workbook.strings[Number(value)] ?? '') : value;
   const text = stored.replace(/_x000D_|[\u00a0\u200b\ufeff]/g, ' ').trim();
-  const struck = content.struck || style?.struck || (isShared && workbook.struckStrings.has(Number(value)));
+  const struck =
+    content.struck || style?.struck || (isShared && workbook.struckStrings.has(Number(value)));
   // Programs that cannot calculate store 0 or nothing as a formula's result.
-  const isPlaceholder = workbook.awaitsCalculation ? text === '' || text === '0' : value === '' && type !== 'str';
+  const isPlaceholder = workbook.awaitsCalculation
+    ? text === '' || text === '0'
+    : value === '' && type !== 'str';
   if (formula && isPlaceholder) return { reference, text: '=', problem: NEVER_CALCULATED };
-  if (type === 'e') return { reference, text, problem: `holds the error ${text}. Mend it, or type the value.` };
+  if (type === 'e')
+    return { reference, text, problem: `holds the error ${text}. Mend it, or type the value.` };
   if (type === 'd') return { reference, text, problem: A_DATE };
   if (type !== 'n' || text === '') return { reference, text, struck };
   const format = style?.format ?? 'General';
-  return { reference, struck, scientific: isScientific(format) || /e/i.test(text), ...showNumber(text, format) };
+  return {
+    reference,
+    struck,
+    scientific: isScientific(format) || /e/i.test(text),
+    ...showNumber(text, format),
+  };
 }
 
 /** Gives each row of the range the first cell's value, in the range's first column. */
@@ -78,28 +93,37 @@ export function readSheet(xml: string, place: string, workbook: Workbook): Row[]
   let column = -1;
   let rowNumber = 0;
   let tooWide = false;
-  walk(xml, (path, { r: reference, t: type = 'n', s: style = '0', hidden, ref = '', val = '1' }, text) => {
-    if (/\/c\/(v|is\/t|is\/r\/t)$/.test(path)) content.value += text;
-    else if (path.endsWith('/c/f')) content.formula = true;
-    else if (path.endsWith('/rPr/strike')) content.struck ||= isTrue(val);
-    else if (path.endsWith('/row/c')) {
-      column = reference ? columnIndex(reference) : column + 1;
-      const cell = cellOf(reference ?? String(column + 1), type, workbook.styles[Number(style)], content, workbook);
-      if (cell.text && !(column < MAX_COLUMNS)) tooWide = true;
-      else if (cell.text) cells[column] = cell;
-      content = { value: '', formula: false, struck: false };
-    } else if (path.endsWith('/sheetData/row')) {
-      rowNumber = reference ? Number(reference) : rowNumber + 1;
-      const where = `${place}, row ${rowNumber}`;
-      if (tooWide) fail({ where }, `it has more than ${MAX_COLUMNS} columns.`);
-      if (grid.has(rowNumber)) throw new Error('a row is there twice');
-      if (cells.length > 0) grid.set(rowNumber, cells);
-      if (isTrue(hidden)) hiddenRows.add(rowNumber);
-      if (grid.size > MAX_ROWS) fail({ where }, `the table has more than ${MAX_ROWS} rows.`);
-      cells = [];
-      column = -1;
-    } else if (path.endsWith('/mergeCells/mergeCell')) merge(grid, ref, place, workbook);
-  });
+  walk(
+    xml,
+    (path, { r: reference, t: type = 'n', s: style = '0', hidden, ref = '', val = '1' }, text) => {
+      if (/\/c\/(v|is\/t|is\/r\/t)$/.test(path)) content.value += text;
+      else if (path.endsWith('/c/f')) content.formula = true;
+      else if (path.endsWith('/rPr/strike')) content.struck ||= isTrue(val);
+      else if (path.endsWith('/row/c')) {
+        column = reference ? columnIndex(reference) : column + 1;
+        const cell = cellOf(
+          reference ?? String(column + 1),
+          type,
+          workbook.styles[Number(style)],
+          content,
+          workbook,
+        );
+        if (cell.text && !(column < MAX_COLUMNS)) tooWide = true;
+        else if (cell.text) cells[column] = cell;
+        content = { value: '', formula: false, struck: false };
+      } else if (path.endsWith('/sheetData/row')) {
+        rowNumber = reference ? Number(reference) : rowNumber + 1;
+        const where = `${place}, row ${rowNumber}`;
+        if (tooWide) fail({ where }, `it has more than ${MAX_COLUMNS} columns.`);
+        if (grid.has(rowNumber)) throw new Error('a row is there twice');
+        if (cells.length > 0) grid.set(rowNumber, cells);
+        if (isTrue(hidden)) hiddenRows.add(rowNumber);
+        if (grid.size > MAX_ROWS) fail({ where }, `the table has more than ${MAX_ROWS} rows.`);
+        cells = [];
+        column = -1;
+      } else if (path.endsWith('/mergeCells/mergeCell')) merge(grid, ref, place, workbook);
+    },
+  );
   return [...grid].map(([number, facts]) => ({
     where: `${place}, row ${number}`,
     cells: Array.from(facts, (cell) => cell?.text ?? ''),

@@ -1,4 +1,5 @@
-// The cells of an Office Open XML workbook (ECMA-376), read under limits: a small file can unpack to gigabytes.
+// The cells of an Office Open XML workbook (ECMA-376), read under limits: a small file can unpack
+// to gigabytes.
 import { Unzip, UnzipInflate } from 'fflate';
 import { InputError } from '../input-error.js';
 import { builtInFormat } from './number-format.js';
@@ -25,7 +26,9 @@ function unpack(bytes: Uint8Array, file: string): Map<string, string> {
       }
       unpacked += chunk.length;
       if (unpacked > MAX_UNPACKED)
-        problem ??= new InputError(`${file} unpacks to more than the limit of ${MAX_UNPACKED / 2 ** 20} MiB.`);
+        problem ??= new InputError(
+          `${file} unpacks to more than the limit of ${MAX_UNPACKED / 2 ** 20} MiB.`,
+        );
       else text += decoder.decode(chunk, { stream: !last });
       if (last) parts.set(entry.name.toLowerCase(), text);
     };
@@ -95,13 +98,19 @@ export function parseXlsx(bytes: Uint8Array, file: string): Sheet[] {
     walk(parts.get('xl/workbook.xml'), (path, attributes) => {
       if (!path.endsWith('/sheets/sheet')) return;
       const { name = '', state = 'visible' } = attributes;
-      const part = targets.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]) ?? '';
+      const part =
+        targets.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]) ?? '';
       const xml = parts.get(part);
       parts.delete(part);
-      if (xml === undefined && part.startsWith('xl/worksheets/')) throw new Error('a sheet is missing');
+      if (xml === undefined && part.startsWith('xl/worksheets/'))
+        throw new Error('a sheet is missing');
       if (!xml) return;
       const hidden = state !== 'visible';
-      sheets.push({ name, hidden, rows: hidden ? [] : readSheet(xml, `${file}, sheet "${name}"`, workbook) });
+      sheets.push({
+        name,
+        hidden,
+        rows: hidden ? [] : readSheet(xml, `${file}, sheet "${name}"`, workbook),
+      });
     });
     if (sheets.every(({ hidden }) => hidden)) throw new Error('no sheet');
     return sheets;

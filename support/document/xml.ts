@@ -4,7 +4,9 @@ const MAX_XML_DEPTH = 50;
 
 type Attributes = Readonly<Record<string, string | undefined>>;
 
-/** Calls `visit` at the end of each element, with the local names that lead to it and its own text. */
+/**
+ * Calls `visit` at the end of each element, with the local names that lead to it and its own text.
+ */
 export function walk(
   xml: string | undefined,
   visit: (path: string, attributes: Attributes, text: string) => void,

@@ -30,7 +30,10 @@ const MAX_DEPTH = 20;
 /** Counted with aliases expanded. */
 const MAX_VALUES = 50_000;
 
-/** A line up to a full-width sign in its indentation, in place of its dash, or in place of its key's colon. */
+/**
+ * A line up to a full-width sign in its indentation, in place of its dash, or in place of its key's
+ * colon.
+ */
 const MISTYPED_START = /^[ \t-]*(?:[\u3000－–—]|\w[\w -]{0,30}(?:：|:\u3000))/;
 
 export interface YamlOptions {
@@ -44,7 +47,9 @@ export interface YamlOptions {
 
 /** YAML forbids tabs as indentation, but where every line uses only tabs their meaning is plain. */
 function withoutTabs(text: string): string {
-  return /^ +[^\s#]/m.test(text) ? text : text.replace(/^\t+/gm, (tabs) => '  '.repeat(tabs.length));
+  return /^ +[^\s#]/m.test(text)
+    ? text
+    : text.replace(/^\t+/gm, (tabs) => '  '.repeat(tabs.length));
 }
 
 function commentLine(length: number): string[] {
@@ -53,8 +58,9 @@ function commentLine(length: number): string[] {
 }
 
 /**
- * The lexemes, with one comment of the same length in place of each run of idle lines: those that hold only space or a
- * comment, and are no part of a value. The parser takes microseconds for a lexeme, and a megabyte can have a million.
+ * The lexemes, with one comment of the same length in place of each run of idle lines: those that
+ * hold only space or a comment, and are no part of a value. The parser takes microseconds for a
+ * lexeme, and a megabyte can have a million.
  */
 function* joiningIdleLines(text: string): Generator<string> {
   let idleLength = 0;
@@ -82,11 +88,15 @@ function* joiningIdleLines(text: string): Generator<string> {
 function countLines(text: string): LineCounter {
   const lines = new LineCounter();
   lines.addNewLine(0);
-  for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) lines.addNewLine(end + 1);
+  for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1))
+    lines.addNewLine(end + 1);
   return lines;
 }
 
-/** The cause of a syntax error that YAML finds on `line`, counted from 1. It is often on the line before. */
+/**
+ * The cause of a syntax error that YAML finds on `line`, counted from 1. It is often on the line
+ * before.
+ */
 function explain(error: YAMLError, yaml: string, line: number): { line: number; message: string } {
   const lines = yaml.split('\n');
   const text = lines[line - 1] ?? '';
@@ -98,16 +108,29 @@ function explain(error: YAMLError, yaml: string, line: number): { line: number; 
     const advice = lookalikeAdvice(MISTYPED_START.exec(lines[near - 1] ?? '')?.[0] ?? '');
     if (advice) return { line: near, message: advice };
   }
-  const unclosed = /quote/.test(error.message) ? lines.findIndex((one) => /[^\\]\\"[\s,\]}]*$/.test(one)) : -1;
+  const unclosed = /quote/.test(error.message)
+    ? lines.findIndex((one) => /[^\\]\\"[\s,\]}]*$/.test(one))
+    : -1;
   if (unclosed >= 0) return { line: unclosed + 1, message: backslashAdvice('\\"') };
   const sign = lookalikeAdvice(/[，、](?= ?\w+:)|[｛｝［］【】”’]/.exec(text)?.[0] ?? '');
-  const hint = /alias/i.test(error.message) ? ' Put quotes around a value that starts with "*".' : '';
+  const hint = /alias/i.test(error.message)
+    ? ' Put quotes around a value that starts with "*".'
+    : '';
   // The library's longer messages quote the text, which may hold a token.
-  return { line, message: `${error.message.replace(/(?<=\S): .*/s, '')}.${hint}${sign ? ` Note that ${sign}` : ''}` };
+  return {
+    line,
+    message: `${error.message.replace(/(?<=\S): .*/s, '')}.${hint}${sign ? ` Note that ${sign}` : ''}`,
+  };
 }
 
 /** `source` is the scalar as it stands in the file. */
-function readScalar(scalar: Scalar | null, source: string, where: string, use: Use, doubt?: Doubt): Node {
+function readScalar(
+  scalar: Scalar | null,
+  source: string,
+  where: string,
+  use: Use,
+  doubt?: Doubt,
+): Node {
   const node = { where, type: 'text', text: String(scalar?.value ?? '').trim() } as const;
   if (scalar?.type === 'PLAIN' && /^(null|~)$/.test(node.text)) return { ...node, text: '' };
   if (!doubt) return node;
@@ -130,7 +153,9 @@ export function parseYaml(source: string, file: string, options: YamlOptions = {
   const { doubt, labels = [], commands = [] } = options;
   const yaml = withoutTabs(source);
   const lines = countLines(yaml);
-  const at = (offset = 0): { where: string } => ({ where: `${file}, line ${Math.max(1, lines.linePos(offset).line)}` });
+  const at = (offset = 0): { where: string } => ({
+    where: `${file}, line ${Math.max(1, lines.linePos(offset).line)}`,
+  });
   const tooDeep = `it nests more than ${MAX_DEPTH} levels deep.`;
   const tooMany = `it holds more than ${MAX_VALUES} values.`;
 
@@ -153,10 +178,16 @@ export function parseYaml(source: string, file: string, options: YamlOptions = {
   const documents = [...new Composer({ schema: 'failsafe', uniqueKeys: false }).compose(tokens)];
   const [problem] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
   if (problem) {
-    const { line, message } = explain(problem, yaml, Math.max(1, lines.linePos(problem.pos[0]).line));
+    const { line, message } = explain(
+      problem,
+      yaml,
+      Math.max(1, lines.linePos(problem.pos[0]).line),
+    );
     fail({ where: `${file}, line ${line}` }, message);
   }
-  const [document, second] = documents.filter(({ contents }) => contents && !(isScalar(contents) && !contents.value));
+  const [document, second] = documents.filter(
+    ({ contents }) => contents && !(isScalar(contents) && !contents.value),
+  );
   if (second) fail(at(second.range[0]), 'a second document starts here; a file holds one.');
   if (!document) return { ...at(), type: 'map', entries: [] };
 

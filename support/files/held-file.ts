@@ -1,4 +1,5 @@
-// On Windows a file cannot be replaced or removed while another program, such as a virus scanner, has it open.
+// On Windows a file cannot be replaced or removed while another program, such as a virus scanner,
+// has it open.
 import { renameSync, rmSync } from 'node:fs';
 
 const HELD = new Set(['EPERM', 'EACCES', 'EBUSY']);
@@ -11,7 +12,8 @@ function retryWhileHeld(change: () => void): void {
     try {
       return change();
     } catch (error) {
-      const isHeld = process.platform === 'win32' && HELD.has((error as NodeJS.ErrnoException).code ?? '');
+      const isHeld =
+        process.platform === 'win32' && HELD.has((error as NodeJS.ErrnoException).code ?? '');
       if (!isHeld || performance.now() > deadline) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, STEP_MS);
     }

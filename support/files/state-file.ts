@@ -5,7 +5,10 @@ import { moveFile, removeFile } from './held-file.js';
 
 export const FORMAT = 1;
 
-/** Replaces a file all at once, so that a crash leaves the old content or the new. Only its owner can read it. */
+/**
+ * Replaces a file all at once, so that a crash leaves the old content or the new. Only its owner
+ * can read it.
+ */
 export function writePrivate(path: string, content: string): void {
   const temporary = `${path}.${process.pid}.new`;
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
@@ -30,7 +33,9 @@ class DamagedFile extends InputError {}
 
 export function refuseLaterFormat(path: string, format: unknown): void {
   if (typeof format === 'number' && format > FORMAT)
-    throw new InputError(`${path} was written by a later release (format ${format}). Upgrade Rollcall.`);
+    throw new InputError(
+      `${path} was written by a later release (format ${format}). Upgrade Rollcall.`,
+    );
 }
 
 /** A small JSON file in the data folder, with a format version. */
@@ -52,12 +57,20 @@ export class StateFile<T extends object> {
     const { format, ...value } = content;
     refuseLaterFormat(this.path, format);
     if (format !== FORMAT)
-      throw new DamagedFile(`${this.path} is damaged. Restore it, or move it away to start afresh.`);
+      throw new DamagedFile(
+        `${this.path} is damaged. Restore it, or move it away to start afresh.`,
+      );
     return value as T;
   }
 
-  /** For a file whose content can be fetched again. One that is damaged is set aside, and reads as not there. */
-  readCache(isSound: (value: Partial<T>) => boolean, onNotice: (notice: string) => void): T | undefined {
+  /**
+   * For a file whose content can be fetched again. One that is damaged is set aside, and reads as
+   * not there.
+   */
+  readCache(
+    isSound: (value: Partial<T>) => boolean,
+    onNotice: (notice: string) => void,
+  ): T | undefined {
     try {
       const value = this.read();
       if (value === undefined || isSound(value)) return value;
@@ -67,7 +80,9 @@ export class StateFile<T extends object> {
     this.#written = undefined;
     try {
       moveFile(this.path, `${this.path}.damaged`);
-      onNotice(`${this.path} is damaged. It is set aside as ${this.path}.damaged, and fetched again.`);
+      onNotice(
+        `${this.path} is damaged. It is set aside as ${this.path}.damaged, and fetched again.`,
+      );
     } catch {
       onNotice(`${this.path} is damaged, and is not used.`);
     }

@@ -40,7 +40,11 @@ export function readUserFile(path: string, maxBytes: number): Buffer {
 }
 
 /** Writes a file that the user named, whole or not at all. */
-export function writeUserFile(path: string, content: string, options: { flag?: 'w' | 'wx'; mode?: number } = {}): void {
+export function writeUserFile(
+  path: string,
+  content: string,
+  options: { flag?: 'w' | 'wx'; mode?: number } = {},
+): void {
   try {
     if (options.flag === 'wx') createWhole(path, content, options.mode);
     else writeWhole(path, content, options.mode);
@@ -54,7 +58,8 @@ export async function readStandardInput(maxBytes: number): Promise<Buffer> {
   let size = 0;
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
     size += chunk.length;
-    if (size > maxBytes) throw new InputError(`Standard input is larger than the limit of ${maxBytes / 2 ** 20} MiB.`);
+    if (size > maxBytes)
+      throw new InputError(`Standard input is larger than the limit of ${maxBytes / 2 ** 20} MiB.`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -22,15 +22,26 @@ import { moveFile, removeFile } from './held-file.js';
 
 type Content = string | Uint8Array;
 
-/** The file may be written but not replaced: its folder is closed, it is another user's, or it is a mount. */
+/**
+ * The file may be written but not replaced: its folder is closed, it is another user's, or it is a
+ * mount.
+ */
 const NOT_REPLACEABLE = new Set(['EACCES', 'EPERM', 'EROFS', 'EBUSY']);
 
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? '';
 }
 
-/** The draft's name has another ending than the file's, so a program that collects reports passes it by. */
-function withDraft(path: string, content: Content, mode: number | undefined, use: (draft: string) => void): void {
+/**
+ * The draft's name has another ending than the file's, so a program that collects reports passes it
+ * by.
+ */
+function withDraft(
+  path: string,
+  content: Content,
+  mode: number | undefined,
+  use: (draft: string) => void,
+): void {
   const draft = join(dirname(path), `.${randomUUID()}.part`);
   try {
     writeFileSync(draft, content, { flag: 'wx', mode, flush: true });

@@ -14,6 +14,7 @@ export function expiryWarning(certificate: X509Certificate, now: number): string
   const days = Math.ceil((Date.parse(certificate.validTo) - now) / DAY_MS);
   if (days > WARNING_DAYS) return undefined;
   const date = expiryDate(certificate);
-  const when = days > 0 ? `expires within ${plural(days, 'day')}, on ${date}` : `expired on ${date}`;
+  const when =
+    days > 0 ? `expires within ${plural(days, 'day')}, on ${date}` : `expired on ${date}`;
   return `The server's certificate ${when}. Renew it, with the same key if agents pin it.`;
 }

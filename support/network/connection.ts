@@ -16,7 +16,11 @@ export interface Connection {
 }
 
 /** `timeoutMs` bounds the connecting, and becomes the socket's idle timeout. */
-export async function openConnection(to: Destination, timeoutMs: number, signal?: AbortSignal): Promise<Connection> {
+export async function openConnection(
+  to: Destination,
+  timeoutMs: number,
+  signal?: AbortSignal,
+): Promise<Connection> {
   signal?.throwIfAborted();
   const limit = new AbortController();
   const timer = setTimeout(() => limit.abort(new Error(NO_ANSWER)), timeoutMs);

@@ -17,7 +17,10 @@ export function defaultPortOf(url: URL): number {
 }
 
 export function endpointOf(url: URL): { host: string; port: number } {
-  return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) || defaultPortOf(url) };
+  return {
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: Number(url.port) || defaultPortOf(url),
+  };
 }
 
 export function certificateOf(socket: Socket): X509Certificate | undefined {
@@ -25,7 +28,10 @@ export function certificateOf(socket: Socket): X509Certificate | undefined {
   return raw && new X509Certificate(raw);
 }
 
-/** Gives the socket when `prepare` calls `done`. If it calls `fail`, or the signal aborts, the socket is destroyed. */
+/**
+ * Gives the socket when `prepare` calls `done`. If it calls `fail`, or the signal aborts, the
+ * socket is destroyed.
+ */
 export function whenPrepared(
   socket: Socket,
   signal: AbortSignal,
@@ -53,9 +59,14 @@ function whenReady(socket: Socket, event: string, signal: AbortSignal): Promise<
 }
 
 /** With `tunnel`, it goes through that, which leads to the peer already. */
-export async function connectTo({ url, ca, pins }: Peer, signal: AbortSignal, tunnel?: Socket): Promise<Socket> {
+export async function connectTo(
+  { url, ca, pins }: Peer,
+  signal: AbortSignal,
+  tunnel?: Socket,
+): Promise<Socket> {
   const { host, port } = endpointOf(url);
-  if (url.protocol !== 'https:') return tunnel ?? whenReady(connect({ host, port }), 'connect', signal);
+  if (url.protocol !== 'https:')
+    return tunnel ?? whenReady(connect({ host, port }), 'connect', signal);
   const tls = await import('node:tls');
   const servername = isIP(host) ? undefined : host;
   const trust = pins ? { rejectUnauthorized: false } : { ca };

@@ -1,4 +1,5 @@
-// A pin names a server's public key, as curl's --pinnedpubkey does, or one certificate by its SHA-256 in hex.
+// A pin names a server's public key, as curl's --pinnedpubkey does, or one certificate by its
+// SHA-256 in hex.
 import { createHash, type X509Certificate } from 'node:crypto';
 
 export function keyPinOf(certificate: X509Certificate): string {

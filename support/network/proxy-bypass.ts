@@ -15,7 +15,8 @@ function isInNetwork(host: string, network: string, prefix: string | undefined):
 function matches(entry: string, target: URL): boolean {
   if (entry === '*') return true;
   const { host, port } = endpointOf(target);
-  const [, name = entry, onlyPort] = /^\[(.*)\](?::(\d+))?$/.exec(entry) ?? /^([^:]*):(\d+)$/.exec(entry) ?? [];
+  const [, name = entry, onlyPort] =
+    /^\[(.*)\](?::(\d+))?$/.exec(entry) ?? /^([^:]*):(\d+)$/.exec(entry) ?? [];
   if (onlyPort !== undefined && Number(onlyPort) !== port) return false;
   const [, network = '', prefix] = /^([^/]*)(?:\/(\d+))?$/.exec(name) ?? [];
   if (isIP(network)) return isInNetwork(host, network, prefix);

@@ -7,15 +7,24 @@ import { connectTo, endpointOf, type Peer, whenPrepared } from './direct-connect
 import { isBypassed } from './proxy-bypass.js';
 import { parseProxy, type ProxyChoice, type ProxyServer } from './proxy-settings.js';
 
-/** How long a direct connection has to itself, before a proxy from the environment is tried beside it. */
+/**
+ * How long a direct connection has to itself, before a proxy from the environment is tried beside
+ * it.
+ */
 const HEAD_START_MS = 500;
 
 /** Its message holds no password, and nothing that the proxy wrote. */
 export class ProxyError extends Error {}
 
-function refusal({ statusCode, headers }: IncomingMessage, proxy: ProxyServer, authority: string): string {
-  if (statusCode === 403) return `It forbids a tunnel to ${authority} (HTTP 403). Have CONNECT allowed to that port.`;
-  if (statusCode !== 407 && statusCode !== 401) return `It could not reach ${authority} (HTTP ${statusCode}).`;
+function refusal(
+  { statusCode, headers }: IncomingMessage,
+  proxy: ProxyServer,
+  authority: string,
+): string {
+  if (statusCode === 403)
+    return `It forbids a tunnel to ${authority} (HTTP 403). Have CONNECT allowed to that port.`;
+  if (statusCode !== 407 && statusCode !== 401)
+    return `It could not reach ${authority} (HTTP ${statusCode}).`;
   if (!/\bbasic\b/i.test(headers['proxy-authenticate'] ?? 'basic'))
     return `It wants a sign-in other than Basic, which is not supported (HTTP ${statusCode}).`;
   return proxy.authorization
@@ -25,7 +34,10 @@ function refusal({ statusCode, headers }: IncomingMessage, proxy: ProxyServer, a
 
 async function openTunnel(proxy: ProxyServer, target: URL, signal: AbortSignal): Promise<Socket> {
   const authority = `${target.hostname}:${endpointOf(target).port}`;
-  const headers = { host: authority, ...(proxy.authorization && { 'proxy-authorization': proxy.authorization }) };
+  const headers = {
+    host: authority,
+    ...(proxy.authorization && { 'proxy-authorization': proxy.authorization }),
+  };
   const socket = await connectTo({ url: proxy.url }, signal);
   return whenPrepared(socket, signal, (done, fail) => {
     request({ method: 'CONNECT', path: authority, headers, createConnection: () => socket })
@@ -38,7 +50,11 @@ async function openTunnel(proxy: ProxyServer, target: URL, signal: AbortSignal):
   });
 }
 
-async function connectThrough(choice: ProxyChoice, peer: Peer, signal: AbortSignal): Promise<Connection> {
+async function connectThrough(
+  choice: ProxyChoice,
+  peer: Peer,
+  signal: AbortSignal,
+): Promise<Connection> {
   const proxy = parseProxy(choice);
   const name = choice.variable ? `${proxy.url.origin} from ${choice.variable}` : proxy.url.origin;
   const tunnel = await openTunnel(proxy, peer.url, signal).catch((error: Error) => {
@@ -47,8 +63,15 @@ async function connectThrough(choice: ProxyChoice, peer: Peer, signal: AbortSign
   return { socket: await connectTo(peer, signal, tunnel), proxy: name };
 }
 
-/** The first connection whose peer passes its checks wins, so a proxy that is wrong, silent or prying breaks nothing. */
-async function connectEitherWay(choice: ProxyChoice, peer: Peer, signal: AbortSignal): Promise<Connection> {
+/**
+ * The first connection whose peer passes its checks wins, so a proxy that is wrong, silent or
+ * prying breaks nothing.
+ */
+async function connectEitherWay(
+  choice: ProxyChoice,
+  peer: Peer,
+  signal: AbortSignal,
+): Promise<Connection> {
   const settled = new AbortController();
   const stop = (): void => settled.abort(signal.reason);
   signal.addEventListener('abort', stop);
@@ -71,7 +94,8 @@ async function connectEitherWay(choice: ProxyChoice, peer: Peer, signal: AbortSi
     const lead = throughProxy instanceof ProxyError ? '' : 'Through the proxy: ';
     const message = `${describeConnectionError(directly)} ${lead}${describeConnectionError(throughProxy)}`;
     // The code decides which remedy is offered. A certificate's is the more telling one.
-    const { code = (directly as NodeJS.ErrnoException).code } = throughProxy as NodeJS.ErrnoException;
+    const { code = (directly as NodeJS.ErrnoException).code } =
+      throughProxy as NodeJS.ErrnoException;
     throw Object.assign(new ProxyError(message), { code });
   } finally {
     clearTimeout(headStart);
@@ -80,8 +104,14 @@ async function connectEitherWay(choice: ProxyChoice, peer: Peer, signal: AbortSi
   }
 }
 
-export async function connectWithProxy(choice: ProxyChoice, peer: Peer, signal: AbortSignal): Promise<Connection> {
+export async function connectWithProxy(
+  choice: ProxyChoice,
+  peer: Peer,
+  signal: AbortSignal,
+): Promise<Connection> {
   signal.throwIfAborted();
   if (isBypassed(peer.url, choice.bypass)) return { socket: await connectTo(peer, signal) };
-  return choice.variable ? connectEitherWay(choice, peer, signal) : connectThrough(choice, peer, signal);
+  return choice.variable
+    ? connectEitherWay(choice, peer, signal)
+    : connectThrough(choice, peer, signal);
 }

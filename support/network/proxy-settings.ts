@@ -1,4 +1,5 @@
-// Which proxy the options and the environment name. A proxy's address may hold a password, so no error quotes it.
+// Which proxy the options and the environment name. A proxy's address may hold a password, so no
+// error quotes it.
 import { InputError } from '../input-error.js';
 
 export interface ProxyOptions {
@@ -10,7 +11,10 @@ export interface ProxyOptions {
 export interface ProxyChoice {
   /** As it was given. */
   readonly address: string;
-  /** The environment variable that named it. Such a proxy serves only where a direct connection fails. */
+  /**
+   * The environment variable that named it. Such a proxy serves only where a direct connection
+   * fails.
+   */
   readonly variable?: string;
   /** The hosts that are reached without it, as NO_PROXY lists them. */
   readonly bypass: string;
@@ -36,11 +40,18 @@ function unescaped(text: string): string {
 }
 
 /** The user and password end at the last "@", so that they need no escapes. */
-export function parseProxy({ address, variable = '--proxy' }: Omit<ProxyChoice, 'bypass'>): ProxyServer {
-  const [, scheme = 'http://', login, host] = /^(\w+:\/\/)?(?:(.*)@)?([^@]*)$/s.exec(address.trim())!;
+export function parseProxy({
+  address,
+  variable = '--proxy',
+}: Omit<ProxyChoice, 'bypass'>): ProxyServer {
+  const [, scheme = 'http://', login, host] = /^(\w+:\/\/)?(?:(.*)@)?([^@]*)$/s.exec(
+    address.trim(),
+  )!;
   const url = URL.canParse(scheme + host) ? new URL(scheme + host) : undefined;
   if (!url || !['http:', 'https:'].includes(url.protocol) || url.href !== `${url.origin}/`)
-    throw new InputError(`${variable} must be an HTTP proxy's URL, such as http://USER:PASSWORD@proxy.example:3128.`);
+    throw new InputError(
+      `${variable} must be an HTTP proxy's URL, such as http://USER:PASSWORD@proxy.example:3128.`,
+    );
   if (!login) return { url };
   const pair = login.includes(':') ? login : `${login}:`;
   return { url, authorization: `Basic ${Buffer.from(unescaped(pair)).toString('base64')}` };

@@ -46,7 +46,12 @@ it.each([
   const row = Buffer.alloc(ROW_SIZE);
   const hex = '20010db8000000000000000000000007';
   row.write(hex, ROW['Address.Ipv6.sin6_addr'], 'hex');
-  for (const [name, value] of Object.entries({ 'Address.si_family': 23, SuffixOrigin: 4, DadState: 4, ...fields }))
+  for (const [name, value] of Object.entries({
+    'Address.si_family': 23,
+    SuffixOrigin: 4,
+    DadState: 4,
+    ...fields,
+  }))
     row[ROW[name]] = value;
   expect(parseRow(row)).toEqual({ hex, stable });
 });
@@ -56,21 +61,38 @@ describeWith(['clang', 'mingw'], 'netioapi.h', () => {
     const claims = [
       `sizeof(MIB_UNICASTIPADDRESS_ROW) == ${ROW_SIZE}`,
       `offsetof(MIB_UNICASTIPADDRESS_TABLE, Table) == ${FIRST_ROW}`,
-      ...Object.entries(ROW).map(([name, offset]) => `offsetof(MIB_UNICASTIPADDRESS_ROW, ${name}) == ${offset}`),
+      ...Object.entries(ROW).map(
+        ([name, offset]) => `offsetof(MIB_UNICASTIPADDRESS_ROW, ${name}) == ${offset}`,
+      ),
       ...Object.entries(IP).map(([name, value]) => `${name} == ${value}`),
     ];
-    expect(await falseClaims(target, ['winsock2.h', 'ws2ipdef.h', 'windows.h', 'iphlpapi.h'], claims)).toBe('');
+    expect(
+      await falseClaims(target, ['winsock2.h', 'ws2ipdef.h', 'windows.h', 'iphlpapi.h'], claims),
+    ).toBe('');
   });
 });
 
 describeWith(['bind', 'dig', 'root'], 'an agent that starts before the network', () => {
   it('finds the new resolver, publishes only stable addresses, and follows a change', async () => {
-    const [namespace, key, root] = [await startNamespace(), keyFile(`tab-017.${ZONE}`), new Sysroot()];
+    const [namespace, key, root] = [
+      await startNamespace(),
+      keyFile(`tab-017.${ZONE}`),
+      new Sysroot(),
+    ];
     const shell = (script) => namespace.must(['sh', '-ec', script]);
     await startBind({ hostKeys: [key], port: 53, within: namespace.within });
     root.write('resolv.conf', 'nameserver 127.0.0.9');
     await shell(`mount --bind ${root.dir}/resolv.conf /etc/resolv.conf`);
-    const flags = ['--tsig-key', key, '--name', 'tab-017', '--sysroot', root.dir, '--data-dir', scratch()];
+    const flags = [
+      '--tsig-key',
+      key,
+      '--name',
+      'tab-017',
+      '--sysroot',
+      root.dir,
+      '--data-dir',
+      scratch(),
+    ];
     const agent = namespace.start([process.execPath, MAIN, 'agent', ...flags]);
     await agent.waitFor(/Not published.*127\.0\.0\.9/);
 
@@ -90,7 +112,9 @@ describeWith(['bind', 'dig', 'root'], 'an agent that starts before the network',
       echo nameserver 127.0.0.1 > /etc/resolv.conf`);
     expect(await shell('ip address show eth0')).toContain('temporary');
     const published = async () =>
-      (await shell(`dig +short tab-017.${ZONE} A tab-017.${ZONE} AAAA`)).split('\n').filter(Boolean);
+      (await shell(`dig +short tab-017.${ZONE} A tab-017.${ZONE} AAAA`))
+        .split('\n')
+        .filter(Boolean);
     await expect.poll(published).toEqual(['192.0.2.7', '2001:db8::7']);
 
     await shell('ip -4 address flush eth0; ip address add 198.51.100.7/24 dev eth0');

@@ -23,8 +23,18 @@ it.each([
   ['a reboot that corrected the clock', moment(-YEARS, 5), moment(0, 12, 'second'), 12],
   ['a restored virtual machine', moment(-600, 50), moment(0, 12), 600],
   ['a restart where boots have no name', moment(-7, 5, 'process 1'), moment(0, 12, 'process 2'), 7],
-  ['the same, and a corrected clock', moment(-YEARS, 5, 'process 1'), moment(0, 12, 'process 2'), 7],
-  ['a reboot where boots have no name', moment(-600, 5, 'process 1'), moment(0, 12, 'process 2'), 600],
+  [
+    'the same, and a corrected clock',
+    moment(-YEARS, 5, 'process 1'),
+    moment(0, 12, 'process 2'),
+    7,
+  ],
+  [
+    'a reboot where boots have no name',
+    moment(-600, 5, 'process 1'),
+    moment(0, 12, 'process 2'),
+    600,
+  ],
   ["the first release's spool", moment(-600), moment(0, 12), 600],
   ['the same, and a corrected clock', moment(-YEARS), moment(0, 12), 0],
 ])('measures an age through %s', (_, then, now, minutes) => {
@@ -40,7 +50,10 @@ it('dates a change by a later one of its boot, made after the clock was correcte
 it('calls an age exact only within one boot', () => {
   const then = moment(0, 5).uptime;
   expect(measuredAge(then, moment(0, 12).uptime)).toEqual({ ms: 7 * MINUTE, exact: true });
-  expect(measuredAge(then, moment(0, 12, 'second').uptime)).toEqual({ ms: 12 * MINUTE, exact: false });
+  expect(measuredAge(then, moment(0, 12, 'second').uptime)).toEqual({
+    ms: 12 * MINUTE,
+    exact: false,
+  });
 });
 
 it.each([

@@ -8,7 +8,8 @@ import { READER, Sysroot } from '../rigs/sysroot.js';
 import { createToken, startCentral } from '../rigs/up.js';
 
 it('waits longer after each failure, with jitter, up to a limit', () => {
-  const waits = (random) => Array.from({ length: 4 }, Backoff.prototype.next, new Backoff(100, 400, () => random));
+  const waits = (random) =>
+    Array.from({ length: 4 }, Backoff.prototype.next, new Backoff(100, 400, () => random));
   expect([waits(0), waits(1)]).toEqual([
     [25, 50, 100, 100],
     [100, 200, 400, 400],

@@ -15,7 +15,9 @@ it("delivers what happened while the server was away, across its own crash, and 
   await first.waitFor(/check: pass/);
   await server.process.stop('SIGKILL');
   root.unplug(reader);
-  await until(() => readFileSync(`${first.dataDir}/spool.jsonl`, 'utf8').includes('"verdict":"fail"'));
+  await until(() =>
+    readFileSync(`${first.dataDir}/spool.jsonl`, 'utf8').includes('"verdict":"fail"'),
+  );
   await first.stop('SIGKILL');
   const second = startAgent(server, root, { dataDir: first.dataDir });
   await second.waitFor(/check: fail/);
@@ -47,7 +49,9 @@ it('takes an identity of its own when its data folder was copied from a machine 
 
 it('keeps its credential through a server that was started on the wrong database', async () => {
   const server = await startCentral();
-  const agent = startAgent(server, new Sysroot(), { token: await server.token('enroll', { uses: 1 }) });
+  const agent = startAgent(server, new Sysroot(), {
+    token: await server.token('enroll', { uses: 1 }),
+  });
   await expect.poll(async () => (await server.get('hosts')).total).toBe(1);
   await server.process.stop();
   const wrong = await startCentral({ port: server.port });

@@ -30,14 +30,29 @@ function machine(server, token: string, name: string, main: string, offset: stri
   };
   root.write('etc/machine-id', Buffer.from(name.padEnd(16)).toString('hex'));
   root.write('sys/class/dmi/id/product_serial', name);
-  const flags = ['--server', server.url, '--enroll-token', token, '--sysroot', root.dir, '--data-dir', dataDir];
+  const flags = [
+    '--server',
+    server.url,
+    '--enroll-token',
+    token,
+    '--sysroot',
+    root.dir,
+    '--data-dir',
+    dataDir,
+  ];
   return {
     name,
     root,
     setClock,
     spool: () => readFileSync(`${dataDir}/spool.jsonl`, 'utf8'),
-    agent: () => start(process.execPath, [main, 'agent', ...flags, '--name', name, '--interval', '0.2'], { env }),
-    check: () => run(process.execPath, [main, 'check', '--require', 'fingerprint', ...flags, '--name', name], { env }),
+    agent: () =>
+      start(process.execPath, [main, 'agent', ...flags, '--name', name, '--interval', '0.2'], {
+        env,
+      }),
+    check: () =>
+      run(process.execPath, [main, 'check', '--require', 'fingerprint', ...flags, '--name', name], {
+        env,
+      }),
   };
 }
 
@@ -76,7 +91,9 @@ describeWith(['faketime', 'released'], 'a clock that is set by three years', () 
 
     const verify = async ({ name, pulled, spooled }) => {
       const { id } = await until(async () => (await server.get(`hosts?q=${name}`)).items[0]);
-      const detached = await until(async () => (await server.get(`events?host=${id}&type=detached`)).items[0]);
+      const detached = await until(
+        async () => (await server.get(`events?host=${id}&type=detached`)).items[0],
+      );
       const seen = Date.now();
       const [attached] = (await server.get(`events?host=${id}&type=attached`)).items;
       const [filed] = await until(async () => (await server.get(`units/${name}`)).runs);

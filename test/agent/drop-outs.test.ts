@@ -57,7 +57,10 @@ it('does not count a broken or virtual device, a hub, or a port that a program c
 
 it('tells only the outputs that want it of a drop-out that no scan saw', async () => {
   let onEvent;
-  const scanner = { scan: async () => snapshot([plugged]), watch: async (listener) => void (onEvent = listener) };
+  const scanner = {
+    scan: async () => snapshot([plugged]),
+    watch: async (listener) => void (onEvent = listener),
+  };
   const toServer = [];
   const toDns = [];
   const outputs = [
@@ -69,6 +72,9 @@ it('tells only the outputs that want it of a drop-out that no scan saw', async (
   onEvent(PATH);
   await agent.rescan();
   await agent.stop();
-  expect(toServer).toEqual([undefined, [{ id: reader.id, kind: 'fingerprint', name: reader.name, count: 1 }]]);
+  expect(toServer).toEqual([
+    undefined,
+    [{ id: reader.id, kind: 'fingerprint', name: reader.name, count: 1 }],
+  ]);
   expect(toDns).toHaveLength(1);
 });

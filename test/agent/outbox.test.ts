@@ -32,7 +32,9 @@ it('resends what the server lacks, or a snapshot when it no longer can', () => {
     { stream, seq: 2, mark: 'other' },
     { stream: 'other', seq: 2 },
   ])
-    expect(unsent(outbox, position)).toMatchObject([{ type: 'snapshot', seq: 2, devices: ports(1) }]);
+    expect(unsent(outbox, position)).toMatchObject([
+      { type: 'snapshot', seq: 2, devices: ports(1) },
+    ]);
 });
 
 it('keeps changes across a restart, and past a write that was cut short', () => {
@@ -53,7 +55,10 @@ it('says so when the spool is damaged, and keeps what comes before', () => {
   const [file, log] = [`${scratch()}/spool.jsonl`, memoryLog()];
   filled(new Spool(file, log));
   writeFileSync(file, readFileSync(file, 'utf8').replace('"seq":2', '\0\0\0'));
-  expect(unsent(new Outbox(new Spool(file, log)))).toMatchObject([{ seq: 0, damaged: true }, { seq: 1 }]);
+  expect(unsent(new Outbox(new Spool(file, log)))).toMatchObject([
+    { seq: 0, damaged: true },
+    { seq: 1 },
+  ]);
   expect(log.lines).toEqual([expect.stringMatching(/damaged from line 3.*gap/)]);
 });
 
@@ -63,7 +68,9 @@ it('tells of damage once, even to a server that has all that is left', () => {
   const [{ stream }, { seq, mark }] = unsent(filled(new Spool(file, memoryLog())));
   writeFileSync(file, readFileSync(file, 'utf8').replace('"seq":2', '\0\0\0'));
   const outbox = open();
-  expect(unsent(outbox, { stream, seq, mark })).toMatchObject([{ type: 'snapshot', seq, damaged: true }]);
+  expect(unsent(outbox, { stream, seq, mark })).toMatchObject([
+    { type: 'snapshot', seq, damaged: true },
+  ]);
   outbox.acknowledge(seq);
   expect(unsent(open(), { stream, seq, mark })).toEqual([]);
 });
@@ -83,7 +90,10 @@ it('takes a device for unknown, not gone, when its probe fails in the first scan
   new Outbox(spool()).record(snapshot([reader]));
   const outbox = new Outbox(spool());
   outbox.record(snapshot([], { probes: usbFailed }));
-  expect(unsent(outbox)[1]).toMatchObject({ upsert: [{ id: reader.id, unknown: true }], remove: [] });
+  expect(unsent(outbox)[1]).toMatchObject({
+    upsert: [{ id: reader.id, unknown: true }],
+    remove: [],
+  });
 });
 
 it('sends no older state than the server has when the disk has lost an acknowledged change', () => {
@@ -96,5 +106,7 @@ it('sends no older state than the server has when the disk has lost an acknowled
   writeFileSync(file, kept);
   const outbox = new Outbox(new Spool(file, memoryLog()));
   outbox.record(snapshot([reader]));
-  expect(unsent(outbox, { stream, seq, mark })).toMatchObject([{ type: 'snapshot', devices: [reader] }]);
+  expect(unsent(outbox, { stream, seq, mark })).toMatchObject([
+    { type: 'snapshot', devices: [reader] },
+  ]);
 });

@@ -1,6 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
@@ -24,7 +31,10 @@ async function service(status = 200) {
   const url = new URL(`http://127.0.0.1:${server.address().port}/`);
   const id = hostId(dataDir, { ...SEEN_BY_USER, serialNumber: 'SN-42' }, true);
   const record = { id: randomUUID(), host: { id: hostId(scratch(), SEEN_BY_USER, false) } };
-  const inbox = new ResultInbox(folder, dataDir, { ...SILENT, warn: (text) => warnings.push(text) });
+  const inbox = new ResultInbox(folder, dataDir, {
+    ...SILENT,
+    warn: (text) => warnings.push(text),
+  });
   return {
     folder,
     id,
@@ -73,5 +83,10 @@ it('reads and deletes nothing but plain files within the limit', async () => {
   }
   const before = readdirSync(folder);
   await flush();
-  expect([received, warnings, readdirSync(folder), readdirSync(outside)]).toEqual([[], [], before, ['hard', 'soft']]);
+  expect([received, warnings, readdirSync(folder), readdirSync(outside)]).toEqual([
+    [],
+    [],
+    before,
+    ['hard', 'soft'],
+  ]);
 });

@@ -5,7 +5,11 @@ import { expect, it } from 'vitest';
 import { ResultSpool } from '../../agent/results/result-spool.js';
 import { defer, scratch } from '../rigs/scope.js';
 
-const record = { id: randomUUID(), time: '2025-01-01T00:00:00.000Z', host: { id: 'h', name: 'tablet' } };
+const record = {
+  id: randomUUID(),
+  time: '2025-01-01T00:00:00.000Z',
+  host: { id: 'h', name: 'tablet' },
+};
 
 it.each([
   ['a server that names the record', { id: record.id }, {}, true],
@@ -24,7 +28,11 @@ it.each([
   const spool = new ResultSpool(scratch());
   spool.add({ record });
   const url = new URL(`http://127.0.0.1:${server.address().port}/`);
-  const problem = await spool.flush({ url }, () => ['token'], new AbortController().signal).catch(String);
+  const problem = await spool
+    .flush({ url }, () => ['token'], new AbortController().signal)
+    .catch(String);
   expect(spool.size).toBe(isFiled ? 0 : 1);
-  expect(problem).toEqual(isFiled ? undefined : expect.stringMatching(/does not confirm the record/));
+  expect(problem).toEqual(
+    isFiled ? undefined : expect.stringMatching(/does not confirm the record/),
+  );
 });

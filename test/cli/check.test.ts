@@ -17,12 +17,17 @@ function tablet(serial = 'SN-42', tty = 'ttyUSB0') {
   root.write('sys/class/dmi/id/product_name', 'T10');
   root.write('sys/class/dmi/id/product_serial', serial);
   root.adapter('1-2', [tty], { serial: `FT${serial}` });
-  return { root, on: ['--sysroot', root.dir], reader: root.usb('1-4', { ...READER, serial: `UID${serial}` }) };
+  return {
+    root,
+    on: ['--sysroot', root.dir],
+    reader: root.usb('1-4', { ...READER, serial: `UID${serial}` }),
+  };
 }
 
 it('exits with 0, 1, 2 or 3', async () => {
   const { root, on, reader } = tablet();
-  const status = async (kind = 'fingerprint') => (await rollcall(['check', '--require', kind, ...on])).status;
+  const status = async (kind = 'fingerprint') =>
+    (await rollcall(['check', '--require', kind, ...on])).status;
   expect([
     await status(),
     await status('fingerprint:2'),
@@ -44,12 +49,18 @@ it('learns the same manifest from two good units, which fails one without its re
   });
   expect((await rollcall(['check', file, ...second.on])).status).toBe(0);
   second.root.unplug(second.reader);
-  expect(await check(file, { sysroot: second.root.dir })).toMatchObject({ verdict: 'fail', missing: ['fingerprint'] });
+  expect(await check(file, { sysroot: second.root.dir })).toMatchObject({
+    verdict: 'fail',
+    missing: ['fingerprint'],
+  });
 });
 
 it('learns nothing from a filtered scan, and tests no unit whose report has no folder', async () => {
   const [{ on }, dir] = [tablet(), scratch()];
-  writeFileSync(`${dir}/ports.json`, (await rollcall(['scan', '--json', '--kind', 'serial', ...on])).stdout);
+  writeFileSync(
+    `${dir}/ports.json`,
+    (await rollcall(['scan', '--json', '--kind', 'serial', ...on])).stdout,
+  );
   expect(await rollcall(['learn', '--snapshot', `${dir}/ports.json`])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/with a filter/),
@@ -64,7 +75,10 @@ it('learns nothing from a filtered scan, and tests no unit whose report has no f
       `${import.meta.filename}/{serial}.html`,
       ...on,
     ]),
-  ).toMatchObject({ status: 2, stderr: expect.stringMatching(/Cannot make the folder .* a file is in the way/) });
+  ).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/Cannot make the folder .* a file is in the way/),
+  });
 });
 
 it('waits for a reader that enumerates late, and no longer than asked', async () => {
@@ -81,7 +95,10 @@ it("checks a scan that PowerShell saved, and does not take a filtered one's word
   const statusAfter = async (...filter) => {
     writeFileSync(
       file,
-      Buffer.from(`\ufeff${(await rollcall(['scan', '--json', ...on, ...filter])).stdout}`, 'utf16le'),
+      Buffer.from(
+        `\ufeff${(await rollcall(['scan', '--json', ...on, ...filter])).stdout}`,
+        'utf16le',
+      ),
     );
     return (await rollcall(['check', '--require', 'fingerprint', '--snapshot', file])).status;
   };
@@ -112,9 +129,14 @@ it('spools a result while the server is down, and files it once', async () => {
     stderr: expect.stringMatching(/Not filed yet/),
   });
   const server = await startCentral({ dataDir, port });
-  expect(await rollcall([...args, '--operator', 'second'])).toMatchObject({ status: 0, stderr: '' });
+  expect(await rollcall([...args, '--operator', 'second'])).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
   expect(
-    (await server.get('results')).items.map(({ operator, host }) => `${operator} ${host.serialNumber}`).sort(),
+    (await server.get('results')).items
+      .map(({ operator, host }) => `${operator} ${host.serialNumber}`)
+      .sort(),
   ).toEqual(['first SN-42', 'second SN-42']);
   expect(readdirSync(`${own}/results`)).toEqual([]);
 });
@@ -137,10 +159,23 @@ describeWith(['chromium', 'dig'], 'a verdict', () => {
     const hash = createHash('sha256')
       .update(readFileSync(`${root.dir}/m.yaml`))
       .digest('hex');
-    const reports = ['json', 'xml', 'csv', 'html'].flatMap((type) => ['--report', `${dir}/{serial}.${type}`]);
+    const reports = ['json', 'xml', 'csv', 'html'].flatMap((type) => [
+      '--report',
+      `${dir}/{serial}.${type}`,
+    ]);
     expect(
-      (await rollcall(['check', `${root.dir}/m.yaml`, ...on, '--operator', operator, '--station-id', 'L3', ...reports]))
-        .status,
+      (
+        await rollcall([
+          'check',
+          `${root.dir}/m.yaml`,
+          ...on,
+          '--operator',
+          operator,
+          '--station-id',
+          'L3',
+          ...reports,
+        ])
+      ).status,
     ).toBe(1);
     const read = (type) => readFileSync(`${dir}/___SN_42.${type}`, 'utf8');
     expect(JSON.parse(read('json'))).toMatchObject({
@@ -170,7 +205,8 @@ describeWith(['chromium', 'dig'], 'a verdict', () => {
     const root = new Sysroot();
     root.write('m.csv', 'kind\nfingerprint');
     const up = await startUp(root.dir, { args: ['--manifest', `${root.dir}/m.csv`] });
-    const txt = async (prefix = '') => (await up.dns.short(`${prefix}tab-017.rollcall.internal`, 'TXT')).join();
+    const txt = async (prefix = '') =>
+      (await up.dns.short(`${prefix}tab-017.rollcall.internal`, 'TXT')).join();
     expect([await txt(), await txt('fingerprint.')]).toEqual([
       expect.stringContaining('"check=fail" "missing=fingerprint"'),
       '"present=0" "count=0"',
@@ -220,7 +256,13 @@ describeWith(['tmux'], 'the station view', () => {
 it('learns from a unit with a broken part only when told to leave that out', async () => {
   const [{ on }, file] = [tablet(), `${scratch()}/scan.json`];
   const scan = JSON.parse((await rollcall(['scan', '--json', ...on])).stdout);
-  scan.devices.push({ id: 'broken', kind: 'camera', name: 'Rear camera', status: 'error', bus: 'usb' });
+  scan.devices.push({
+    id: 'broken',
+    kind: 'camera',
+    name: 'Rear camera',
+    status: 'error',
+    bus: 'usb',
+  });
   writeFileSync(file, JSON.stringify(scan));
   expect(await rollcall(['learn', '--snapshot', file])).toMatchObject({
     status: 1,

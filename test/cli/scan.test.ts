@@ -36,7 +36,9 @@ Serial ports
 it('prints JSON, with plumbing only on request', async () => {
   const { dir } = tablet();
   const kinds = async (...args) =>
-    JSON.parse((await rollcall(['scan', '--json', '--sysroot', dir, ...args])).stdout).devices.map(({ kind }) => kind);
+    JSON.parse((await rollcall(['scan', '--json', '--sysroot', dir, ...args])).stdout).devices.map(
+      ({ kind }) => kind,
+    );
   expect(await kinds()).toEqual(['fingerprint', 'serial']);
   expect(await kinds('--all')).toEqual(['fingerprint', 'serial', 'hub', 'system']);
   expect(await kinds('--kind', 'Serial')).toEqual(['serial']);
@@ -59,14 +61,22 @@ it.each([
   [['publish', '--dns-server', '127.0.0.1:9'], /--tsig-key/],
   [['agent'], /nowhere to report/],
 ])('exits with 2 for %j', async (args, message) => {
-  expect(await rollcall(args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
+  expect(await rollcall(args)).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringMatching(message),
+  });
 });
 
 it('takes a flag over a variable over the file', async () => {
   const config = `${tablet().dir}/config.yaml`;
-  writeFileSync(config, Buffer.from('\ufeffVersion: 1\r\nName: from-file\r\nsysroot: .\r\n', 'utf16le'));
+  writeFileSync(
+    config,
+    Buffer.from('\ufeffVersion: 1\r\nName: from-file\r\nsysroot: .\r\n', 'utf16le'),
+  );
   const name = async (args, env) =>
-    JSON.parse((await rollcall(['scan', '--json', '--config', config, ...args], { env })).stdout).host.name;
+    JSON.parse((await rollcall(['scan', '--json', '--config', config, ...args], { env })).stdout)
+      .host.name;
   expect(await name([], {})).toBe('from-file');
   expect(await name([], { ROLLCALL_NAME: 'from-env' })).toBe('from-env');
   expect(await name(['--name', 'from-flag'], { ROLLCALL_NAME: 'from-env' })).toBe('from-flag');

@@ -8,11 +8,17 @@ import { scratch } from '../rigs/scope.js';
 
 const RECORDING = join(ROOT, 'test/formats/1/recording.json');
 
-/** An installation of the entry point and some bundles alone, without the library or node_modules. */
+/**
+ * An installation of the entry point and some bundles alone, without the library or node_modules.
+ */
 function install(...bundles: string[]) {
   const dir = scratch();
   cpSync(join(ROOT, 'package.json'), join(dir, 'package.json'));
-  for (const file of ['package.json', 'main.js', ...bundles.flatMap((name) => [`${name}.js`, `${name}.js.map`])])
+  for (const file of [
+    'package.json',
+    'main.js',
+    ...bundles.flatMap((name) => [`${name}.js`, `${name}.js.map`]),
+  ])
     cpSync(join(ROOT, 'dist/cli', file), join(dir, 'dist/cli', file));
   const cacheFolder = join(dir, '.code-cache');
   return {
@@ -20,9 +26,13 @@ function install(...bundles: string[]) {
     cacheFolder,
     cacheFile: () => join(cacheFolder, readdirSync(cacheFolder)[0]),
     rollcall: (args: string[], nodeFlags: string[] = []) =>
-      run(process.execPath, [...nodeFlags, join(dir, 'dist/cli/main.js'), ...args, '--replay', RECORDING], {
-        env: { ...process.env, ROLLCALL_DATA_DIR: scratch() },
-      }),
+      run(
+        process.execPath,
+        [...nodeFlags, join(dir, 'dist/cli/main.js'), ...args, '--replay', RECORDING],
+        {
+          env: { ...process.env, ROLLCALL_DATA_DIR: scratch() },
+        },
+      ),
   };
 }
 
@@ -31,7 +41,10 @@ it('scans, and checks against a YAML manifest, from one file each', async () => 
   const manifest = join(dir, 'unit.yaml');
   writeFileSync(manifest, 'require: [{ kind: fingerprint }]');
   expect(await rollcall(['scan', '--json'])).toMatchObject({ status: 0, stderr: '' });
-  expect(await rollcall(['check', manifest])).toMatchObject({ status: 0, stdout: expect.stringContaining('PASS') });
+  expect(await rollcall(['check', manifest])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('PASS'),
+  });
 });
 
 it('writes its code cache once, and replaces one that is damaged', async () => {
@@ -82,6 +95,15 @@ it('exits with 3, not with a pass, if a command is left waiting for nothing', as
 it('has a small bundle only for commands that exist, and the whole one for help and the rest', () => {
   for (const words of Object.values(BUNDLES).flatMap(({ serves }) => serves))
     expect(COMMANDS.some(({ name }) => words.startsWith(name))).toBe(true);
-  const lines = ['scan --json', 'scan --help', 'service run agent', 'service run server', 'dns query', 'scanner'];
-  expect(lines.map((line) => bundleFor(line.split(' '))).join(' ')).toBe('scan whole agent whole whole whole');
+  const lines = [
+    'scan --json',
+    'scan --help',
+    'service run agent',
+    'service run server',
+    'dns query',
+    'scanner',
+  ];
+  expect(lines.map((line) => bundleFor(line.split(' '))).join(' ')).toBe(
+    'scan whole agent whole whole whole',
+  );
 });

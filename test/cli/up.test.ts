@@ -29,7 +29,9 @@ describeWith(['dig', 'chromium'], 'rollcall up', () => {
     expect(up.process.stderr).not.toMatch(/"level":"(warn|error)"/);
     await page.getByText('link to the server is down').waitFor();
     const again = await startUp(root.dir, { dataDir: up.dataDir });
-    expect(await again.dns.short('fingerprint.tab-017.rollcall.internal', 'TXT')).toEqual(['"present=0" "count=0"']);
+    expect(await again.dns.short('fingerprint.tab-017.rollcall.internal', 'TXT')).toEqual([
+      '"present=0" "count=0"',
+    ]);
     expect((await again.get('hosts')).items).toHaveLength(1);
   });
 });
@@ -44,5 +46,7 @@ it('says which port is taken, or that the data folder is', async () => {
   expect(await second('--dns-port', String(up.dns.port))).toMatchObject(
     refusal(/already in use\. Choose another with --dns-port/),
   );
-  expect(await second('--data-dir', up.dataDir)).toMatchObject(refusal(/Another Rollcall \w+ is using/));
+  expect(await second('--data-dir', up.dataDir)).toMatchObject(
+    refusal(/Another Rollcall \w+ is using/),
+  );
 });

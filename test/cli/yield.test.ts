@@ -6,7 +6,12 @@ import { startCentral } from '../rigs/up.js';
 
 it('prints the yield of units that were really checked', async () => {
   const server = await startCentral();
-  const filing = ['--server', server.url, '--enroll-token', await server.token('enroll', { tags: { line: '3' } })];
+  const filing = [
+    '--server',
+    server.url,
+    '--enroll-token',
+    await server.token('enroll', { tags: { line: '3' } }),
+  ];
   const [good, bad] = [new Sysroot(), new Sysroot()];
   good.usb('1-4', READER);
   for (const [serial, root] of [
@@ -29,12 +34,17 @@ it('prints the yield of units that were really checked', async () => {
     ]);
 
   const token = await server.token('viewer');
-  const printed = (...flags) => rollcall(['yield', '--server', server.url, '--token', token, ...flags]);
+  const printed = (...flags) =>
+    rollcall(['yield', '--server', server.url, '--token', token, ...flags]);
   expect(await printed('--line', '3', '--at-station', 'S1')).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/All +3 +33\.3% +66\.6%\n[^]*Fingerprint reader +missing +2\n$/),
   });
-  expect(JSON.parse((await printed('--json')).stdout)).toMatchObject({ units: 3, firstPass: 1, finalPass: 2 });
+  expect(JSON.parse((await printed('--json')).stdout)).toMatchObject({
+    units: 3,
+    firstPass: 1,
+    finalPass: 2,
+  });
   const days = parse((await printed('--csv')).stdout, { bom: true, columns: true });
   expect(days.reduce((sum, { units }) => sum + Number(units), 0)).toBe(3);
   expect((await printed('--to', '2020-01-01')).stdout).toBe('No unit had its first run then.\n');

@@ -28,7 +28,9 @@ describeWith(['chromium'], 'the alerts under Settings', () => {
     await page.getByLabel('Unit failed').uncheck();
     await press('Save channel');
     const events = ['host.failed', 'host.recovered', 'line.repeated_failure'];
-    await expect.poll(channels).toMatchObject([{ type: 'slack', name: 'Leads', tags: { line: '3' }, events }]);
+    await expect
+      .poll(channels)
+      .toMatchObject([{ type: 'slack', name: 'Leads', tags: { line: '3' }, events }]);
     await page.getByRole('form', { name: 'Alert channel' }).waitFor({ state: 'detached' });
 
     await press('Add a channel');

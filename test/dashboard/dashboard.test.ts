@@ -33,13 +33,18 @@ describeWith(['chromium'], 'the dashboard', () => {
     await page.getByText('--enroll-token').first().waitFor();
 
     const hostile = { ...reader, name: '<img src=x onerror=alert(1)>' };
-    const first = await join(server, 'a', { name: '=1+1 平板', devices: [hostile, device('camera', 'Camera')] });
+    const first = await join(server, 'a', {
+      name: '=1+1 平板',
+      devices: [hostile, device('camera', 'Camera')],
+    });
     await join(server, 'tab-2');
     await click('link', 'Manifests');
     await click('link', 'New manifest');
     const editor = page.getByRole('textbox', { name: /^Requirements/ });
     const buffer = Buffer.from('Item,name,kind\n1,\xb4\xae\xbf\xda,serial\n', 'latin1');
-    await page.getByLabel('Read from a file').setInputFiles({ name: 'm.csv', mimeType: 'text/csv', buffer });
+    await page
+      .getByLabel('Read from a file')
+      .setInputFiles({ name: 'm.csv', mimeType: 'text/csv', buffer });
     await page.getByText(/the encoding gbk reads "1,串口,serial"/).waitFor();
     await page.getByLabel('Encoding').fill('gbk');
     await page.getByText('passed over the column "Item"').waitFor();
@@ -58,7 +63,10 @@ describeWith(['chromium'], 'the dashboard', () => {
     await page.getByText('No host matches').waitFor();
     await first.pull();
     await page.getByText(`was ${hostile.name}`).waitFor();
-    const [download] = await Promise.all([page.waitForEvent('download'), click('link', 'Export CSV')]);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      click('link', 'Export CSV'),
+    ]);
     expect(parse(readFileSync(await download.path()), { bom: true, columns: true })).toMatchObject([
       { name: "'=1+1 平板", missing: 'fingerprint', was: hostile.name },
     ]);
@@ -93,7 +101,8 @@ describeWith(['chromium'], 'the dashboard', () => {
       '--interval',
       '0.05',
     ]);
-    const counts = async () => (await server.get('hosts')).items.map(({ deviceCount }) => deviceCount);
+    const counts = async () =>
+      (await server.get('hosts')).items.map(({ deviceCount }) => deviceCount);
     for (const round of [1, 2, 3]) {
       if (round > 1) node = root.usb('1-4', READER);
       await expect.poll(counts).toEqual([1]);
@@ -127,15 +136,21 @@ describeWith(['chromium'], 'the dashboard', () => {
     'shows the demo on every page with no serious axe violation: %s, %i wide',
     async (colorScheme, width) => {
       const demo = await startDemo('--hosts', '150');
-      const { page, errors } = await openPage(demo.dashboard, { colorScheme, viewport: { width, height: 900 } });
+      const { page, errors } = await openPage(demo.dashboard, {
+        colorScheme,
+        viewport: { width, height: 900 },
+      });
       await page.getByText('This fleet is simulated').waitFor();
       const visit = async (link) => {
         await link.click();
         expect(await violations(page)).toEqual([]);
-        expect(await page.evaluate(() => globalThis.document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
+        expect(
+          await page.evaluate(() => globalThis.document.documentElement.scrollWidth),
+        ).toBeLessThanOrEqual(width);
       };
       const menu = (name) => visit(page.getByRole('navigation').getByRole('link', { name }));
-      for (const name of ['Overview', 'Quality', 'Activity', 'Test records', 'Settings']) await menu(name);
+      for (const name of ['Overview', 'Quality', 'Activity', 'Test records', 'Settings'])
+        await menu(name);
       for (const name of ['Units', 'Devices', 'Manifests', 'Hosts']) {
         await menu(name);
         await visit(page.locator('tbody a').first());

@@ -7,7 +7,11 @@ import { startCentral } from '../rigs/up.js';
 describeWith(['chromium'], 'the Hosts page', () => {
   it('finds readerless and failed hosts, and lets an admin retire, merge and delete', async () => {
     const server = await startCentral();
-    await server.send('POST', 'manifests', { name: 'T10', model: 'T10', content: 'require: [fingerprint]' });
+    await server.send('POST', 'manifests', {
+      name: 'T10',
+      model: 'T10',
+      content: 'require: [fingerprint]',
+    });
     await (await join(server, 'shipped', { model: 'T10', devices: [] })).leave();
     await (await join(server, 'old', { model: 'X', marks: { mac: 'm' } })).leave();
     await join(server, 'bare', { model: 'X', marks: { mac: 'm' }, devices: [] });
@@ -15,7 +19,8 @@ describeWith(['chromium'], 'the Hosts page', () => {
     page.on('dialog', (dialog) => dialog.accept());
     const click = (role, name) => page.getByRole(role, { name, exact: true }).click();
     const listed = () => page.locator('tbody a').allInnerTexts();
-    const stored = async (query = '') => (await server.get(`hosts?${query}`)).items.map(({ id }) => id);
+    const stored = async (query = '') =>
+      (await server.get(`hosts?${query}`)).items.map(({ id }) => id);
 
     await click('link', 'Missing a fingerprint reader');
     await expect.poll(listed).toEqual(['bare']);

@@ -11,7 +11,13 @@ import { startCentral, startDemo } from '../rigs/up.js';
 const AWKWARD = 'A/4?#% <b>平板';
 
 function record(serial, verdict, time, more = {}) {
-  const step = { name: 'Tone', verdict, reason: 'Listened.', ms: 1200, measurements: { marginDb: 31.5 } };
+  const step = {
+    name: 'Tone',
+    verdict,
+    reason: 'Listened.',
+    ms: 1200,
+    measurements: { marginDb: 31.5 },
+  };
   return {
     schema: 1,
     id: randomUUID(),
@@ -44,7 +50,9 @@ describeWith(['chromium'], 'the pages about units', () => {
     await page.getByText('Run 30', { exact: true }).waitFor();
     await page.getByRole('button', { name: 'Next' }).click();
     await page.getByText('These are 5 of 29 earlier runs.').waitFor();
-    expect(await page.locator('.earlier summary b').allTextContents()).toEqual([5, 4, 3, 2, 1].map((n) => `Run ${n}`));
+    expect(await page.locator('.earlier summary b').allTextContents()).toEqual(
+      [5, 4, 3, 2, 1].map((n) => `Run ${n}`),
+    );
     expect(errors).toEqual([]);
   });
 
@@ -65,7 +73,12 @@ describeWith(['chromium'], 'the pages about units', () => {
       [untagged, record(AWKWARD, 'pass', at('17:30'))],
       [untagged, record(AWKWARD, 'fail', at('17:40'))],
     ]) {
-      const filed = await server.request('POST', `results?sentAt=${new Date().toISOString()}`, body, token);
+      const filed = await server.request(
+        'POST',
+        `results?sentAt=${new Date().toISOString()}`,
+        body,
+        token,
+      );
       expect(filed.status).toBe(200);
     }
     const { page, errors } = await openPage(`${server.url}#token=${await server.token('viewer')}`, {
@@ -74,8 +87,10 @@ describeWith(['chromium'], 'the pages about units', () => {
       viewport: { width: 390, height: 800 },
     });
     const link = (name) => page.getByRole('link', { name }).first();
-    const listed = () => page.getByRole('group', { name: 'Units' }).getByRole('link').allInnerTexts();
-    const expectUnits = (serials) => expect.poll(async () => (await listed()).sort()).toEqual(serials);
+    const listed = () =>
+      page.getByRole('group', { name: 'Units' }).getByRole('link').allInnerTexts();
+    const expectUnits = (serials) =>
+      expect.poll(async () => (await listed()).sort()).toEqual(serials);
     const expectAccessible = async () => {
       await page.evaluate(axe.source);
       const { violations } = await page.evaluate(() => globalThis.axe.run());
@@ -94,7 +109,10 @@ describeWith(['chromium'], 'the pages about units', () => {
       [link(/^Tone: silence 1/), ['U-2']],
       [link(': 1 tested'), ['U-1']],
       [link(': 3 tested'), [AWKWARD, 'U-2', 'U-3']],
-      [page.getByRole('row', { name: /^No line/ }).getByRole('link', { name: '1', exact: true }), [AWKWARD]],
+      [
+        page.getByRole('row', { name: /^No line/ }).getByRole('link', { name: '1', exact: true }),
+        [AWKWARD],
+      ],
     ]) {
       await number.click();
       await expectUnits(serials);
@@ -105,7 +123,10 @@ describeWith(['chromium'], 'the pages about units', () => {
     await link('Units tested 2').click();
     await expectUnits(['U-2', 'U-3']);
     await expectAccessible();
-    const [download] = await Promise.all([page.waitForEvent('download'), link('Export CSV').click()]);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      link('Export CSV').click(),
+    ]);
     const rows = parse(readFileSync(await download.path()), { bom: true, columns: true });
     expect(rows.map(({ serial }) => serial).sort()).toEqual(['U-2', 'U-3']);
 
@@ -121,7 +142,9 @@ describeWith(['chromium'], 'the pages about units', () => {
       await page.emulateMedia({ media: 'screen' });
       return text;
     };
-    expect(await printed('p-7', 'U-2')).toMatch(/^TEST CERTIFICATE.*✓ Passed.*Also in U-1.*marginDb 31.5.*Run 1/s);
+    expect(await printed('p-7', 'U-2')).toMatch(
+      /^TEST CERTIFICATE.*✓ Passed.*Also in U-1.*marginDb 31.5.*Run 1/s,
+    );
     for (const [query, serial, word] of [
       ['平板', AWKWARD, 'Failed'],
       ['u-3', 'U-3', 'No verdict'],
@@ -149,7 +172,9 @@ describeWith(['chromium'], 'the pages about units', () => {
     const demo = await startDemo('--hosts', '2');
     const get = (path) => demo.send('GET', path, undefined, demo.dashboard.split('#token=')[1]);
     const lastHour = new Date(Date.now() - 3_600_000).toISOString();
-    await expect.poll(async () => (await get(`yield?from=${lastHour}`)).units, { timeout: 90_000 }).toBeGreaterThan(0);
+    await expect
+      .poll(async () => (await get(`yield?from=${lastHour}`)).units, { timeout: 90_000 })
+      .toBeGreaterThan(0);
     const { series, products, stations, failures, firstPass, finalPass } = await get('yield');
     expect(series.length).toBeGreaterThanOrEqual(21);
     expect([products.length, stations.length]).toEqual([3, 8]);

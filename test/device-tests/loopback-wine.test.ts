@@ -17,7 +17,10 @@ const RUN_ONE = `
   const request = { device: { port: { path } }, ...row };
   console.log(JSON.stringify(await runDeviceTest('loopback', request, () => {}, new AbortController().signal)));`;
 
-/** Notes the console's mode before, during and after a check, as another program on that console would see it. */
+/**
+ * Notes the console's mode before, during and after a check, as another program on that console
+ * would see it.
+ */
 const WATCH_CONSOLE = `
   import { spawn } from 'node:child_process';
   import { writeFileSync } from 'node:fs';
@@ -42,16 +45,22 @@ const WATCH_CONSOLE = `
 describeWith([...WINE], 'under Wine', () => {
   let wine, plug, shim;
   const loopback = async (row = {}, env = {}) => {
-    const { status, stdout, stderr } = await wine.node(['C:\\app\\run-one.js', JSON.stringify(row)], env).done();
+    const { status, stdout, stderr } = await wine
+      .node(['C:\\app\\run-one.js', JSON.stringify(row)], env)
+      .done();
     expect([status, stderr]).toEqual([0, '']);
     return JSON.parse(stdout);
   };
   const startCheck = (row, env = {}) => {
     const manifest = { require: [{ kind: 'serial', vendorId: '0403', test: 'loopback', ...row }] };
-    return wine.rollcall(['check', wine.write('manifest.json', JSON.stringify(manifest)), '--json'], env);
+    return wine.rollcall(
+      ['check', wine.write('manifest.json', JSON.stringify(manifest)), '--json'],
+      env,
+    );
   };
   // Those that a DCB holds. Wine sets the rest of a terminal's modes as it likes.
-  const settings = async () => (await plug.stty('-a')).match(/speed \d+|-?\b(cstopb|crtscts|ixon|ixoff)\b/g).join(' ');
+  const settings = async () =>
+    (await plug.stty('-a')).match(/speed \d+|-?\b(cstopb|crtscts|ixon|ixoff)\b/g).join(' ');
   const SETTINGS = 'speed 57600 cstopb -crtscts ixon -ixoff';
 
   beforeAll(async () => {
@@ -59,7 +68,11 @@ describeWith([...WINE], 'under Wine', () => {
     plug = startPlug(`${wine.drive}/pty`);
     // An empty COM1 keeps Wine from mapping this machine's own ports.
     await wine.setRegistry({
-      [ADAPTER]: { ClassGUID: `{${CLASS_GUIDS.PORTS}}`, DeviceDesc: 'USB Serial Port', Service: 'FTSER2K' },
+      [ADAPTER]: {
+        ClassGUID: `{${CLASS_GUIDS.PORTS}}`,
+        DeviceDesc: 'USB Serial Port',
+        Service: 'FTSER2K',
+      },
       [`${ADAPTER}\\Device Parameters`]: { PortName: 'COM12' },
       'Software\\Wine\\Ports': { COM12: `${wine.drive}/pty`, COM1: '/dev/null' },
     });
@@ -85,7 +98,8 @@ describeWith([...WINE], 'under Wine', () => {
       { ...shim, TEST_PLUG: 'rts dtr' },
     ).done();
     expect(status, stdout + stderr).toBe(0);
-    const reason = 'All 256 byte values came back at 115200 baud. CTS follows RTS. DSR follows DTR.';
+    const reason =
+      'All 256 byte values came back at 115200 baud. CTS follows RTS. DSR follows DTR.';
     expect(JSON.parse(stdout).steps).toMatchObject([{ verdict: 'pass', reason }]);
   });
 
@@ -100,7 +114,10 @@ describeWith([...WINE], 'under Wine', () => {
   });
 
   it('fails a rate that is refused, and leaves a busy port unknown', async () => {
-    expect(await loopback({ baud: 460800 }, shim)).toMatchObject({ verdict: 'fail', cause: 'wrong-baud' });
+    expect(await loopback({ baud: 460800 }, shim)).toMatchObject({
+      verdict: 'fail',
+      cause: 'wrong-baud',
+    });
     expect(await loopback({ path: 'COM67' }, shim)).toEqual({
       verdict: 'unknown',
       reason: expect.stringMatching(/in use/),
@@ -118,7 +135,10 @@ describeWith([...WINE], 'under Wine', () => {
 
   it('ends at the deadline, or at Ctrl-C, when the driver hangs', async () => {
     const env = { ...shim, TEST_HANG: '1' };
-    expect(await loopback({}, env)).toEqual({ verdict: 'unknown', reason: expect.stringMatching(/does not answer/) });
+    expect(await loopback({}, env)).toEqual({
+      verdict: 'unknown',
+      reason: expect.stringMatching(/does not answer/),
+    });
     plug.heard = [];
     const checking = startCheck({}, env);
     await until(() => plug.heard.length > 0);
@@ -130,7 +150,11 @@ describeWith([...WINE], 'under Wine', () => {
     const script = wine.write('app/watch-console.js', WATCH_CONSOLE);
     // Wine makes a console of the terminal that it is started on.
     const env = { PATH: process.env.PATH, WINEPREFIX: dirname(wine.drive), WINEDEBUG: '-all' };
-    await start('script', ['-qc', `/usr/lib/wine/wine64 C:/app/node.exe '${script}'`, '/dev/null'], { env }).exited;
+    await start(
+      'script',
+      ['-qc', `/usr/lib/wine/wine64 C:/app/node.exe '${script}'`, '/dev/null'],
+      { env },
+    ).exited;
     expect(JSON.parse(readFileSync(`${wine.drive}/modes.json`, 'utf8'))).toEqual({
       status: 0,
       modes: [0xe7, 0xa7, 0xe7],

@@ -19,7 +19,10 @@ function unit() {
   const path = `${root.dir}/dev/ttyUSB0`;
   const start = (row = {}) => {
     const manifest = `${root.dir}/manifest.json`;
-    writeFileSync(manifest, JSON.stringify({ require: [{ kind: 'serial', test: 'loopback', ...row }] }));
+    writeFileSync(
+      manifest,
+      JSON.stringify({ require: [{ kind: 'serial', test: 'loopback', ...row }] }),
+    );
     return startRollcall(['check', manifest, '--json', '--sysroot', root.dir], { detached: true });
   };
   const check = async (row = {}) => {
@@ -53,13 +56,21 @@ it('leaves a port that is in use alone', async () => {
   const { path, plug, check } = unit();
   const fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
   defer(() => closeSync(fd));
-  expect(await check()).toMatchObject({ status: 3, verdict: 'unknown', reason: expect.stringMatching(/is in use/) });
+  expect(await check()).toMatchObject({
+    status: 3,
+    verdict: 'unknown',
+    reason: expect.stringMatching(/is in use/),
+  });
   expect(plug.heard).toEqual([]);
 });
 
 it('leaves the handshake unknown on a port without control lines', async () => {
   const reason = expect.stringMatching(/no access to the control lines/);
-  expect(await unit().check({ handshake: 'both' })).toMatchObject({ status: 3, reason, measurements: { errors: 0 } });
+  expect(await unit().check({ handshake: 'both' })).toMatchObject({
+    status: 3,
+    reason,
+    measurements: { errors: 0 },
+  });
 });
 
 it.each([
@@ -82,7 +93,10 @@ it.each([
 
 it('never opens a Bluetooth port', async () => {
   const port = device('serial', 'phone', { bus: 'bluetooth', port: { path: '/dev/rfcomm0' } });
-  expect(await loopback({ device: port })).toEqual({ verdict: 'unknown', reason: expect.stringMatching(/Bluetooth/) });
+  expect(await loopback({ device: port })).toEqual({
+    verdict: 'unknown',
+    reason: expect.stringMatching(/Bluetooth/),
+  });
 });
 
 it('fails control lines that are crossed', async () => {
@@ -106,6 +120,9 @@ describeWith(['clang'], "the kernel's headers", () => {
         ([name, at]) => `_Static_assert(offsetof(struct termios2, ${name}) == ${at}, "");`,
       ),
     ].join('\n');
-    expect(await run('clang', ['-fsyntax-only', '-x', 'c', '-'], { input })).toMatchObject({ status: 0, stderr: '' });
+    expect(await run('clang', ['-fsyntax-only', '-x', 'c', '-'], { input })).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
   });
 });

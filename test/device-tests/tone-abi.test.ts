@@ -11,7 +11,9 @@ function claims(pointer: number) {
   const { size, offsets } = layoutOf(STRUCTS.AudioClientProperties, pointer);
   return [
     `sizeof(AudioClientProperties) == ${size}`,
-    ...Object.entries(offsets).map(([field, at]) => `offsetof(AudioClientProperties, ${field}) == ${at}`),
+    ...Object.entries(offsets).map(
+      ([field, at]) => `offsetof(AudioClientProperties, ${field}) == ${at}`,
+    ),
     `sizeof(WAVEFORMATEXTENSIBLE) == ${EXTENSIBLE.size}`,
     `offsetof(WAVEFORMATEXTENSIBLE, SubFormat) == ${EXTENSIBLE.subFormat}`,
     ...Object.entries(WASAPI).map(([name, value]) => `(DWORD)(${name}) == ${value}u`),
@@ -25,12 +27,17 @@ function claims(pointer: number) {
 }
 
 describeWith(['clang', 'mingw'], "MinGW's headers for WASAPI", () => {
-  it.each(TARGETS)('agree with every size, offset, constant, signature and slot on %s', async (target, pointer) => {
-    expect(await falseClaims(target, HEADERS, claims(pointer))).toBe('');
-  });
+  it.each(TARGETS)(
+    'agree with every size, offset, constant, signature and slot on %s',
+    async (target, pointer) => {
+      expect(await falseClaims(target, HEADERS, claims(pointer))).toBe('');
+    },
+  );
 
   it.each(Object.entries(GUIDS))('agree with %s', (name, guid) => {
-    const text = HEADERS.map((file) => readFileSync(`/usr/share/mingw-w64/include/${file}`, 'utf8')).join('');
+    const text = HEADERS.map((file) =>
+      readFileSync(`/usr/share/mingw-w64/include/${file}`, 'utf8'),
+    ).join('');
     const asNumbers = new RegExp(`DEFINE_GUID\\(${name},(.+)\\)`).exec(text);
     const asText = new RegExp(`DEFINE_GUIDSTRUCT\\("(.+)", ${name}\\)`).exec(text);
     expect((asNumbers ?? asText)[1].replace(/0x|[-, ]/g, '')).toBe(guid.replaceAll('-', ''));

@@ -11,7 +11,10 @@ const speaker = device('audio', 'Speaker', { node: 'hw:30', audio: { direction: 
 const SCRIPT = `import('${ROOT}dist/device-tests/run.js').then(async ({ runDeviceTest }) =>
   console.log(JSON.stringify(await runDeviceTest('tone', JSON.parse(process.argv[2]), () => {}, new AbortController().signal))))`;
 
-/** Runs the built test with this as ALSA's whole configuration, and a pactl that lists these sources. */
+/**
+ * Runs the built test with this as ALSA's whole configuration, and a pactl that lists these
+ * sources.
+ */
 async function tone(configuration, request = {}, sources = []) {
   const folder = scratch();
   writeFileSync(`${folder}/run.js`, SCRIPT);
@@ -20,7 +23,12 @@ async function tone(configuration, request = {}, sources = []) {
     `${folder}/alsa.conf`,
     `pcm.plug { @args [ SLAVE ] @args.SLAVE.type string type plug slave.pcm $SLAVE }\n${configuration}`,
   );
-  const text = JSON.stringify({ device: microphone, devices: [microphone, speaker], timeoutMs: 1000, ...request });
+  const text = JSON.stringify({
+    device: microphone,
+    devices: [microphone, speaker],
+    timeoutMs: 1000,
+    ...request,
+  });
   const env = { PATH: folder, ALSA_CONFIG_PATH: `${folder}/alsa.conf` };
   return JSON.parse(await must(process.execPath, [`${folder}/run.js`, text], { env }));
 }
@@ -35,7 +43,12 @@ describeWith(['gcc', 'alsa'], 'the tone test through libasound', () => {
     const level = expect.closeTo(-26, 0);
     expect(await tone(room('hw', 'late'))).toMatchObject({
       verdict: 'pass',
-      measurements: { input: 'hw:30,0', channel1LevelDb: level, channel2LevelDb: level, channel2TonesHeard: 5 },
+      measurements: {
+        input: 'hw:30,0',
+        channel1LevelDb: level,
+        channel2LevelDb: level,
+        channel2TonesHeard: 5,
+      },
     });
   });
 
@@ -61,7 +74,9 @@ describeWith(['gcc', 'alsa'], 'the tone test through libasound', () => {
   });
 
   it("names the server's mute", async () => {
-    const sources = [{ name: 'mic', mute: true, properties: { 'alsa.card': '30', 'alsa.device': '0' } }];
+    const sources = [
+      { name: 'mic', mute: true, properties: { 'alsa.card': '30', 'alsa.device': '0' } },
+    ];
     expect(await tone(room('hw', 'busy') + room('pulse', 'silence'), {}, sources)).toMatchObject({
       verdict: 'unknown',
       reason: expect.stringContaining('The microphone is muted'),
@@ -69,7 +84,9 @@ describeWith(['gcc', 'alsa'], 'the tone test through libasound', () => {
   });
 
   it('goes through the sound server that holds the card', async () => {
-    const sources = [{ name: 'alsa_input.mic', properties: { 'alsa.card': '30', 'alsa.device': '0' } }];
+    const sources = [
+      { name: 'alsa_input.mic', properties: { 'alsa.card': '30', 'alsa.device': '0' } },
+    ];
     expect(await tone(room('hw', 'busy') + room('pulse'), {}, sources)).toMatchObject({
       verdict: 'pass',
       measurements: { input: 'pulse:alsa_input.mic', output: 'hw:30,0' },

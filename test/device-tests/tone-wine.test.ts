@@ -14,7 +14,10 @@ describeWith([...WINE, 'gcc', 'alsa'], "the tone test through Wine's WASAPI and 
 
   async function check(fault) {
     writeFileSync(`${wine.drive}/../../.asoundrc`, room('default', fault));
-    const manifest = wine.write('tone.yaml', 'require: [{ kind: audio, direction: input, test: tone }]');
+    const manifest = wine.write(
+      'tone.yaml',
+      'require: [{ kind: audio, direction: input, test: tone }]',
+    );
     const { status, stdout, stderr } = await wine.rollcall(['check', manifest, '--json']).done();
     expect(stderr.replace(/^Keep quiet.*\n/gm, '')).toBe('');
     return { status, steps: JSON.parse(stdout).steps };
@@ -24,7 +27,12 @@ describeWith([...WINE, 'gcc', 'alsa'], "the tone test through Wine's WASAPI and 
     const level = expect.closeTo(-26, 0);
     expect(await check('')).toMatchObject({
       status: 0,
-      steps: [{ verdict: 'pass', measurements: { rawInput: true, channel1LevelDb: level, channel2LevelDb: level } }],
+      steps: [
+        {
+          verdict: 'pass',
+          measurements: { rawInput: true, channel1LevelDb: level, channel2LevelDb: level },
+        },
+      ],
     });
   }, 180_000);
 

@@ -14,7 +14,10 @@ const between = (low, high) => low + ((high - low) * random.below(1e6)) / 1e6;
 const sine = (frequency, time) => Math.sin(2 * Math.PI * frequency * time);
 const route = { muted: () => undefined, facts: () => ({}) };
 
-/** What a microphone makes of one channel's tones. `other` is a sound of the room, by the time in seconds. */
+/**
+ * What a microphone makes of one channel's tones. `other` is a sound of the room, by the time in
+ * seconds.
+ */
 function hear({
   gain = 0.1,
   latency = 0.1,
@@ -29,8 +32,13 @@ function hear({
   const playedAt = (time) => source[Math.round(time * drift * RATE * 8) * 2 + played] ?? 0;
   const samples = Float32Array.from({ length: 2.75 * RATE }, (_, index) => {
     const time = index / RATE;
-    const paths = [[0, 1], ...echoes].map(([delay, share]) => share * playedAt(time - latency - delay));
-    const sound = gain * paths.reduce((sum, value) => sum + value) + between(-noise, noise) + (other?.(time) ?? 0);
+    const paths = [[0, 1], ...echoes].map(
+      ([delay, share]) => share * playedAt(time - latency - delay),
+    );
+    const sound =
+      gain * paths.reduce((sum, value) => sum + value) +
+      between(-noise, noise) +
+      (other?.(time) ?? 0);
     return Math.max(-1, Math.min(1, sound));
   });
   return analyse(samples, RATE, frequenciesOf(channel));
@@ -38,7 +46,11 @@ function hear({
 
 describe('the analysis', () => {
   it('measures a tone of amplitude 0.05 at -26 dBFS', () => {
-    expect(hear({})).toMatchObject({ tonesHeard: 5, levelDb: expect.closeTo(-26, 0), clippedPercent: 0 });
+    expect(hear({})).toMatchObject({
+      tonesHeard: 5,
+      levelDb: expect.closeTo(-26, 0),
+      clippedPercent: 0,
+    });
   });
 
   it('hears the tones at any latency up to 0.75 s, with clocks up to 0.5 % apart', () => {
@@ -72,14 +84,27 @@ describe('the analysis', () => {
     expect([hearing.tonesHeard, isHeard(hearing)]).toEqual([4, true]);
   });
 
-  const chord = (time) => frequenciesOf(0).reduce((sum, frequency) => sum + 0.1 * sine(frequency, time), 0);
+  const chord = (time) =>
+    frequenciesOf(0).reduce((sum, frequency) => sum + 0.1 * sine(frequency, time), 0);
   it.each([
     ['silence', { gain: 0, noise: 0 }, 0],
     ['steady noise', { gain: 0, noise: 0.5 }, 0],
     ['a whine at every test frequency', { gain: 0, other: chord }, 0],
-    ['a whine that starts with the tones', { gain: 0, other: (time) => (time > 0.8 ? chord(time) : 0) }, 1],
-    ['noise that starts with the tones', { gain: 0, other: (time) => (time > 0.8 ? between(-0.5, 0.5) : 0) }, 0],
-    ['noise that keeps swelling', { gain: 0, noise: 0, other: (time) => between(-1, 1) * 100 ** (time - 2.75) }, 0],
+    [
+      'a whine that starts with the tones',
+      { gain: 0, other: (time) => (time > 0.8 ? chord(time) : 0) },
+      1,
+    ],
+    [
+      'noise that starts with the tones',
+      { gain: 0, other: (time) => (time > 0.8 ? between(-0.5, 0.5) : 0) },
+      0,
+    ],
+    [
+      'noise that keeps swelling',
+      { gain: 0, noise: 0, other: (time) => between(-1, 1) * 100 ** (time - 2.75) },
+      0,
+    ],
     ['crosstalk at -86 dBFS', { gain: 0.0001, noise: 0 }, 0],
     ["the other channel's tones", { played: 1, channel: 0 }, 0],
   ])('is not fooled by %s', (_, room, most) => {
@@ -88,7 +113,12 @@ describe('the analysis', () => {
 });
 
 describe('the verdict', () => {
-  const [good, dead, silent, loud] = [{}, { gain: 0 }, { gain: 0, noise: 0 }, { gain: 0, noise: 0.9 }].map(hear);
+  const [good, dead, silent, loud] = [
+    {},
+    { gain: 0 },
+    { gain: 0, noise: 0 },
+    { gain: 0, noise: 0.9 },
+  ].map(hear);
   const muted = { ...route, muted: () => ({ end: 'speaker', setting: 'Master' }) };
 
   it.each([
@@ -100,13 +130,17 @@ describe('the verdict', () => {
     [[dead, dead], muted, 'unknown', 'muted', 'The speaker is muted (Master)'],
   ])('names the cause (%#)', (hearings, way, verdict, cause, words) => {
     const outcome = verdictOn(hearings, way);
-    expect([outcome.verdict, outcome.cause, outcome.reason]).toEqual([verdict, cause, expect.stringContaining(words)]);
+    expect([outcome.verdict, outcome.cause, outcome.reason]).toEqual([
+      verdict,
+      cause,
+      expect.stringContaining(words),
+    ]);
   });
 
   it('records six figures a channel, and nothing else', () => {
-    expect(Object.values(verdictOn([good, silent], route).measurements).map(Number.isFinite)).toEqual(
-      Array(12).fill(true),
-    );
+    expect(
+      Object.values(verdictOn([good, silent], route).measurements).map(Number.isFinite),
+    ).toEqual(Array(12).fill(true));
   });
 
   it("names Windows' privacy setting, and a program that holds the endpoint", () => {
@@ -116,7 +150,8 @@ describe('the verdict', () => {
 });
 
 describe('the way that the tones take', () => {
-  const audio = (direction, name, facts) => device('audio', name, { bus: 'pci', audio: { direction }, ...facts });
+  const audio = (direction, name, facts) =>
+    device('audio', name, { bus: 'pci', audio: { direction }, ...facts });
   const builtIn = audio('input', 'Microphone', { node: 'hw:1' });
   const headset = audio('input', 'Headset', { node: 'hw:2', bus: 'usb' });
   const cable = audio('output', 'Cable', { node: 'hw:3', bus: 'software' });
@@ -147,8 +182,15 @@ describe('the way that the tones take', () => {
   });
 
   it("takes the server's source for that card, and not the monitor of its speaker", () => {
-    const source = (name, card) => ({ name, properties: { 'alsa.card': card, 'alsa.device': '0' } });
-    const json = JSON.stringify([source('out.monitor', '1'), source('usb', '2'), source('mic', '1')]);
+    const source = (name, card) => ({
+      name,
+      properties: { 'alsa.card': card, 'alsa.device': '0' },
+    });
+    const json = JSON.stringify([
+      source('out.monitor', '1'),
+      source('usb', '2'),
+      source('mic', '1'),
+    ]);
     expect(serverStreamOf(json, 'hw:1,0').names).toEqual(['pulse:mic', 'pipewire:NODE=mic']);
   });
 });

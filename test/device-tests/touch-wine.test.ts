@@ -1,4 +1,5 @@
-// The touch test on Windows' Node under Wine, against a winbio.dll written from the reference. That is not Windows.
+// The touch test on Windows' Node under Wine, against a winbio.dll written from the reference. That
+// is not Windows.
 import { renameSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { describeWith } from '../rigs/peers.js';
@@ -12,7 +13,9 @@ const BOTH = `${OTHER}|${OWN.toLowerCase()}`;
 describeWith([...WINE], 'the touch test under Wine', () => {
   let wine;
   const touch = async (env, more = {}) => {
-    const cases = [{ env: { WINBIO_SENSORS: OWN, ...env }, instanceId: OWN, timeoutMs: 30_000, ...more }];
+    const cases = [
+      { env: { WINBIO_SENSORS: OWN, ...env }, instanceId: OWN, timeoutMs: 30_000, ...more },
+    ];
     const file = wine.write('cases.json', JSON.stringify(cases));
     const { status, stdout, stderr } = await wine.node(['C:\\app\\rigs\\touch.js', file]).done();
     expect([status, stderr]).toEqual([0, '']);
@@ -22,7 +25,15 @@ describeWith([...WINE], 'the touch test under Wine', () => {
   beforeAll(async () => {
     wine = await startWine();
     // Windows without a display.
-    await wine.exec(['reg', 'add', 'HKCU\\Software\\Wine\\Drivers', '/v', 'Graphics', '/d', 'null']);
+    await wine.exec([
+      'reg',
+      'add',
+      'HKCU\\Software\\Wine\\Drivers',
+      '/v',
+      'Graphics',
+      '/d',
+      'null',
+    ]);
     await wine.compile(`${ROOT}test/rigs/windows/winbio.c`, 'windows/system32/winbio.dll');
     await wine.restart();
   }, 180_000);
@@ -32,7 +43,9 @@ describeWith([...WINE], 'the touch test under Wine', () => {
       verdict: 'pass',
       reason: 'The reader sensed a finger.',
       measurements: { firmware: '10.1', waitedMs: expect.any(Number), retries: 1 },
-      instructions: [/^Touch/, /another reader/, /try again/].map((text) => expect.stringMatching(text)),
+      instructions: [/^Touch/, /another reader/, /try again/].map((text) =>
+        expect.stringMatching(text),
+      ),
       calls: ['open', 'close'],
       focusIsBack: true,
     });
@@ -49,11 +62,17 @@ describeWith([...WINE], 'the touch test under Wine', () => {
   });
 
   it('gives the focus back when it is stopped', async () => {
-    expect(await touch({}, { stop: true })).toMatchObject({ verdict: 'unknown', focusIsBack: true });
+    expect(await touch({}, { stop: true })).toMatchObject({
+      verdict: 'unknown',
+      focusIsBack: true,
+    });
   });
 
   it('fails a reader that does not open', async () => {
-    expect(await touch({ WINBIO_OPEN: '0x80098036' })).toMatchObject({ verdict: 'fail', cause: 'does-not-open' });
+    expect(await touch({ WINBIO_OPEN: '0x80098036' })).toMatchObject({
+      verdict: 'fail',
+      cause: 'does-not-open',
+    });
   });
 
   it.each([
@@ -62,13 +81,20 @@ describeWith([...WINE], 'the touch test under Wine', () => {
     ['start WbioSrvc', { WINBIO_ENUM: '0x80070422' }],
     ['Enhanced Sign-in Security', { WINBIO_SENSORS: OTHER, WINBIO_TOUCHES: '11' }],
   ])('is unknown, and says "%s"', async (text, env) => {
-    expect(await touch(env)).toMatchObject({ verdict: 'unknown', reason: expect.stringContaining(text), calls: [] });
+    expect(await touch(env)).toMatchObject({
+      verdict: 'unknown',
+      reason: expect.stringContaining(text),
+      calls: [],
+    });
   });
 
   it('is unknown on a Windows without the framework', async () => {
     renameSync(`${wine.drive}/windows/system32/winbio.dll`, `${wine.drive}/winbio.dll`);
     const outcome = await touch({});
     renameSync(`${wine.drive}/winbio.dll`, `${wine.drive}/windows/system32/winbio.dll`);
-    expect(outcome).toMatchObject({ verdict: 'unknown', reason: expect.stringContaining('Add the Windows Biometric') });
+    expect(outcome).toMatchObject({
+      verdict: 'unknown',
+      reason: expect.stringContaining('Add the Windows Biometric'),
+    });
   });
 });

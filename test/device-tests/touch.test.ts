@@ -14,27 +14,46 @@ const CHIP = 'FP_VIRTUAL_DEVICE_STORAGE';
 const SIDE = 200;
 
 function image(shade: (x: number, y: number) => number) {
-  const pixels = Uint8Array.from({ length: SIDE * SIDE }, (_, at) => shade(at % SIDE, Math.floor(at / SIDE)));
+  const pixels = Uint8Array.from({ length: SIDE * SIDE }, (_, at) =>
+    shade(at % SIDE, Math.floor(at / SIDE)),
+  );
   return Buffer.concat([Buffer.from(Int32Array.of(SIDE, SIDE).buffer), pixels]);
 }
 /** Rings in which a ridge ends at each of a few points. */
 const FINGER = image((x, y) => {
-  const endings = Math.atan2(y - 60, x - 70) + Math.atan2(y - 140, x - 120) - Math.atan2(y - 80, x - 150);
+  const endings =
+    Math.atan2(y - 60, x - 70) + Math.atan2(y - 140, x - 120) - Math.atan2(y - 80, x - 150);
   return 128 + 120 * Math.sin(Math.hypot(x - 100, y - 100) / 1.5 + endings);
 });
 const BLANK = image(() => 255);
 
 function unitWith(...readers: object[]) {
   const root = new Sysroot();
-  readers.forEach((facts, index) => root.usb(`1-${index + 1}`, { ...READER, serial: `S${index}`, ...facts }));
+  readers.forEach((facts, index) =>
+    root.usb(`1-${index + 1}`, { ...READER, serial: `S${index}`, ...facts }),
+  );
   return root;
 }
 
-function startCheck(variable?: string, { seconds = 60, root = unitWith({}), socket = `${scratch()}/reader` } = {}) {
+function startCheck(
+  variable?: string,
+  { seconds = 60, root = unitWith({}), socket = `${scratch()}/reader` } = {},
+) {
   const manifest = `${scratch()}/unit.yaml`;
   writeFileSync(manifest, 'require:\n  - { kind: fingerprint, test: touch }\n');
-  const args = ['check', manifest, '--json', '--sysroot', root.dir, '--test-timeout', String(seconds)];
-  const check = startRollcall(args, { env: variable ? { [variable]: socket } : {}, detached: true });
+  const args = [
+    'check',
+    manifest,
+    '--json',
+    '--sysroot',
+    root.dir,
+    '--test-timeout',
+    String(seconds),
+  ];
+  const check = startRollcall(args, {
+    env: variable ? { [variable]: socket } : {},
+    detached: true,
+  });
   const opened = () => until(() => existsSync(socket));
   const { pid } = check.child;
   return {
@@ -69,7 +88,10 @@ describeWith(['libfprint'], 'the touch test with libfprint', () => {
   });
 
   it.each([IMAGE, CHIP])('fails a reader that is never touched (%s)', async (variable) => {
-    expect(await startCheck(variable, { seconds: 1 }).result()).toMatchObject({ status: 1, cause: 'no-touch' });
+    expect(await startCheck(variable, { seconds: 1 }).result()).toMatchObject({
+      status: 1,
+      cause: 'no-touch',
+    });
   });
 
   it('fails a reader whose image is blank', async () => {
@@ -132,7 +154,11 @@ describeWith(['libfprint'], 'the touch test with libfprint', () => {
 });
 
 it('tells twin readers apart by their USB address', async () => {
-  const root = unitWith({ busnum: '1', devnum: '7' }, { busnum: '1', devnum: '4' }, { busnum: '1', devnum: '9' });
+  const root = unitWith(
+    { busnum: '1', devnum: '7' },
+    { busnum: '1', devnum: '4' },
+    { busnum: '1', devnum: '9' },
+  );
   const devices = await root.devices();
   const readers = [4, 7].map((address) => ({ driver: 'goodixmoc', usb: { bus: 1, address } }));
   const found = devices.map((device) => [
@@ -144,5 +170,7 @@ it('tells twin readers apart by their USB address', async () => {
 
 it('never lets a virtual reader stand for real hardware', async () => {
   const devices = await unitWith({}).devices();
-  expect(findReader({ device: devices[0], devices }, [{ driver: 'virtual_image' }] as never)).toBeUndefined();
+  expect(
+    findReader({ device: devices[0], devices }, [{ driver: 'virtual_image' }] as never),
+  ).toBeUndefined();
 });

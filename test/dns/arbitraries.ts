@@ -16,7 +16,15 @@ const DATA = {
   NS: { target: names },
   CNAME: { target: names },
   PTR: { target: names },
-  SOA: { primary: names, admin: names, serial: u32, refresh: u32, retry: u32, expire: u32, minimum: u32 },
+  SOA: {
+    primary: names,
+    admin: names,
+    serial: u32,
+    refresh: u32,
+    retry: u32,
+    expire: u32,
+    minimum: u32,
+  },
   TXT: { strings: fc.array(bytes(255), { minLength: 1, maxLength: 4 }) },
   HINFO: { cpu: bytes(255), os: bytes(255) },
   SRV: { priority: u16, weight: u16, port: u16, target: names },
@@ -25,7 +33,9 @@ const DATA = {
 
 export const records = fc.oneof(
   ...Object.entries(DATA).map(([type, data]) =>
-    fc.record({ name: names, ttl: u32, data: fc.record(data) }).map((parts) => makeRecord({ ...parts, type })),
+    fc
+      .record({ name: names, ttl: u32, data: fc.record(data) })
+      .map((parts) => makeRecord({ ...parts, type })),
   ),
 );
 
@@ -36,10 +46,16 @@ export const messages = fc
     id: u16,
     opcode: fc.constantFrom('QUERY', 'UPDATE', 'OPCODE9'),
     rcode: fc.constantFrom('NOERROR', 'NOTZONE', 'BADVERS', 'RCODE4095'),
-    flags: fc.record({ qr: yes, aa: yes, tc: yes, rd: yes, ra: yes, ad: yes, cd: yes }, { requiredKeys: [] }),
-    questions: fc.array(fc.record({ name: names, type: fc.constantFrom('TXT', 'ANY'), class: fc.constant('IN') }), {
-      maxLength: 2,
-    }),
+    flags: fc.record(
+      { qr: yes, aa: yes, tc: yes, rd: yes, ra: yes, ad: yes, cd: yes },
+      { requiredKeys: [] },
+    ),
+    questions: fc.array(
+      fc.record({ name: names, type: fc.constantFrom('TXT', 'ANY'), class: fc.constant('IN') }),
+      {
+        maxLength: 2,
+      },
+    ),
     answers: section,
     authorities: section,
     additionals: section,
@@ -47,7 +63,10 @@ export const messages = fc
       version: fc.nat(255),
       payloadSize: u16,
       dnssecOk: fc.boolean(),
-      options: fc.array(fc.record({ code: u16, data: bytes(20).map((data) => Buffer.from(data)) }), { maxLength: 2 }),
+      options: fc.array(
+        fc.record({ code: u16, data: bytes(20).map((data) => Buffer.from(data)) }),
+        { maxLength: 2 },
+      ),
     }),
   })
   .map(makeMessage);

@@ -12,7 +12,10 @@ const answers = (text: string) => [makeRecord(`a.test. 1 TXT ${text}`)];
 it('waits past replies with another id, another question or no sense', async () => {
   const { port } = await scriptedServer((request) => [
     reply(request, { id: request.id ^ 1, answers: answers('id') }),
-    reply(request, { questions: makeQuery('b.test', 'TXT').questions, answers: answers('question') }),
+    reply(request, {
+      questions: makeQuery('b.test', 'TXT').questions,
+      answers: answers('question'),
+    }),
     Buffer.concat([reply(request), Buffer.from('junk')]),
     reply(request, { answers: answers('real') }),
   ]);
@@ -21,18 +24,27 @@ it('waits past replies with another id, another question or no sense', async () 
 
 it('does not believe an unsigned or wrongly signed reply to a signed request', async () => {
   const forged = readKey(keyFile('admin'));
-  for (const sign of [(wire) => wire, (wire) => signMessage(wire, forged, Math.floor(Date.now() / 1000)).wire]) {
+  for (const sign of [
+    (wire) => wire,
+    (wire) => signMessage(wire, forged, Math.floor(Date.now() / 1000)).wire,
+  ]) {
     const { port } = await scriptedServer((request) => [sign(reply(request))]);
-    await expect(toolsFor(port, keyFile('admin')).client().send(query)).rejects.toMatchObject({ code: 'UNVERIFIED' });
+    await expect(toolsFor(port, keyFile('admin')).client().send(query)).rejects.toMatchObject({
+      code: 'UNVERIFIED',
+    });
   }
 });
 
 it('signs each retry afresh, once', async () => {
   const { port, requests } = await scriptedServer(() => []);
-  await expect(toolsFor(port, keyFile('admin')).client({ timeoutMs: 30 }).send(query)).rejects.toMatchObject({
+  await expect(
+    toolsFor(port, keyFile('admin')).client({ timeoutMs: 30 }).send(query),
+  ).rejects.toMatchObject({
     code: 'TIMEOUT',
   });
-  await expect.poll(() => new Set(requests.map(({ tsig }) => tsig.record.data.mac.toString('hex'))).size).toBe(3);
+  await expect
+    .poll(() => new Set(requests.map(({ tsig }) => tsig.record.data.mac.toString('hex'))).size)
+    .toBe(3);
 });
 
 it.each(['udp', 'tcp'])('says when nothing listens, over %s', async (transport) => {

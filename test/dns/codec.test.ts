@@ -11,13 +11,19 @@ const json = (value: unknown) => JSON.parse(JSON.stringify(value));
 
 it('decodes any message that it encodes', () => {
   fc.assert(
-    fc.property(messages, (message) => void expect(json(decodeMessage(encodeMessage(message)))).toEqual(json(message))),
+    fc.property(
+      messages,
+      (message) => void expect(json(decodeMessage(encodeMessage(message)))).toEqual(json(message)),
+    ),
   );
 });
 
 it('reads back any record that it prints', () => {
   fc.assert(
-    fc.property(records, (record) => void expect(json(makeRecord(formatRecord(record)))).toEqual(json(record))),
+    fc.property(
+      records,
+      (record) => void expect(json(makeRecord(formatRecord(record)))).toEqual(json(record)),
+    ),
   );
 });
 
@@ -33,7 +39,10 @@ it("compresses a PTR's target, and not an SRV's", () => {
 it('writes class NONE as 254, and a deletion of an RRset without data', () => {
   const update = makeUpdate({
     zone: 'b',
-    operations: [operation.deleteRecord(makeRecord('b. 9 A 1.2.3.4')), operation.deleteRRset('b', 'TXT')],
+    operations: [
+      operation.deleteRecord(makeRecord('b. 9 A 1.2.3.4')),
+      operation.deleteRRset('b', 'TXT'),
+    ],
   });
   expect(encodeMessage(update).subarray(19)).toEqual(
     hex('c00c 0001 00fe 00000000 0004 01020304  c00c 0010 00ff 00000000 0000'),
@@ -41,16 +50,19 @@ it('writes class NONE as 254, and a deletion of an RRset without data', () => {
 });
 
 it('refuses a TXT string over 255 bytes rather than corrupt it', () => {
-  expect(() => makeRecord({ name: 'a', type: 'TXT', data: { strings: ['x'.repeat(256)] } })).toThrow(
-    /256 octets long; the limit is 255/,
-  );
+  expect(() =>
+    makeRecord({ name: 'a', type: 'TXT', data: { strings: ['x'.repeat(256)] } }),
+  ).toThrow(/256 octets long; the limit is 255/);
 });
 
 it.each([
   ['a pointer to itself', '0001 0000 0000 0000 c00c 0001 0001'],
   ['a pointer back into its own name', '0001 0000 0000 0000 0161 c00c 0001 0001'],
   ['a reserved label type', '0001 0000 0000 0000 4100 0001 0001'],
-  ['a name of 256 octets', `0001 0000 0000 0000 ${`3f${'61'.repeat(63)}`.repeat(3)} 3e${'61'.repeat(62)} 00 0001 0001`],
+  [
+    'a name of 256 octets',
+    `0001 0000 0000 0000 ${`3f${'61'.repeat(63)}`.repeat(3)} 3e${'61'.repeat(62)} 00 0001 0001`,
+  ],
   ['counts that promise too much', 'ffff ffff ffff ffff'],
   ['an A record of five octets', '0000 0001 0000 0000 00 0001 0001 00000000 0005 0102030405'],
   ['trailing octets', '0000 0000 0000 0000 00'],

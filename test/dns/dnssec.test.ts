@@ -1,7 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { Validator } from '../../dns/dnssec/validator.js';
-import { encodeRecord, makeDs, Name, parseTrustAnchors, parseZone, Resolver, ROOT_ANCHORS } from '../../dns/index.js';
+import {
+  encodeRecord,
+  makeDs,
+  Name,
+  parseTrustAnchors,
+  parseZone,
+  Resolver,
+  ROOT_ANCHORS,
+} from '../../dns/index.js';
 import { proveDenial } from '../../dns/dnssec/denial.js';
 import { mapBounded } from '../../dnssd/concurrency.js';
 import { describeWith } from '../rigs/peers.js';
@@ -40,15 +48,19 @@ const SOUND = [
   'leaf.moved TXT',
 ];
 const CASES = [
-  ...SOUND.flatMap((question) => ['', '.signed'].map((zone) => [question.replace(' ', `${zone} `), 'secure'])),
+  ...SOUND.flatMap((question) =>
+    ['', '.signed'].map((zone) => [question.replace(' ', `${zone} `), 'secure']),
+  ),
   ['signed DS', 'secure'],
   ['tochild TXT', 'secure'],
-  ...['expired', 'early', 'altered', 'stripped', 'bare', 'rekeyed'].map((zone) => [`a.${zone} TXT`, 'bogus']),
-  ...['nowhere.stripped TXT', 'nowhere.bare TXT'].map((question) => [question, 'bogus']),
-  ...['a.island TXT', 'a.unsigned TXT', 'nowhere.unsigned TXT', 'tounsigned TXT'].map((question) => [
-    question,
-    'insecure',
+  ...['expired', 'early', 'altered', 'stripped', 'bare', 'rekeyed'].map((zone) => [
+    `a.${zone} TXT`,
+    'bogus',
   ]),
+  ...['nowhere.stripped TXT', 'nowhere.bare TXT'].map((question) => [question, 'bogus']),
+  ...['a.island TXT', 'a.unsigned TXT', 'nowhere.unsigned TXT', 'tounsigned TXT'].map(
+    (question) => [question, 'insecure'],
+  ),
 ];
 
 async function buildWorld(algorithm: string, denial: string[]) {
@@ -56,7 +68,10 @@ async function buildWorld(algorithm: string, denial: string[]) {
   let parent = `${apex('plant.test')}${RECORDS}tochild CNAME a.signed\ntounsigned CNAME a.unsigned\n`;
   for (const [label, { flags = [], edit = String, ds = String }] of Object.entries(CHILDREN)) {
     const origin = `${label}.plant.test`;
-    const child = await signZone(origin, apex(origin) + RECORDS, { algorithm, flags: [...denial, ...flags] });
+    const child = await signZone(origin, apex(origin) + RECORDS, {
+      algorithm,
+      flags: [...denial, ...flags],
+    });
     zones[origin] = edit(child.text);
     parent += `${label} NS ns\n${ds(child.ds)}`;
   }
@@ -80,7 +95,11 @@ async function buildWorld(algorithm: string, denial: string[]) {
       type,
     ]);
     if (/resolution failed: (?!ncache)/.test(stdout + stderr)) return 'bogus';
-    return /unsigned answer/.test(stdout) ? 'insecure' : /fully validated/.test(stdout) ? 'secure' : stdout + stderr;
+    return /unsigned answer/.test(stdout)
+      ? 'insecure'
+      : /fully validated/.test(stdout)
+        ? 'secure'
+        : stdout + stderr;
   };
   return {
     ...top,
@@ -93,7 +112,15 @@ async function buildWorld(algorithm: string, denial: string[]) {
 }
 
 describeWith(['bind', 'dig'], 'DNSSEC', () => {
-  const algorithms = ['RSASHA1', 'RSASHA256', 'RSASHA512', 'ECDSAP256SHA256', 'ECDSAP384SHA384', 'ED25519', 'ED448'];
+  const algorithms = [
+    'RSASHA1',
+    'RSASHA256',
+    'RSASHA512',
+    'ECDSAP256SHA256',
+    'ECDSAP384SHA384',
+    'ED25519',
+    'ED448',
+  ];
   it.each(
     algorithms.flatMap((algorithm) => [
       [algorithm, 'NSEC'],
@@ -104,7 +131,9 @@ describeWith(['bind', 'dig'], 'DNSSEC', () => {
       algorithm,
       denial === 'NSEC' ? [] : ['-3', 'aabb', '-H', '2'],
     );
-    expect(encodeRecord(makeDs(trustAnchors[0]))).toEqual(encodeRecord(parseZone(ds, { ttl: 0 })[0]));
+    expect(encodeRecord(makeDs(trustAnchors[0]))).toEqual(
+      encodeRecord(parseZone(ds, { ttl: 0 })[0]),
+    );
     const theirs = await mapBounded(CASES, 4, ([question]) =>
       delv(...question.replace(' ', '.plant.test ').split(' ')),
     );
@@ -142,7 +171,8 @@ describeWith(['bind', 'dig'], 'DNSSEC', () => {
       (await world.resolver.query(typeof name === 'string' ? nameOf(name) : name, type)).message;
     const judge = (label, message, fetch = real) =>
       new Validator(world.trustAnchors, Date.now).validate(nameOf(label), 'TXT', message, fetch);
-    const chain = () => parseZone(world.text).filter(({ type, data }) => /^NSEC3?$/.test(data.typeCovered ?? type));
+    const chain = () =>
+      parseZone(world.text).filter(({ type, data }) => /^NSEC3?$/.test(data.typeCovered ?? type));
 
     it.each(['a', 'x.wild', 'alias', 'a.signed', 'leaf.moved'])(
       'cannot deny %s with any part of the chain',
@@ -178,11 +208,14 @@ describeWith(['bind', 'dig'], 'DNSSEC', () => {
     });
 
     it('cannot make a signed child insecure by hiding its DS, or by naming an unsigned zone as the signer', async () => {
-      const hidden = async (name, type) => (type === 'DS' ? { ...(await real('unsigned', 'DS')) } : real(name, type));
+      const hidden = async (name, type) =>
+        type === 'DS' ? { ...(await real('unsigned', 'DS')) } : real(name, type);
       const genuine = await real('a.signed');
       expect((await judge('a.signed', genuine, hidden)).security).toBe('bogus');
       const resigned = genuine.answers.map((record) =>
-        record.type === 'RRSIG' ? { ...record, data: { ...record.data, signer: nameOf('unsigned') } } : record,
+        record.type === 'RRSIG'
+          ? { ...record, data: { ...record.data, signer: nameOf('unsigned') } }
+          : record,
       );
       expect((await judge('a.signed', { ...genuine, answers: resigned })).security).toBe('bogus');
     });
@@ -195,10 +228,13 @@ describeWith(['bind', 'dig'], 'DNSSEC', () => {
         answers: [{ type: 'TXT' }, { type: 'TXT' }],
       });
       const signature = genuine.answers.find(({ type }) => type === 'RRSIG');
-      const junk = Array(50).fill({ ...signature, data: { ...signature.data, signature: Buffer.alloc(64) } });
-      expect((await judge('a', { ...genuine, answers: [...junk, ...genuine.answers] })).reason).toMatch(
-        /too many signature checks/,
-      );
+      const junk = Array(50).fill({
+        ...signature,
+        data: { ...signature.data, signature: Buffer.alloc(64) },
+      });
+      expect(
+        (await judge('a', { ...genuine, answers: [...junk, ...genuine.answers] })).reason,
+      ).toMatch(/too many signature checks/);
     });
 
     it('makes rollcall dns query exit with 1', async () => {
@@ -231,6 +267,8 @@ describeWith(['bind', 'dig'], 'DNSSEC', () => {
     const theirs = parseTrustAnchors(readFileSync('/etc/bind/bind.keys')).map((anchor) =>
       anchor.type === 'DS' ? anchor : makeDs(anchor),
     );
-    expect(ROOT_ANCHORS.map(({ data }) => data)).toEqual(expect.arrayContaining(theirs.map(({ data }) => data)));
+    expect(ROOT_ANCHORS.map(({ data }) => data)).toEqual(
+      expect.arrayContaining(theirs.map(({ data }) => data)),
+    );
   });
 });

@@ -4,9 +4,9 @@ import { startBind } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
 import { must, ROOT } from '../rigs/process.js';
 
-const examples = [...readFileSync(`${ROOT}docs/dns-toolkit.md`, 'utf8').matchAll(/```js\n([^]*?)```/g)].map(
-  ([, code]) => code,
-);
+const examples = [
+  ...readFileSync(`${ROOT}docs/dns-toolkit.md`, 'utf8').matchAll(/```js\n([^]*?)```/g),
+].map(([, code]) => code);
 
 describeWith(['bind'], "the toolkit's page", () => {
   it.each(examples.map((code, index) => [index, code]))(

@@ -24,14 +24,19 @@ describeWith(['dig'], 'the embedded server, asked by dig and nsupdate', () => {
       `sub.${ZONE} 5 NS ns.other.test`,
       ...big,
     ];
-    expect(await dns.nsupdate(records.map((text) => `update add ${text}`))).toMatchObject({ status: 0 });
+    expect(await dns.nsupdate(records.map((text) => `update add ${text}`))).toMatchObject({
+      status: 0,
+    });
   });
 
-  it.each(['+notcp', '+tcp'])('answers with authority and offers no recursion (%s)', async (transport) => {
-    expect(await dns.dig(transport, `A.B.${ZONE}`, 'HINFO')).toMatch(
-      /flags: qr aa rd;[^]*udp: 1232[^]*HINFO\s+"Core i5" "Linux"/,
-    );
-  });
+  it.each(['+notcp', '+tcp'])(
+    'answers with authority and offers no recursion (%s)',
+    async (transport) => {
+      expect(await dns.dig(transport, `A.B.${ZONE}`, 'HINFO')).toMatch(
+        /flags: qr aa rd;[^]*udp: 1232[^]*HINFO\s+"Core i5" "Linux"/,
+      );
+    },
+  );
 
   it.each([
     ['nowhere', 'NXDOMAIN'],
@@ -44,14 +49,19 @@ describeWith(['dig'], 'the embedded server, asked by dig and nsupdate', () => {
   });
 
   it('follows an alias, expands a wildcard and refers to a delegation', async () => {
-    expect(await dns.short(`alias.${ZONE}`, 'HINFO')).toEqual(['"Core i5" "Linux"', `a.b.${ZONE}.`]);
+    expect(await dns.short(`alias.${ZONE}`, 'HINFO')).toEqual([
+      '"Core i5" "Linux"',
+      `a.b.${ZONE}.`,
+    ]);
     expect(await dns.short(`x.y.w.${ZONE}`, 'TXT')).toEqual(['"any"']);
     expect(await dns.dig(`x.sub.${ZONE}`, 'TXT')).toMatch(/flags: qr rd;[^]*NS\s+ns.other.test/);
   });
 
   it('truncates to 512 octets without EDNS, and not with it', async () => {
     expect(await dns.dig('+noedns', '+ignore', `big.${ZONE}`, 'TXT')).toMatch(/flags: qr aa tc/);
-    expect(await dns.dig('+ignore', `big.${ZONE}`, 'TXT')).toMatch(/flags: qr aa rd; QUERY: 1, ANSWER: 4/);
+    expect(await dns.dig('+ignore', `big.${ZONE}`, 'TXT')).toMatch(
+      /flags: qr aa rd; QUERY: 1, ANSWER: 4/,
+    );
   });
 
   it('refuses other zones, later EDNS versions, unsigned transfers and unsigned updates', async () => {
@@ -59,7 +69,9 @@ describeWith(['dig'], 'the embedded server, asked by dig and nsupdate', () => {
     expect(await dns.dig('+edns=1', '+noednsnegotiation', ZONE)).toMatch(/status: BADVERS/);
     expect(await dns.dig(ZONE, 'AXFR')).toMatch(/Transfer failed/);
     expect((await dns.nsupdate([`update add no.${ZONE} 5 TXT a`], [])).stderr).toMatch(/REFUSED/);
-    expect((await dns.nsupdate([`update add no.${ZONE} 5 TXT a`], ['-k', keyFile('admin')])).stderr).toMatch(/BADSIG/);
+    expect(
+      (await dns.nsupdate([`update add no.${ZONE} 5 TXT a`], ['-k', keyFile('admin')])).stderr,
+    ).toMatch(/BADSIG/);
   });
 
   it('keeps its zone across a restart, and past a write that was cut short', async () => {
@@ -68,7 +80,10 @@ describeWith(['dig'], 'the embedded server, asked by dig and nsupdate', () => {
     await first.stop();
     appendFileSync(first.file, '{"remove":[],"add":["BGtl');
     const second = await startEmbedded({ file: first.file });
-    expect([await second.short(`kept.${ZONE}`, 'TXT'), await second.serial()]).toEqual([['"a"'], 2]);
+    expect([await second.short(`kept.${ZONE}`, 'TXT'), await second.serial()]).toEqual([
+      ['"a"'],
+      2,
+    ]);
   });
 });
 
@@ -97,7 +112,9 @@ it('answers SERVFAIL when it cannot store an update', () => {
   const commit = () => {
     throw new Error('ENOSPC');
   };
-  expect(decodeMessage(respond(authority({ keys: [key], commit }), wire, 'udp')[0]).rcode).toBe('SERVFAIL');
+  expect(decodeMessage(respond(authority({ keys: [key], commit }), wire, 'udp')[0]).rcode).toBe(
+    'SERVFAIL',
+  );
 });
 
 it('meets any packet with silence or a well-formed reply', () => {
@@ -108,7 +125,9 @@ it('meets any packet with silence or a well-formed reply', () => {
   fc.assert(
     fc.property(packets, (wire) => {
       const replies = respond(authority({}), wire, 'udp').map(decodeMessage);
-      expect(replies.map(({ id }) => id)).toEqual(wire.length < 12 || wire[2] & 0x80 ? [] : [wire.readUInt16BE(0)]);
+      expect(replies.map(({ id }) => id)).toEqual(
+        wire.length < 12 || wire[2] & 0x80 ? [] : [wire.readUInt16BE(0)],
+      );
     }),
   );
 });

@@ -10,11 +10,16 @@ it.each([
   ['as tsig-keygen writes it', Buffer.from(TEXT)],
   ['with a byte-order mark and CRLF', Buffer.from(`\ufeff${TEXT.replaceAll('\n', '\r\n')}`)],
   ['in UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
-  ['on one line, in capitals', Buffer.from(`KEY line-3. { SECRET "${SECRET}"; ALGORITHM HMAC-SHA256; };`)],
+  [
+    'on one line, in capitals',
+    Buffer.from(`KEY line-3. { SECRET "${SECRET}"; ALGORITHM HMAC-SHA256; };`),
+  ],
 ])('reads a key file %s', (_, content) => {
   const key = parseKeyFile(content);
   expect(String(key.name).toLowerCase()).toBe('line-3.');
-  expect(key.sign(Buffer.from('x'))).toEqual(createHmac('sha256', Buffer.from(SECRET, 'base64')).update('x').digest());
+  expect(key.sign(Buffer.from('x'))).toEqual(
+    createHmac('sha256', Buffer.from(SECRET, 'base64')).update('x').digest(),
+  );
   expect(inspect(key, { depth: 9 }) + JSON.stringify(key)).not.toMatch(/c2Vj|Buffer/);
 });
 

@@ -1,6 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { decodeRecord, encodeRecord, formatRecord, isType, makeRecord, parseZone } from '../../dns/index.js';
+import {
+  decodeRecord,
+  encodeRecord,
+  formatRecord,
+  isType,
+  makeRecord,
+  parseZone,
+} from '../../dns/index.js';
 import { encodeRdata } from '../../dns/message/record.js';
 import { describeWith } from '../rigs/peers.js';
 import { run } from '../rigs/process.js';
@@ -28,10 +35,19 @@ it.each([
     'SVCB 16 foo.example.org. alpn=h2,h3-19 mandatory=ipv4hint,alpn ipv4hint=192.0.2.1',
     `0010${FOO_ORG}0000000400010004000100090268320568332d313900040004c0000201`,
   ],
-  [String.raw`SVCB 16 foo.example.org. alpn="f\\\\oo\\,bar,h2"`, `0010${FOO_ORG}0001000c08665c6f6f2c626172026832`],
-  [String.raw`SVCB 16 foo.example.org. alpn=f\\\092oo\092,bar,h2`, `0010${FOO_ORG}0001000c08665c6f6f2c626172026832`],
+  [
+    String.raw`SVCB 16 foo.example.org. alpn="f\\\\oo\\,bar,h2"`,
+    `0010${FOO_ORG}0001000c08665c6f6f2c626172026832`,
+  ],
+  [
+    String.raw`SVCB 16 foo.example.org. alpn=f\\\092oo\092,bar,h2`,
+    `0010${FOO_ORG}0001000c08665c6f6f2c626172026832`,
+  ],
   // The layouts of DNS_WINS_DATA and DNS_WINSR_DATA.
-  ['WINS LOCAL L2 C900 ( 192.0.2.1 192.0.2.2 )', '00010000000000020000038400000002c0000201c0000202'],
+  [
+    'WINS LOCAL L2 C900 ( 192.0.2.1 192.0.2.2 )',
+    '00010000000000020000038400000002c0000201c0000202',
+  ],
   ['WINS 5 3600 192.0.2.1', '000000000000000500000e1000000001c0000201'],
   ['WINSR LOCAL SCOPE L2 C900 (foo.example.com. )', `800100000000000200000384${FOO_COM}`],
   ['APL', ''],
@@ -45,7 +61,10 @@ it.each([
 const REFUSED = [
   // RFC 9460, appendix D.3.
   ['@ SVCB 1 foo. key123=abc key123=def', /key123 is repeated/],
-  ...['mandatory', 'alpn', 'port', 'ipv4hint', 'ipv6hint'].map((key) => [`@ SVCB 1 foo. ${key}`, /SVCB parameters/]),
+  ...['mandatory', 'alpn', 'port', 'ipv4hint', 'ipv6hint'].map((key) => [
+    `@ SVCB 1 foo. ${key}`,
+    /SVCB parameters/,
+  ]),
   ['@ SVCB 1 foo. alpn=h2 no-default-alpn=abc', /no-default-alpn cannot have/],
   ['@ SVCB 1 foo. mandatory=key123', /key123, which is missing/],
   ['@ SVCB 1 foo. mandatory=mandatory', /lists itself/],
@@ -61,9 +80,12 @@ const REFUSED = [
   ['$GENERATE 255-256 a$ A 192.0.2.$', /not an IPv4/],
 ];
 
-it.each([...REFUSED, ['$GENERATE 0-2000000000 a$ A 192.0.2.1', /limit of 65536/]])('refuses %s', (line, message) => {
-  expect(() => parseZone(line, { origin: 'test', ttl: 1 })).toThrow(message);
-});
+it.each([...REFUSED, ['$GENERATE 0-2000000000 a$ A 192.0.2.1', /limit of 65536/]])(
+  'refuses %s',
+  (line, message) => {
+    expect(() => parseZone(line, { origin: 'test', ttl: 1 })).toThrow(message);
+  },
+);
 
 describeWith(['bind'], 'named-checkzone', () => {
   it('refuses the same lines', async () => {
@@ -71,7 +93,8 @@ describeWith(['bind'], 'named-checkzone', () => {
     const loaded = [];
     for (const line of ['@ SVCB 1 foo.', ...REFUSED.map(([text]) => text)]) {
       writeFileSync(file, `$TTL 1\n@ SOA . . 1 1 1 1 1\n@ NS ns.example.\n${line}\n`);
-      if ((await run('named-checkzone', ['-i', 'none', 'test', file])).status === 0) loaded.push(line);
+      if ((await run('named-checkzone', ['-i', 'none', 'test', file])).status === 0)
+        loaded.push(line);
     }
     expect(loaded).toEqual(['@ SVCB 1 foo.']);
   });
@@ -80,7 +103,12 @@ describeWith(['bind'], 'named-checkzone', () => {
 it('takes and gives these types as { rdata } too, and keeps octets that do not fit', () => {
   const sound = makeRecord({ name: 'a', type: 'HTTPS', data: { rdata: '000100' } });
   expect([sound.data.priority, sound.data.rdata]).toEqual([1, Buffer.of(0, 1, 0)]);
-  const odd = decodeRecord(encodeRecord(makeRecord({ name: 'a', type: 'HTTPS', data: { rdata: '0001c000' } })));
-  expect([formatRecord(odd), isType(odd, 'HTTPS')]).toEqual(['a.\t0\tIN\tHTTPS\t\\# 4 0001C000', false]);
+  const odd = decodeRecord(
+    encodeRecord(makeRecord({ name: 'a', type: 'HTTPS', data: { rdata: '0001c000' } })),
+  );
+  expect([formatRecord(odd), isType(odd, 'HTTPS')]).toEqual([
+    'a.\t0\tIN\tHTTPS\t\\# 4 0001C000',
+    false,
+  ]);
   expect(makeRecord('a TYPE65281 \\# 1 07').data).toEqual({ rdata: Buffer.of(7) });
 });

@@ -24,7 +24,9 @@ function startResponder(afterMs = 5000) {
   const sent = [];
   const lost = [];
   const send = (wire, to) => sent.push({ at: performance.now(), to, ...decodeMessage(wire) });
-  const responder = new Responder({ addresses: [], send }, (names) => lost.push(...names.map(String)));
+  const responder = new Responder({ addresses: [], send }, (names) =>
+    lost.push(...names.map(String)),
+  );
   responder.claim([{ name: NAME, records: [txt('m')], shared: [pointer()] }]);
   const during = (ms: number) => {
     vi.advanceTimersByTime(ms);
@@ -41,7 +43,10 @@ describe('a responder', () => {
       [0, 250, 500, 750, 1750].map((ms) => expect.closeTo(ms, -1)),
     );
     expect(atStart.map(({ authorities }) => authorities.length)).toEqual([1, 1, 1, 0, 0]);
-    expect(atStart[3].answers.map((record) => `${record.type} ${record.class}`)).toEqual(['TXT CLASS32769', 'PTR IN']);
+    expect(atStart[3].answers.map((record) => `${record.type} ${record.class}`)).toEqual([
+      'TXT CLASS32769',
+      'PTR IN',
+    ]);
   });
 
   it('leaves out a known answer, unless half of its life is gone', () => {
@@ -49,7 +54,9 @@ describe('a responder', () => {
     hear(packet({ ...BROWSE, answers: [pointer(60)] }));
     expect(during(2000)).toEqual([]);
     hear(packet({ ...BROWSE, answers: [pointer(59)] }));
-    expect(during(2000)).toMatchObject([{ answers: [{ type: 'PTR' }], additionals: [{ type: 'TXT' }] }]);
+    expect(during(2000)).toMatchObject([
+      { answers: [{ type: 'PTR' }], additionals: [{ type: 'TXT' }] },
+    ]);
   });
 
   it('waits for the known answers that follow a truncated query', () => {
@@ -76,17 +83,21 @@ describe('a responder', () => {
     expect(during(2000)).toMatchObject([{ answers: [{ type: 'PTR' }] }]);
   });
 
-  it.each([false, true])('hurries only the defence of a name, in a probe with other questions (TC: %s)', (tc) => {
-    const { hear, during } = startResponder();
-    const questions = [question(NAME, 'ANY'), question(SERVICE, 'PTR')];
-    const probe = packet({ flags: { tc }, questions, authorities: [txt('z')] });
-    const answered = (ms: number) => during(ms).flatMap(({ answers }) => answers.map(({ type }) => type));
-    hear(probe);
-    expect(answered(10)).toEqual(['TXT']);
-    expect(answered(500)).toEqual(['PTR']);
-    hear(probe);
-    expect(answered(500)).toEqual(['TXT']);
-  });
+  it.each([false, true])(
+    'hurries only the defence of a name, in a probe with other questions (TC: %s)',
+    (tc) => {
+      const { hear, during } = startResponder();
+      const questions = [question(NAME, 'ANY'), question(SERVICE, 'PTR')];
+      const probe = packet({ flags: { tc }, questions, authorities: [txt('z')] });
+      const answered = (ms: number) =>
+        during(ms).flatMap(({ answers }) => answers.map(({ type }) => type));
+      hear(probe);
+      expect(answered(10)).toEqual(['TXT']);
+      expect(answered(500)).toEqual(['PTR']);
+      hear(probe);
+      expect(answered(500)).toEqual(['TXT']);
+    },
+  );
 
   it('answers a flood of queries once a second', () => {
     const { hear, during } = startResponder();
@@ -126,7 +137,10 @@ describe('a responder', () => {
       hear(response(txt('other')));
       return performance.now() - start >= 5000;
     };
-    expect(Array.from({ length: 20 }, waitAndLose)).toEqual([...Array(15).fill(false), ...Array(5).fill(true)]);
+    expect(Array.from({ length: 20 }, waitAndLose)).toEqual([
+      ...Array(15).fill(false),
+      ...Array(5).fill(true),
+    ]);
     during(10_001);
     expect(waitAndLose()).toBe(false);
   });
@@ -141,7 +155,12 @@ describe('a responder', () => {
     const { hear, during } = startResponder();
     hear(packet({ questions: [question(NAME, 'A')] }), 40_000);
     expect(during(0)).toMatchObject([
-      { id: 7, to: { port: 40_000 }, questions: [{ type: 'A' }], answers: [{ type: 'NSEC', class: 'IN', ttl: 10 }] },
+      {
+        id: 7,
+        to: { port: 40_000 },
+        questions: [{ type: 'A' }],
+        answers: [{ type: 'NSEC', class: 'IN', ttl: 10 }],
+      },
     ]);
   });
 
@@ -149,7 +168,9 @@ describe('a responder', () => {
     const { hear, during } = startResponder();
     const questions = [question(SERVICE, 'PTR'), ...Array(7).fill(question(NAME, 'TXT'))];
     hear(packet({ questions }), 40_000);
-    expect(during(0)).toMatchObject([{ questions: { length: 8 }, answers: [{ type: 'PTR' }, { type: 'TXT' }] }]);
+    expect(during(0)).toMatchObject([
+      { questions: { length: 8 }, answers: [{ type: 'PTR' }, { type: 'TXT' }] },
+    ]);
     hear(packet({ questions: [...questions, question(NAME, 'A')] }), 40_000);
     expect(during(2000)).toEqual([]);
   });
@@ -186,7 +207,9 @@ it('marks every packet of a long list of known answers as truncated, but the las
 });
 
 it('reads the rest of a packet that has one unreadable record', () => {
-  const wire = encodeMessage(makeMessage({ answers: [makeRecord('a. 1 TYPE65280 \\# 1 00'), pointer()] }));
+  const wire = encodeMessage(
+    makeMessage({ answers: [makeRecord('a. 1 TYPE65280 \\# 1 00'), pointer()] }),
+  );
   // It becomes an A record of one octet.
   wire.writeUInt16BE(1, 15);
   expect(decodePacket(wire).answers.map(({ type }) => type)).toEqual(['PTR']);
@@ -195,6 +218,13 @@ it('reads the rest of a packet that has one unreadable record', () => {
 it('hears only senders on its own link', () => {
   const addresses = [{ address: '192.0.2.1', prefix: 24 }];
   const isOnLink = onLinkTest({ name: 'eth0', family: 'IPv4', zone: 'eth0', addresses });
-  const senders = ['192.0.2.9', '169.254.1.1', 'fe80::1%eth0', '198.51.100.1', 'fe80::1%eth1', '2001:db8::1'];
+  const senders = [
+    '192.0.2.9',
+    '169.254.1.1',
+    'fe80::1%eth0',
+    '198.51.100.1',
+    'fe80::1%eth1',
+    '2001:db8::1',
+  ];
   expect(senders.filter(isOnLink)).toEqual(senders.slice(0, 3));
 });

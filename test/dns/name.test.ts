@@ -4,11 +4,9 @@ import { Name } from '../../dns/name.js';
 import { names } from './arbitraries.js';
 
 it('reads escapes into bytes, and keeps a dot inside a label', () => {
-  expect(Name.from('a\\.b.\\000\\255\\\\.指').labels.map((label) => label.toString('hex'))).toEqual([
-    '612e62',
-    '00ff5c',
-    'e68c87',
-  ]);
+  expect(Name.from('a\\.b.\\000\\255\\\\.指').labels.map((label) => label.toString('hex'))).toEqual(
+    ['612e62', '00ff5c', 'e68c87'],
+  );
   expect(String(Name.root.child('a.b c'))).toBe('a\\.b\\032c.');
 });
 
@@ -49,5 +47,7 @@ it('sorts as RFC 4034 §6.1 does', () => {
 });
 
 it('reads back any name that it prints', () => {
-  fc.assert(fc.property(names, (name) => void expect(Name.from(String(name)).labels).toEqual(name.labels)));
+  fc.assert(
+    fc.property(names, (name) => void expect(Name.from(String(name)).labels).toEqual(name.labels)),
+  );
 });

@@ -4,7 +4,13 @@ import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { readKey } from '../../app/dns-access.js';
 import { destinationOf } from '../../app/update-destination.js';
-import { decodeMessage, encodeMessage, formatRecord, makeRecord, Resolver } from '../../dns/index.js';
+import {
+  decodeMessage,
+  encodeMessage,
+  formatRecord,
+  makeRecord,
+  Resolver,
+} from '../../dns/index.js';
 import { parseUpdateScript } from '../../dns/text/update-script.js';
 import { startEmbedded, ZONE } from '../rigs/dns.js';
 import { describeWith } from '../rigs/peers.js';
@@ -23,7 +29,9 @@ describeWith(['dig'], 'beside nsupdate', () => {
     const line = `update add a.test 1 ${data}\n`;
     const shown = await must('nsupdate', [], { input: `${line}show\n` });
     const [{ operations }] = parseUpdateScript(`${line}send\n`, 'script');
-    expect(operations.map(formatRecord)).toEqual([formatRecord(makeRecord(/^a\.test.*/m.exec(shown)[0]))]);
+    expect(operations.map(formatRecord)).toEqual([
+      formatRecord(makeRecord(/^a\.test.*/m.exec(shown)[0])),
+    ]);
   });
 
   it('reads the same key from either K file', async () => {
@@ -36,7 +44,9 @@ describeWith(['dig'], 'beside nsupdate', () => {
     );
     for (const file of [`${base}.private`, `${base}.key`]) {
       const dns = await startEmbedded({ keys: [readKey(file)] });
-      expect(await dns.nsupdate([`update add a.${ZONE} 5 TXT a`], ['-k', file])).toMatchObject({ status: 0 });
+      expect(await dns.nsupdate([`update add a.${ZONE} 5 TXT a`], ['-k', file])).toMatchObject({
+        status: 0,
+      });
     }
     writeFileSync(`${base}.private`, 'Private-key-format: v1.3\nAlgorithm: 13 (ECDSAP256SHA256)\n');
     expect(() => readKey(`${base}.private`)).toThrow(/SIG\(0\) is not supported/);
@@ -44,7 +54,9 @@ describeWith(['dig'], 'beside nsupdate', () => {
 
   it('advises on transfers when one is refused', async () => {
     const { port } = await startEmbedded();
-    await expect(new Resolver({ servers: [`127.0.0.1:${port}`] }).transfer(ZONE)).rejects.toThrow(/allow-transfer/);
+    await expect(new Resolver({ servers: [`127.0.0.1:${port}`] }).transfer(ZONE)).rejects.toThrow(
+      /allow-transfer/,
+    );
   });
 });
 
@@ -55,7 +67,11 @@ it('sends from the port that "local" gives', async () => {
   const ports = [];
   server.on('message', (wire, from) => {
     ports.push(from.port);
-    server.send(encodeMessage({ ...decodeMessage(wire), flags: { qr: true } }), from.port, from.address);
+    server.send(
+      encodeMessage({ ...decodeMessage(wire), flags: { qr: true } }),
+      from.port,
+      from.address,
+    );
   });
   const port = await freePort();
   const script = `server 127.0.0.1 ${server.address().port}\nlocal 127.0.0.1 ${port}\nzone test\ndel a.test\nsend`;
@@ -67,6 +83,9 @@ it('sends from the port that "local" gives', async () => {
 });
 
 it('keeps a realm until a bare "realm" drops it', () => {
-  const updates = parseUpdateScript('realm PLANT.TEST\ndel a.test\nsend\nrealm\ndel a.test\nsend', 'script');
+  const updates = parseUpdateScript(
+    'realm PLANT.TEST\ndel a.test\nsend\nrealm\ndel a.test\nsend',
+    'script',
+  );
   expect(updates.map(({ realm }) => realm)).toEqual(['PLANT.TEST', undefined]);
 });

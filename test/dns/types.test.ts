@@ -24,19 +24,16 @@ import { scratch } from '../rigs/scope.js';
 const FILE = `${ROOT}test/dns/types.zone`;
 const records = readZoneFile(FILE);
 const python = (script: string, input = '') =>
-  must('/usr/bin/python3', ['-c', `import sys, dns.edns, dns.name, dns.rdata, dns.rdatatype\n${script}`], { input });
+  must(
+    '/usr/bin/python3',
+    ['-c', `import sys, dns.edns, dns.name, dns.rdata, dns.rdatatype\n${script}`],
+    { input },
+  );
 
 it('has a sample of every type, which reads back from its text and from its fields', () => {
-  expect(Object.keys(RDATA).filter((type) => !records.some((record) => record.type === type))).toEqual([
-    'WINS',
-    'WINSR',
-    'MD',
-    'MF',
-    'OPT',
-    'SIG',
-    'TKEY',
-    'TSIG',
-  ]);
+  expect(
+    Object.keys(RDATA).filter((type) => !records.some((record) => record.type === type)),
+  ).toEqual(['WINS', 'WINSR', 'MD', 'MF', 'OPT', 'SIG', 'TKEY', 'TSIG']);
   for (const record of records)
     for (const again of [makeRecord(formatRecord(record)), makeRecord(record)])
       expect(encodeRecord(again)).toEqual(encodeRecord(record));
@@ -48,18 +45,27 @@ describeWith(['bind', 'dig'], 'BIND', () => {
     ['our normal form of it', async () => (await rollcall(['dns', 'zone', FILE])).stdout],
   ])('loads %s and transfers the same octets back, signed', async (_, text) => {
     const [dir, key] = [scratch(), keyFile('admin')];
-    const filler = Array.from({ length: 600 }, (_, n) => `f${n}.${ZONE}. 1 TXT ${'x'.repeat(200)}\n`).join('');
+    const filler = Array.from(
+      { length: 600 },
+      (_, n) => `f${n}.${ZONE}. 1 TXT ${'x'.repeat(200)}\n`,
+    ).join('');
     writeFileSync(`${dir}/zone`, `${await text()}\n${filler}`);
     const { port } = await startNamed(
       `include "${key}"; zone "${ZONE}" { type primary; file "zone"; check-names ignore; allow-transfer { key admin; }; };`,
       { dir },
     );
-    const transfer = (options) => new Resolver({ servers: [`127.0.0.1:${port}`], ...options }).transfer(ZONE);
+    const transfer = (options) =>
+      new Resolver({ servers: [`127.0.0.1:${port}`], ...options }).transfer(ZONE);
     const wire = (all) =>
       all
-        .map((record) => `${record.type} ${record.ttl} ${Buffer.from(recordKey(record), 'latin1').toString('hex')}`)
+        .map(
+          (record) =>
+            `${record.type} ${record.ttl} ${Buffer.from(recordKey(record), 'latin1').toString('hex')}`,
+        )
         .sort();
-    expect(wire(await transfer({ key: readKey(key) }))).toEqual(wire([...records, ...parseZone(filler)]));
+    expect(wire(await transfer({ key: readKey(key) }))).toEqual(
+      wire([...records, ...parseZone(filler)]),
+    );
     expect(
       wire(
         parseZone(
@@ -76,20 +82,27 @@ describeWith(['bind', 'dig'], 'BIND', () => {
 describeWith(['dnspython'], 'dnspython', () => {
   it('makes the same plain and canonical octets from our text', async () => {
     // It has no text form for these; BIND checks them.
-    const known = records.filter(({ type }) => !['KEY', 'MB', 'MG', 'MINFO', 'MR', 'NXT'].includes(type));
+    const known = records.filter(
+      ({ type }) => !['KEY', 'MB', 'MG', 'MINFO', 'MR', 'NXT'].includes(type),
+    );
     const all = [
       ...known,
-      makeRecord('k. ANY TSIG hmac-sha256. 1700000000 300 3 AQID 7 BADTIME 0'.replace('ANY', 'CLASS255')),
+      makeRecord(
+        'k. ANY TSIG hmac-sha256. 1700000000 300 3 AQID 7 BADTIME 0'.replace('ANY', 'CLASS255'),
+      ),
     ];
     const script = `for line in sys.stdin:
       _, _, _, kind, text = line.rstrip().split('\\t')
       rdata = dns.rdata.from_text('ANY' if kind == 'TSIG' else 'IN', kind, text)
       print(kind, rdata.to_wire().hex(), rdata.to_digestable().hex())`;
-    const theirs = (await python(script, all.map(formatRecord).join('\n'))).replace(/\n$/, '').split('\n');
+    const theirs = (await python(script, all.map(formatRecord).join('\n')))
+      .replace(/\n$/, '')
+      .split('\n');
     const line = (record) =>
       `${record.type} ${encodeRdata(record).toString('hex')} ${encodeRdata(record, 'canonical').toString('hex')}`;
     // dnspython lowers the case of these in canonical form, which RFC 4034 §6.2 does not list.
-    const comparable = (text: string) => (/^(HIP|IPSECKEY|LP)/.test(text) ? text.split(' ', 2).join(' ') : text);
+    const comparable = (text: string) =>
+      /^(HIP|IPSECKEY|LP)/.test(text) ? text.split(' ', 2).join(' ') : text;
     expect(all.map(line).map(comparable)).toEqual(theirs.map(comparable));
   });
 
@@ -101,14 +114,19 @@ for kind in dns.rdatatype.RdataType: print(dns.rdatatype.to_text(kind), int(kind
     )
       .trim()
       .split('\n');
-    expect(encodeRdata(makeRecord('k. TKEY gss-tsig. 1 2 3 NOERROR 3 AQID 0')).toString('hex')).toBe(tkey);
+    expect(
+      encodeRdata(makeRecord('k. TKEY gss-tsig. 1 2 3 NOERROR 3 AQID 0')).toString('hex'),
+    ).toBe(tkey);
     expect(decodeOption({ code: 15, data: Buffer.from(ede, 'hex') })).toEqual({
       type: 'EDE',
       infoCode: 7,
       text: 'late',
     });
     expect(
-      types.filter((line) => !line.endsWith(' 0') && TYPES.find(line.split(' ')[0]) !== Number(line.split(' ')[1])),
+      types.filter(
+        (line) =>
+          !line.endsWith(' 0') && TYPES.find(line.split(' ')[0]) !== Number(line.split(' ')[1]),
+      ),
     ).toEqual([]);
   });
 });
@@ -137,7 +155,9 @@ it('compares records without their TTL or the case of names, but with the case o
 });
 
 it('does serial arithmetic and reverse names', () => {
-  expect([compareSerials(1, 0xffffffff), compareSerials(1, 2), compareSerials(0, 2 ** 31)]).toEqual([1, -1, NaN]);
+  expect([compareSerials(1, 0xffffffff), compareSerials(1, 2), compareSerials(0, 2 ** 31)]).toEqual(
+    [1, -1, NaN],
+  );
   expect([reverseName('192.0.2.1'), reverseName('2001:db8::1')].map(String)).toEqual([
     '1.2.0.192.in-addr.arpa.',
     `1.${'0.'.repeat(23)}8.b.d.0.1.0.0.2.ip6.arpa.`,
@@ -156,7 +176,9 @@ it('reads a zone as Windows saves it, with an included file', () => {
     `${ZONE}.\t3600\tIN\tTXT\t"x"`,
   ]);
   writeFileSync(`${dir}/part.dns`, '\n$INCLUDE part.dns');
-  expect(() => readZoneFile(`${dir}/zone.dns`, { origin: ZONE })).toThrow(/part\.dns, line 2: \$INCLUDE nests/);
+  expect(() => readZoneFile(`${dir}/zone.dns`, { origin: ZONE })).toThrow(
+    /part\.dns, line 2: \$INCLUDE nests/,
+  );
 });
 
 it.each([

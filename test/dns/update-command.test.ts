@@ -1,4 +1,5 @@
-// `dns update` gets each update ready while it waits for the one before. None may leave before its turn.
+// `dns update` gets each update ready while it waits for the one before. None may leave before its
+// turn.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,7 +8,10 @@ import { decodeMessage, encodeMessage } from '../../dns/index.js';
 import { freePort, rollcall } from '../rigs/process.js';
 import { defer } from '../rigs/scope.js';
 
-/** A slow server that refuses any change to `no.test`. It notes when it gets and when it answers each update. */
+/**
+ * A slow server that refuses any change to `no.test`. It notes when it gets and when it answers
+ * each update.
+ */
 async function runScript(lines) {
   const server = createSocket('udp4');
   defer(() => server.close());
@@ -19,7 +23,11 @@ async function runScript(lines) {
     events.add(`got ${label}`);
     await sleep(30);
     events.add(`answered ${label}`);
-    const reply = { ...request, flags: { qr: true }, rcode: label === 'no' ? 'REFUSED' : 'NOERROR' };
+    const reply = {
+      ...request,
+      flags: { qr: true },
+      rcode: label === 'no' ? 'REFUSED' : 'NOERROR',
+    };
     server.send(encodeMessage(reply), from.port, from.address);
   });
   const input = [`server 127.0.0.1 ${server.address().port}`, 'zone test', ...lines, ''].join('\n');
@@ -32,20 +40,31 @@ const inTurn = (...labels) => labels.flatMap((label) => [`got ${label}`, `answer
 it('sends each update after the answer to the one before, and none after a refusal', async () => {
   const { status, stderr, events } = await runScript(deletions('a', 'b', 'no', 'c'));
   expect(events).toEqual(inTurn('a', 'b', 'no'));
-  expect(stderr).toMatch(/line 7: .*REFUSED.* 2 earlier updates applied; nothing after it was sent/);
+  expect(stderr).toMatch(
+    /line 7: .*REFUSED.* 2 earlier updates applied; nothing after it was sent/,
+  );
   expect(status).toBe(3);
 });
 
 it('reports an update that cannot be encoded in its own turn', async () => {
   const tooLong = Array(300).fill(`add big.test 1 TXT ${'x'.repeat(250)}`);
-  const { status, stderr, events } = await runScript([...deletions('a'), ...tooLong, 'send', ...deletions('b')]);
+  const { status, stderr, events } = await runScript([
+    ...deletions('a'),
+    ...tooLong,
+    'send',
+    ...deletions('b'),
+  ]);
   expect(events).toEqual(inTurn('a'));
   expect(stderr).toMatch(/line 5: .*the limit is 65535\. 1 earlier update applied/);
   expect(status).toBe(3);
 });
 
 it('keeps the order when the local port changes or is fixed', async () => {
-  const lines = [...deletions('a', 'b'), `local 127.0.0.1 ${await freePort()}`, ...deletions('c', 'd', 'e')];
+  const lines = [
+    ...deletions('a', 'b'),
+    `local 127.0.0.1 ${await freePort()}`,
+    ...deletions('c', 'd', 'e'),
+  ];
   expect(await runScript(lines)).toMatchObject({
     status: 0,
     stdout: '5 updates applied.\n',

@@ -11,19 +11,29 @@ import { READER, Sysroot } from '../rigs/sysroot.js';
 import { startWine, WINE } from '../rigs/wine.js';
 
 describeWith(['clang', 'mingw'], 'windns.h and sspi.h', () => {
-  it.each(['x86_64', 'aarch64'])('agrees with the structures and constants on %s', async (target) => {
-    const structs = Object.entries({ ...STRUCTS, ...SSPI_STRUCTS }).flatMap(([name, type]) => [
-      `${name === 'DNS_RECORDW' ? 'offsetof(DNS_RECORDW, Data)' : `sizeof(${name})`} == ${koffi.sizeof(type)}`,
-      ...Object.values(type.members).map((member) => `offsetof(${name}, ${member.name}) == ${member.offset}`),
-    ]);
-    expect(
-      await falseClaims(
-        target,
-        ['winsock2.h', 'windows.h', 'windns.h', 'sspi.h'],
-        [...structs, ...Object.entries({ ...DNS, ...SSPI }).map(([name, value]) => `(DWORD)(${name}) == ${value}u`)],
-      ),
-    ).toBe('');
-  });
+  it.each(['x86_64', 'aarch64'])(
+    'agrees with the structures and constants on %s',
+    async (target) => {
+      const structs = Object.entries({ ...STRUCTS, ...SSPI_STRUCTS }).flatMap(([name, type]) => [
+        `${name === 'DNS_RECORDW' ? 'offsetof(DNS_RECORDW, Data)' : `sizeof(${name})`} == ${koffi.sizeof(type)}`,
+        ...Object.values(type.members).map(
+          (member) => `offsetof(${name}, ${member.name}) == ${member.offset}`,
+        ),
+      ]);
+      expect(
+        await falseClaims(
+          target,
+          ['winsock2.h', 'windows.h', 'windns.h', 'sspi.h'],
+          [
+            ...structs,
+            ...Object.entries({ ...DNS, ...SSPI }).map(
+              ([name, value]) => `(DWORD)(${name}) == ${value}u`,
+            ),
+          ],
+        ),
+      ).toBe('');
+    },
+  );
 });
 
 it('takes neither NTLM nor a context without mutual authentication for Kerberos', () => {
@@ -51,15 +61,23 @@ describeWith([...WINE, 'bind', 'dig'], "Windows' DNS client, as a test DLL under
         console.log(rcode, answers.length, ...answers.slice(-1).map((record) => formatRecord(record).split('\\t')[4]));
       }
       console.log('unfreed', koffi.load(process.env.TEST_DLL).func('__stdcall', 'Unfreed', 'int', [])());`;
-    const { stdout, stderr } = await wine.node([wine.write('app/ask.js', script)], { TEST_DLL, ...env }).done();
+    const { stdout, stderr } = await wine
+      .node([wine.write('app/ask.js', script)], { TEST_DLL, ...env })
+      .done();
     return (stdout + stderr).trim().split('\n');
   };
 
   it('reads and frees the lists of DnsQuery_W', async () => {
     expect(
-      await ask([...['A', 'TXT', 'MX', 'SRV', 'SOA'].map((type) => ['a.test', type]), ['nowhere.test', 'A']], {
-        TEST_MISSING: 'DnsQueryRaw',
-      }),
+      await ask(
+        [
+          ...['A', 'TXT', 'MX', 'SRV', 'SOA'].map((type) => ['a.test', type]),
+          ['nowhere.test', 'A'],
+        ],
+        {
+          TEST_MISSING: 'DnsQueryRaw',
+        },
+      ),
     ).toEqual([
       'NOERROR 2 192.0.2.1',
       'NOERROR 2 "present=1" "\\230\\140\\135"',
@@ -101,7 +119,10 @@ describeWith([...WINE, 'bind', 'dig'], "Windows' DNS client, as a test DLL under
     const request = `${wine.drive}/modify.txt`;
     while ((await until(() => (existsSync(request) ? 'call' : ended && 'end'))) === 'call') {
       const [header, ...lines] = readFileSync(request, 'utf8').trim().split('\n');
-      expect([header, new Set(lines.map((line) => line.split(' ')[2])).size]).toEqual(['secure-only', 1]);
+      expect([header, new Set(lines.map((line) => line.split(' ')[2])).size]).toEqual([
+        'secure-only',
+        1,
+      ]);
       expect(await bind.nsupdate(lines)).toMatchObject({ status: 0 });
       rmSync(request);
     }

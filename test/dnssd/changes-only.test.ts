@@ -46,7 +46,9 @@ describeWith(['bind', 'dig'], 'publishing only what changes', () => {
       reads = [];
       await publish(devices);
       expect(reads.filter((owner) => owner.startsWith('serial-'))).toEqual([]);
-      expect(await readers()).toEqual([devices.includes(reader) ? '"present=1" "count=1"' : '"present=0" "count=0"']);
+      expect(await readers()).toEqual([
+        devices.includes(reader) ? '"present=1" "count=1"' : '"present=0" "count=0"',
+      ]);
       const another = new Publisher().publish(zone, snapshot(devices, { name }));
       expect(await another).toMatchObject({ added: 0, removed: 0 });
     }
@@ -72,7 +74,10 @@ describeWith(['bind', 'dig'], 'publishing only what changes', () => {
 
   it('notices that another machine has taken the name', async () => {
     await publish([]);
-    await meddle(operation.deleteRRset(`_owner.${host}`, 'TXT'), makeRecord(`_owner.${host}. 10 TXT id=other`));
+    await meddle(
+      operation.deleteRRset(`_owner.${host}`, 'TXT'),
+      makeRecord(`_owner.${host}. 10 TXT id=other`),
+    );
     await expect(publish([reader])).rejects.toThrow(NameTakenError);
   });
 

@@ -21,7 +21,11 @@ const addresses = ['192.0.2.7', '2001:db8::7'];
 const PRESENT = ['"present=1" "count=1"'];
 
 function machineAt({ port, key }) {
-  const target = { domains: [Name.from(ZONE)], servers: [{ host: '127.0.0.1', port }], key: readKey(key) };
+  const target = {
+    domains: [Name.from(ZONE)],
+    servers: [{ host: '127.0.0.1', port }],
+    key: readKey(key),
+  };
   const connection = new ZoneConnection(target);
   defer(() => connection.close());
   const warnings = [];
@@ -33,7 +37,8 @@ function machineAt({ port, key }) {
     clock,
     publish: (devices, options = {}, facts = {}) =>
       connection.use((access) => publisher.publish(access, snapshot(devices, facts), options)),
-    unpublish: (options = {}) => connection.use((access) => publisher.unpublish(access, host, options)),
+    unpublish: (options = {}) =>
+      connection.use((access) => publisher.unpublish(access, host, options)),
     /** What the doctor does not find in order. */
     async complaints() {
       const findings = [];
@@ -59,7 +64,10 @@ async function change(dns, ...lines) {
 describeWith(['bind', 'dig'], 'behind a caching resolver, with an SOA minimum of an hour', () => {
   it('a first reader shows within the TTL, and the doctor warns', async () => {
     const bind = await startBind();
-    await change(bind, `update add ${ZONE} 3600 SOA ns.${ZONE}. hostmaster.${ZONE}. 9 300 60 86400 3600`);
+    await change(
+      bind,
+      `update add ${ZONE} 3600 SOA ns.${ZONE}. hostmaster.${ZONE}. 9 300 60 86400 3600`,
+    );
     const [dir, port] = [scratch(), await freePort()];
     // The cap shortens the wait for our TTL, and leaves that of negative answers alone.
     const { named, launch } = await startNamed('', { dir, port });
@@ -89,7 +97,11 @@ describeWith(['bind', 'dig'], 'behind a caching resolver, with an SOA minimum of
 
     await machine.publish([reader]);
     await expect.poll(() => cache.short(`fingerprint.${HOST}`, 'TXT')).toEqual(PRESENT);
-    expect(await ask(cache, { missing: 'fingerprint' })).toMatchObject({ complete: true, hosts: [], unknown: [] });
+    expect(await ask(cache, { missing: 'fingerprint' })).toMatchObject({
+      complete: true,
+      hosts: [],
+      unknown: [],
+    });
     for (const question of [{}, { kinds: ['fingerprint'] }])
       await expect
         .poll(() => ask(cache, question))
@@ -97,7 +109,9 @@ describeWith(['bind', 'dig'], 'behind a caching resolver, with an SOA minimum of
     expect(await cache.short(list, 'PTR')).toEqual([]);
 
     await machine.publish([]);
-    await expect.poll(() => ask(cache, { missing: 'fingerprint' })).toMatchObject({ hosts: [{ expected: true }] });
+    await expect
+      .poll(() => ask(cache, { missing: 'fingerprint' }))
+      .toMatchObject({ hosts: [{ expected: true }] });
     expect(await machine.complaints()).toEqual([expect.stringMatching(/^warn caches: .* 3600 s/)]);
   });
 
@@ -105,62 +119,102 @@ describeWith(['bind', 'dig'], 'behind a caching resolver, with an SOA minimum of
     const bind = await startBind();
     await machineAt(bind).publish(ports(1));
     await change(bind, `update delete camera.${HOST}`);
-    expect(await ask(bind, { missing: 'camera' })).toMatchObject({ complete: true, hosts: [{ expected: false }] });
-    expect(await ask(bind, { kinds: ['camera'] })).toMatchObject({ complete: true, devices: [], unknown: [] });
+    expect(await ask(bind, { missing: 'camera' })).toMatchObject({
+      complete: true,
+      hosts: [{ expected: false }],
+    });
+    expect(await ask(bind, { kinds: ['camera'] })).toMatchObject({
+      complete: true,
+      devices: [],
+      unknown: [],
+    });
   });
 });
 
-const MARKS = ['DHCID AAIBY2/AuCccgoJbsaxcQc9TUapptP69lOjxfNuVAA2kjEA=', 'TXT "31c2a5f0b3d94e7a8c61f02b7d5e93a4c8"'];
+const MARKS = [
+  'DHCID AAIBY2/AuCccgoJbsaxcQc9TUapptP69lOjxfNuVAA2kjEA=',
+  'TXT "31c2a5f0b3d94e7a8c61f02b7d5e93a4c8"',
+];
 
 describeWith(['bind', 'dig'], 'beside a DHCP server', () => {
-  // RFC 4703 §5.3.1, §5.3.2 and §5.5. ISC's interim scheme has the same steps, with a TXT for the DHCID.
+  // RFC 4703 §5.3.1, §5.3.2 and §5.5. ISC's interim scheme has the same steps, with a TXT for the
+  // DHCID.
   const dhcpAt = (dns, mark) => ({
     register: (name = HOST) =>
-      change(dns, `prereq nxdomain ${name}`, `update add ${name} 900 A 192.0.2.7`, `update add ${name} 900 ${mark}`),
+      change(
+        dns,
+        `prereq nxdomain ${name}`,
+        `update add ${name} 900 A 192.0.2.7`,
+        `update add ${name} 900 ${mark}`,
+      ),
     renew: () =>
-      change(dns, `prereq yxrrset ${HOST} ${mark}`, `update delete ${HOST} A`, `update add ${HOST} 900 A 192.0.2.7`),
+      change(
+        dns,
+        `prereq yxrrset ${HOST} ${mark}`,
+        `update delete ${HOST} A`,
+        `update add ${HOST} 900 A 192.0.2.7`,
+      ),
     async release() {
       await change(dns, `prereq yxrrset ${HOST} ${mark}`, `update delete ${HOST} A 192.0.2.7`);
       const unused = ['A', 'AAAA'].map((type) => `prereq nxrrset ${HOST} ${type}`);
-      await change(dns, `prereq yxrrset ${HOST} ${mark}`, ...unused, `update delete ${HOST} ${mark}`);
+      await change(
+        dns,
+        `prereq yxrrset ${HOST} ${mark}`,
+        ...unused,
+        `update delete ${HOST} ${mark}`,
+      );
     },
   });
 
-  it.each(MARKS)('a lease marked by %s comes and goes, and the host is still found', async (mark) => {
-    const bind = await startBind();
-    const [dhcp, machine] = [dhcpAt(bind, mark), machineAt(bind)];
-    await dhcp.register(`other.${ZONE}`);
-    expect(await machine.complaints()).toEqual([expect.stringMatching(/^warn DHCP: .*other\.plant\.test/)]);
-    await dhcp.register();
-    const before = await bind.transfer();
-    await machine.publish([reader], { addresses });
-    await dhcp.renew();
-    expect(await ask(bind, {})).toMatchObject({ complete: true, devices: [{ stale: false }] });
-    expect(await machine.complaints()).toEqual([expect.stringMatching(/^warn DHCP: DHCP holds/)]);
-    await dhcp.release();
-    expect(await machine.publish([reader], { addresses })).toMatchObject({ added: 0, removed: 0 });
-    await dhcp.register();
-    await expect(machine.publish([], {}, { id: 'newcomer' })).rejects.toThrow(/held by another/);
-    machine.clock.now += 25 * 3_600_000;
-    await machine.publish([], {}, { id: 'newcomer' });
-    await machine.unpublish({ takeOver: true });
-    expect(await bind.transfer()).toEqual(before);
-  });
+  it.each(MARKS)(
+    'a lease marked by %s comes and goes, and the host is still found',
+    async (mark) => {
+      const bind = await startBind();
+      const [dhcp, machine] = [dhcpAt(bind, mark), machineAt(bind)];
+      await dhcp.register(`other.${ZONE}`);
+      expect(await machine.complaints()).toEqual([
+        expect.stringMatching(/^warn DHCP: .*other\.plant\.test/),
+      ]);
+      await dhcp.register();
+      const before = await bind.transfer();
+      await machine.publish([reader], { addresses });
+      await dhcp.renew();
+      expect(await ask(bind, {})).toMatchObject({ complete: true, devices: [{ stale: false }] });
+      expect(await machine.complaints()).toEqual([expect.stringMatching(/^warn DHCP: DHCP holds/)]);
+      await dhcp.release();
+      expect(await machine.publish([reader], { addresses })).toMatchObject({
+        added: 0,
+        removed: 0,
+      });
+      await dhcp.register();
+      await expect(machine.publish([], {}, { id: 'newcomer' })).rejects.toThrow(/held by another/);
+      machine.clock.now += 25 * 3_600_000;
+      await machine.publish([], {}, { id: 'newcomer' });
+      await machine.unpublish({ takeOver: true });
+      expect(await bind.transfer()).toEqual(before);
+    },
+  );
 
-  it.each(MARKS)('an address that DHCP has since taken with %s outlasts unpublishing', async (mark) => {
-    const bind = await startBind();
-    const machine = machineAt(bind);
-    const { memory } = await machine.publish([reader], { addresses });
-    await change(
-      bind,
-      `update delete ${HOST} A`,
-      `update add ${HOST} 900 A 192.0.2.7`,
-      `update add ${HOST} 900 ${mark}`,
-    );
-    await machine.unpublish({ memory });
-    const left = (await bind.transfer()).filter((line) => line.includes(HOST));
-    expect(left.map((line) => line.split(/\s+/).slice(3).join(' '))).toEqual(['A 192.0.2.7', mark]);
-  });
+  it.each(MARKS)(
+    'an address that DHCP has since taken with %s outlasts unpublishing',
+    async (mark) => {
+      const bind = await startBind();
+      const machine = machineAt(bind);
+      const { memory } = await machine.publish([reader], { addresses });
+      await change(
+        bind,
+        `update delete ${HOST} A`,
+        `update add ${HOST} 900 A 192.0.2.7`,
+        `update add ${HOST} 900 ${mark}`,
+      );
+      await machine.unpublish({ memory });
+      const left = (await bind.transfer()).filter((line) => line.includes(HOST));
+      expect(left.map((line) => line.split(/\s+/).slice(3).join(' '))).toEqual([
+        'A 192.0.2.7',
+        mark,
+      ]);
+    },
+  );
 
   it('--leave-host-name frees a name that was published first', async () => {
     const bind = await startBind();
@@ -206,7 +260,9 @@ describeWith(['bind', 'dig'], 'under an update policy', () => {
 
   it('the doctor fails a key that may not write SRV', async () => {
     const { machine } = await allowing('TXT PTR HINFO A AAAA');
-    expect(await machine.complaints()).toEqual([expect.stringMatching(/^fail update: Publishing needs SRV/)]);
+    expect(await machine.complaints()).toEqual([
+      expect.stringMatching(/^fail update: Publishing needs SRV/),
+    ]);
   });
 
   it("an alias at a kind's name costs only that name, and does not speak for the host", async () => {
@@ -220,8 +276,15 @@ describeWith(['bind', 'dig'], 'under an update policy', () => {
       [/^fingerprint.* alias/, /^camera.* alias/].map((text) => expect.stringMatching(text)),
     );
     expect(await bind.short(`serial.${HOST}`, 'TXT')).toEqual(PRESENT);
-    expect(await ask(bind, { missing: 'fingerprint' })).toMatchObject({ complete: true, hosts: [], unknown: [] });
-    expect(await ask(bind, { missing: 'camera' })).toMatchObject({ hosts: [], unknown: [{ host: 'tab-017' }] });
+    expect(await ask(bind, { missing: 'fingerprint' })).toMatchObject({
+      complete: true,
+      hosts: [],
+      unknown: [],
+    });
+    expect(await ask(bind, { missing: 'camera' })).toMatchObject({
+      hosts: [],
+      unknown: [{ host: 'tab-017' }],
+    });
   });
 
   it('a secondary without the key forwards a publication', async () => {
@@ -239,7 +302,9 @@ describeWith(['bind', 'dig'], 'under an update policy', () => {
     await toolsFor(port).ready(() => named.stderr);
     await machineAt({ port, key }).publish([reader]);
     expect(await toolsFor(primary.port).short(`fingerprint.${HOST}`, 'TXT')).toEqual(PRESENT);
-    await expect(machineAt({ port, key: keyFile('stranger') }).publish([reader])).rejects.toThrow(/BADKEY/);
+    await expect(machineAt({ port, key: keyFile('stranger') }).publish([reader])).rejects.toThrow(
+      /BADKEY/,
+    );
   });
 });
 
@@ -257,10 +322,12 @@ describeWith(['powerdns', 'dig'], 'PowerDNS', () => {
         tsigError: 'BADTIME',
         message: expect.stringMatching(/its clock is more than 300 s/),
       });
-    await expect(pdns.client({ key: readKey(keyFile('admin')) }).send(query)).rejects.toMatchObject({
-      rcode: 'NOTAUTH',
-      tsigError: undefined,
-    });
+    await expect(pdns.client({ key: readKey(keyFile('admin')) }).send(query)).rejects.toMatchObject(
+      {
+        rcode: 'NOTAUTH',
+        tsigError: undefined,
+      },
+    );
     vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 600_000 });
     defer(() => vi.useRealTimers());
     expect(await machineAt(pdns).complaints()).toEqual([expect.stringMatching(/^fail clock: /)]);

@@ -16,7 +16,8 @@ import { serveZones, signZone } from '../rigs/signed-zones.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';
 import { createToken } from '../rigs/up.js';
 
-const port = (name, rates) => device('serial', name, { port: { path: 'COM3', baud: { rates, max: rates.at(-1) } } });
+const port = (name, rates) =>
+  device('serial', name, { port: { path: 'COM3', baud: { rates, max: rates.at(-1) } } });
 const FLEET = {
   good: [[reader, port('=Fast', [9600, 115200]), port('Slow', [9600])]],
   bare: [[]],
@@ -29,7 +30,10 @@ async function startFleet(fleet = FLEET) {
   const access = updateAccess(bind.client({ transport: 'tcp' }), Name.from(ZONE));
   const index = await FleetIndex.read(access);
   const publish = async (name, [devices, facts, now]) => {
-    const { memory } = await new Publisher({ now }).publish(access, snapshot(devices, { name, ...facts }));
+    const { memory } = await new Publisher({ now }).publish(
+      access,
+      snapshot(devices, { name, ...facts }),
+    );
     index.set(
       Name.from(`${name}.${ZONE}`),
       memory.instances.map((text) => Name.from(text)),
@@ -65,24 +69,33 @@ describeWith(['bind', 'dig'], 'discovery', () => {
       devices: [],
       unknown: [{ host: 'unprobed' }],
     });
-    await expect(discover(ZONE, { servers: [`127.0.0.1:${bind.port}`], missing: 'fingerprnt' })).rejects.toThrow(
-      /fingerprnt/,
-    );
+    await expect(
+      discover(ZONE, { servers: [`127.0.0.1:${bind.port}`], missing: 'fingerprnt' }),
+    ).rejects.toThrow(/fingerprnt/);
   });
 
   it('filters by kind, condition and host, and marks what has expired', async () => {
-    expect(await json(...fleet.flags, '--kind', 'serial', '--where', 'baud>=115200')).toMatchObject({
-      status: 0,
-      devices: [{ host: 'good', name: '=Fast' }],
-    });
+    expect(await json(...fleet.flags, '--kind', 'serial', '--where', 'baud>=115200')).toMatchObject(
+      {
+        status: 0,
+        devices: [{ host: 'good', name: '=Fast' }],
+      },
+    );
     expect(
-      (await json(...fleet.flags, '--where', 'vid=0x27C6')).devices.map(({ host, stale }) => [host, stale]),
+      (await json(...fleet.flags, '--where', 'vid=0x27C6')).devices.map(({ host, stale }) => [
+        host,
+        stale,
+      ]),
     ).toEqual([
       ['gone', true],
       ['good', false],
     ]);
-    expect((await discover(ZONE, { servers: [`127.0.0.1:${fleet.bind.port}`], host: 'GOOD' })).devices).toHaveLength(3);
-    expect((await rollcall([...fleet.flags, '--where', 'name~fast', '--csv'])).stdout).toContain("good,serial,'=Fast");
+    expect(
+      (await discover(ZONE, { servers: [`127.0.0.1:${fleet.bind.port}`], host: 'GOOD' })).devices,
+    ).toHaveLength(3);
+    expect((await rollcall([...fleet.flags, '--where', 'name~fast', '--csv'])).stdout).toContain(
+      "good,serial,'=Fast",
+    );
     expect(await rollcall([...fleet.flags, '--where', 'buad>1'])).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/Did you mean "baud"/),
@@ -118,27 +131,43 @@ describeWith(['bind', 'dig'], 'discovery', () => {
       (a, b) => a.length - b.length || a.localeCompare(b),
     );
     expect(
-      (await Promise.all(pages.map((page) => bind.short(`_serial._sub._hwdev._tcp.${page}`, 'PTR')))).map(
-        (list) => list.length,
-      ),
+      (
+        await Promise.all(
+          pages.map((page) => bind.short(`_serial._sub._hwdev._tcp.${page}`, 'PTR')),
+        )
+      ).map((list) => list.length),
     ).toEqual([100, 100, 50]);
     expect((await json(...flags)).devices).toHaveLength(250);
-    await bind.nsupdate(['', '_serial._sub.'].map((prefix) => `update delete ${prefix}_hwdev._tcp.p1.big.${ZONE}`));
-    expect(await json(...flags)).toMatchObject({ status: 3, problems: [{ name: `p1.big.${ZONE}` }] });
+    await bind.nsupdate(
+      ['', '_serial._sub.'].map((prefix) => `update delete ${prefix}_hwdev._tcp.p1.big.${ZONE}`),
+    );
+    expect(await json(...flags)).toMatchObject({
+      status: 3,
+      problems: [{ name: `p1.big.${ZONE}` }],
+    });
 
     const again = await FleetIndex.read(access);
     again.set(Name.from(`big.${ZONE}`), undefined);
     await again.flush(access);
-    expect((await bind.transfer()).filter((line) => !line.split(/\s/)[0].includes('big'))).toHaveLength(2);
+    expect(
+      (await bind.transfer()).filter((line) => !line.split(/\s/)[0].includes('big')),
+    ).toHaveLength(2);
   });
 
   it('is incomplete when a list is lost, or the zone is mistyped; and the server mends a lost link', async () => {
-    const { bind, access, index, flags } = await startFleet({ good: [[reader]], bare: [[]], big: [ports(150)] });
+    const { bind, access, index, flags } = await startFleet({
+      good: [[reader]],
+      bare: [[]],
+      big: [ports(150)],
+    });
     await index.flush(access);
     const lose = (...names) => bind.nsupdate(names.map((name) => `update delete ${name}.${ZONE}`));
     await lose('_hwdev._tcp.good', '_fingerprint._sub._hwdev._tcp.good');
     for (const args of [[], ['--kind', 'fingerprint']])
-      expect(await json(...flags, ...args)).toMatchObject({ status: 3, problems: [{ name: `good.${ZONE}` }] });
+      expect(await json(...flags, ...args)).toMatchObject({
+        status: 3,
+        problems: [{ name: `good.${ZONE}` }],
+      });
     expect(await json(...flags, '--zone', `typo.${ZONE}`, '--tsig-key', bind.key)).toMatchObject({
       status: 3,
       complete: false,
@@ -146,7 +175,10 @@ describeWith(['bind', 'dig'], 'discovery', () => {
 
     await lose('b._dns-sd._udp');
     await (await FleetIndex.read(access)).flush(access);
-    expect((await bind.short(`b._dns-sd._udp.${ZONE}`, 'PTR')).sort()).toEqual([`p1._fleet.${ZONE}.`, `${ZONE}.`]);
+    expect((await bind.short(`b._dns-sd._udp.${ZONE}`, 'PTR')).sort()).toEqual([
+      `p1._fleet.${ZONE}.`,
+      `${ZONE}.`,
+    ]);
     await lose('_hwhost._tcp');
     expect((await json(...flags, '--missing', 'camera')).problems).toMatchObject([
       { reason: "The fleet's lists name 2 of its 3 hosts." },
@@ -211,11 +243,21 @@ describeWith(['bind', 'dig'], 'discovery', () => {
       devices: [{ name: '=Fast' }],
       problems: [{ bogus: true }],
     });
-    expect(await ask(readFileSync(`${fleet.bind.dir}/zone`, 'utf8'))).toMatchObject({ status: 1, devices: [] });
+    expect(await ask(readFileSync(`${fleet.bind.dir}/zone`, 'utf8'))).toMatchObject({
+      status: 1,
+      devices: [],
+    });
   });
 
   it('watches', async () => {
-    const watch = startRollcall([...fleet.flags, '--host', 'bare', '--watch', '--interval', '0.05']);
+    const watch = startRollcall([
+      ...fleet.flags,
+      '--host',
+      'bare',
+      '--watch',
+      '--interval',
+      '0.05',
+    ]);
     await watch.waitFor(/Nothing matches/);
     await fleet.publish('bare', [ports(1)]);
     await watch.waitFor(/added: bare +serial +Port 0/);
@@ -229,17 +271,27 @@ describeWith(['bind', 'dig', 'avahi', 'root'], 'avahi-browse in wide-area mode',
     const [namespace, files] = [await startNamespace(), new Sysroot()];
     const bind = await startBind({ port: 53, within: namespace.within });
     const shell = (script) => namespace.must(['sh', '-ec', script]);
-    await shell('ip link add eth0 type veth peer name eth1; ip link set eth0 up; ip link set eth1 up');
+    await shell(
+      'ip link add eth0 type veth peer name eth1; ip link set eth0 up; ip link set eth1 up',
+    );
     await shell('ip address add 192.0.2.7/24 dev eth0');
     const dataDir = scratch();
     const start = (...args) => namespace.start([process.execPath, MAIN, ...args]);
-    await start('server', '--port', '7655', '--json', '--data-dir', dataDir, ...bind.flags).waitFor(/"url"/);
+    await start('server', '--port', '7655', '--json', '--data-dir', dataDir, ...bind.flags).waitFor(
+      /"url"/,
+    );
     files.usb('1-4', { ...READER, product: 'Goodix reader' });
-    const link = ['--server', 'http://127.0.0.1:7655', '--enroll-token', await createToken(dataDir, 'enroll')];
+    const link = [
+      '--server',
+      'http://127.0.0.1:7655',
+      '--enroll-token',
+      await createToken(dataDir, 'enroll'),
+    ];
     start('agent', ...link, '--name', 'good', '--sysroot', files.dir, '--data-dir', scratch());
     const dig = (name, type) => shell(`dig @127.0.0.1 +short ${name}.${ZONE} ${type}`);
     await expect.poll(() => dig('good', 'A')).toContain('192.0.2.7');
-    for (const label of ['b', 'db', 'lb']) await expect.poll(() => dig(`${label}._dns-sd._udp`, 'PTR')).toContain(ZONE);
+    for (const label of ['b', 'db', 'lb'])
+      await expect.poll(() => dig(`${label}._dns-sd._udp`, 'PTR')).toContain(ZONE);
     files.write('resolv.conf', 'nameserver 127.0.0.1');
     files.write('avahi.conf', '[server]\nuse-ipv6=no\n[wide-area]\nenable-wide-area=yes');
     await namespace.must([
@@ -247,15 +299,26 @@ describeWith(['bind', 'dig', 'avahi', 'root'], 'avahi-browse in wide-area mode',
       '-c',
       `mount --bind ${files.dir}/resolv.conf /etc/resolv.conf && mount -t tmpfs none /run && mkdir /run/dbus`,
     ]);
-    await namespace.start(['dbus-daemon', '--system', '--nofork', '--nopidfile', '--print-address']).waitFor(/unix:/);
     await namespace
-      .start([which('avahi-daemon')!, '-f', `${files.dir}/avahi.conf`, '--no-drop-root', '--no-chroot', '--no-rlimits'])
+      .start(['dbus-daemon', '--system', '--nofork', '--nopidfile', '--print-address'])
+      .waitFor(/unix:/);
+    await namespace
+      .start([
+        which('avahi-daemon')!,
+        '-f',
+        `${files.dir}/avahi.conf`,
+        '--no-drop-root',
+        '--no-chroot',
+        '--no-rlimits',
+      ])
       .waitFor(/startup complete/);
     // avahi-browse does not flush its list of domains.
     const browse = (...args) =>
       namespace.start(['stdbuf', '-oL', 'avahi-browse', '--parsable', '--domain', ZONE, ...args]);
     for (const what of ['_fingerprint._sub._hwdev._tcp', '--all'])
-      await browse('--resolve', what).waitFor(/^=.*;good\.plant\.test;192\.0\.2\.7;.*"name=Goodix reader"/m);
+      await browse('--resolve', what).waitFor(
+        /^=.*;good\.plant\.test;192\.0\.2\.7;.*"name=Goodix reader"/m,
+      );
     await browse('--browse-domains').waitFor(/^\+.*plant\.test/m);
   });
 });

@@ -5,7 +5,9 @@ import { inTurn } from '../../dnssd/in-turn.js';
 
 function server() {
   const asked = [];
-  const reader = inTurn({ read: (_, type) => new Promise((answer, fail) => asked.push({ type, answer, fail })) });
+  const reader = inTurn({
+    read: (_, type) => new Promise((answer, fail) => asked.push({ type, answer, fail })),
+  });
   return { asked, read: (type) => reader.read(Name.from('a.test'), type) };
 }
 

@@ -23,46 +23,61 @@ function tablet() {
   return root.dir;
 }
 
-describeWith(['samba', 'socat', 'dig', 'root'], 'publishing to a Samba domain controller with GSS-TSIG', () => {
-  let samba;
-  publishingSuite(
-    async () => {
-      samba = await startSamba();
-      const access = () => {
-        useEnv(samba.env);
-        const connection = new ZoneConnection({
-          domains: [Name.from(samba.zone)],
-          servers: [{ host: '127.0.0.1', port: samba.port }],
-          gss: { keytab: samba.keytabs[0] },
-        });
-        defer(() => connection.close());
-        return connection.use(async (found) => found);
-      };
-      return { ...samba, access };
-    },
-    { hinfo: false },
-  );
+describeWith(
+  ['samba', 'socat', 'dig', 'root'],
+  'publishing to a Samba domain controller with GSS-TSIG',
+  () => {
+    let samba;
+    publishingSuite(
+      async () => {
+        samba = await startSamba();
+        const access = () => {
+          useEnv(samba.env);
+          const connection = new ZoneConnection({
+            domains: [Name.from(samba.zone)],
+            servers: [{ host: '127.0.0.1', port: samba.port }],
+            gss: { keytab: samba.keytabs[0] },
+          });
+          defer(() => connection.close());
+          return connection.use(async (found) => found);
+        };
+        return { ...samba, access };
+      },
+      { hinfo: false },
+    );
 
-  it("lets a second account publish its own name, and not take the first's", async () => {
-    const as = (account, ...args) =>
-      rollcall([...args, ...samba.flags, '--gss', '--keytab', samba.keytabs[account], '--sysroot', tablet()], {
-        env: samba.env,
+    it("lets a second account publish its own name, and not take the first's", async () => {
+      const as = (account, ...args) =>
+        rollcall(
+          [
+            ...args,
+            ...samba.flags,
+            '--gss',
+            '--keytab',
+            samba.keytabs[account],
+            '--sysroot',
+            tablet(),
+          ],
+          {
+            env: samba.env,
+          },
+        );
+      for (const account of [0, 1])
+        expect(await as(account, 'publish', '--name', `unit-${account}`)).toMatchObject({
+          status: 0,
+          stderr: expect.stringMatching(/does not take HINFO/),
+        });
+      expect(await as(1, 'publish', '--name', 'unit-0', '--take-over')).toMatchObject({
+        status: 3,
+        stderr: expect.stringMatching(/SERVFAIL.*another account owns the name/),
       });
-    for (const account of [0, 1])
-      expect(await as(account, 'publish', '--name', `unit-${account}`)).toMatchObject({
+      expect(await as(0, 'doctor', '--name', 'unit-9')).toMatchObject({
         status: 0,
-        stderr: expect.stringMatching(/does not take HINFO/),
+        stdout: expect.stringMatching(/ok +update[^]*warn +HINFO/),
       });
-    expect(await as(1, 'publish', '--name', 'unit-0', '--take-over')).toMatchObject({
-      status: 3,
-      stderr: expect.stringMatching(/SERVFAIL.*another account owns the name/),
     });
-    expect(await as(0, 'doctor', '--name', 'unit-9')).toMatchObject({
-      status: 0,
-      stdout: expect.stringMatching(/ok +update[^]*warn +HINFO/),
-    });
-  });
-});
+  },
+);
 
 describeWith(['kdc', 'bind', 'dig'], 'GSS-TSIG to BIND', () => {
   it('signs with a keytab or the ticket cache, and says what is wrong with neither', async () => {
@@ -90,7 +105,9 @@ describeWith(['kdc', 'bind', 'dig'], 'GSS-TSIG to BIND', () => {
       stderr: expect.stringMatching(/Kerberos failed for DNS\/ns\.plant\.test.*klist/),
     });
     expect(await publish('--keytab', bind.keytab)).toMatchObject({ status: 0, stderr: '' });
-    expect(await bind.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual(['"present=1" "count=1"']);
+    expect(await bind.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual([
+      '"present=1" "count=1"',
+    ]);
     await bind.kinit();
     expect(await publish()).toMatchObject({ status: 0, stderr: '' });
   });
@@ -103,7 +120,10 @@ describeWith(['kdc', 'bind', 'dig'], 'GSS-TSIG to BIND', () => {
         env: bind.env,
         input: `server 127.0.0.1 ${bind.port}\nzone ${ZONE}\ngsstsig\nrealm ${realm}\nadd tab-017.${ZONE} 1 TXT a\nsend\n`,
       });
-    expect(await update('OTHER.TEST')).toMatchObject({ status: 3, stderr: expect.stringContaining('@OTHER.TEST') });
+    expect(await update('OTHER.TEST')).toMatchObject({
+      status: 3,
+      stderr: expect.stringContaining('@OTHER.TEST'),
+    });
     expect(await update(ZONE.toUpperCase())).toMatchObject({ status: 0, stderr: '' });
     expect(await bind.short(`tab-017.${ZONE}`, 'TXT')).toEqual(['"a"']);
   });
@@ -114,9 +134,15 @@ describeWith(['kdc', 'bind', 'dig'], 'GSS-TSIG to BIND', () => {
     let skipped = 0;
     const client = bind.client({ key: undefined, transport: 'tcp' });
     const negotiations = vi.spyOn(client, 'send');
-    const session = new GssSession(client, `ns.${ZONE}`, { keytab: bind.keytab, now: () => Date.now() + skipped });
+    const session = new GssSession(client, `ns.${ZONE}`, {
+      keytab: bind.keytab,
+      now: () => Date.now() + skipped,
+    });
     const after = async (text) => (
-      await session.update({ zone: ZONE, operations: [makeRecord(`tab-017.${ZONE}. 1 TXT ${text}`)] }),
+      await session.update({
+        zone: ZONE,
+        operations: [makeRecord(`tab-017.${ZONE}. 1 TXT ${text}`)],
+      }),
       negotiations.mock.calls.length
     );
     expect([await after('a'), await after('b')]).toEqual([1, 1]);
@@ -128,31 +154,46 @@ describeWith(['kdc', 'bind', 'dig'], 'GSS-TSIG to BIND', () => {
   });
 });
 
-describeWith([...WINE, 'kdc', 'bind', 'dig'], "GSS-TSIG through SSPI, on Wine's Kerberos provider", () => {
-  it("publishes to BIND, but not as an administrator in the service's stead", async () => {
-    const [bind, wine] = [await startKerberisedBind(), await startWine()];
-    await bind.kinit();
-    expect(
-      await wine
-        .rollcall(
-          ['publish', '--zone', ZONE, '--dns-server', `127.0.0.1:${bind.port}`, '--gss', '--name', 'tab-017'],
-          bind.env,
-        )
-        .done(),
-    ).toMatchObject({ status: 0, stderr: '' });
-    expect(await bind.short(`_owner.tab-017.${ZONE}`, 'TXT')).toHaveLength(1);
+describeWith(
+  [...WINE, 'kdc', 'bind', 'dig'],
+  "GSS-TSIG through SSPI, on Wine's Kerberos provider",
+  () => {
+    it("publishes to BIND, but not as an administrator in the service's stead", async () => {
+      const [bind, wine] = [await startKerberisedBind(), await startWine()];
+      await bind.kinit();
+      expect(
+        await wine
+          .rollcall(
+            [
+              'publish',
+              '--zone',
+              ZONE,
+              '--dns-server',
+              `127.0.0.1:${bind.port}`,
+              '--gss',
+              '--name',
+              'tab-017',
+            ],
+            bind.env,
+          )
+          .done(),
+      ).toMatchObject({ status: 0, stderr: '' });
+      expect(await bind.short(`_owner.tab-017.${ZONE}`, 'TXT')).toHaveLength(1);
 
-    const before = await bind.short(ZONE, 'SOA');
-    mkdirSync(`${wine.drive}/ProgramData/Rollcall/agent`, { recursive: true });
-    wine.write(
-      'ProgramData/Rollcall/agent/config.yaml',
-      `zone: ${ZONE}\ndnsServer: ['127.0.0.1:${bind.port}']\ngss: true\nname: tab-017\n`,
-    );
-    expect(await wine.rollcall(['publish'], bind.env).done()).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(/would sign as you.*LocalSystem/),
+      const before = await bind.short(ZONE, 'SOA');
+      mkdirSync(`${wine.drive}/ProgramData/Rollcall/agent`, { recursive: true });
+      wine.write(
+        'ProgramData/Rollcall/agent/config.yaml',
+        `zone: ${ZONE}\ndnsServer: ['127.0.0.1:${bind.port}']\ngss: true\nname: tab-017\n`,
+      );
+      expect(await wine.rollcall(['publish'], bind.env).done()).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/would sign as you.*LocalSystem/),
+      });
+      expect((await wine.rollcall(['doctor'], bind.env).done()).stdout).toMatch(
+        /skipped +DNS .*would sign as you/,
+      );
+      expect(await bind.short(ZONE, 'SOA')).toEqual(before);
     });
-    expect((await wine.rollcall(['doctor'], bind.env).done()).stdout).toMatch(/skipped +DNS .*would sign as you/);
-    expect(await bind.short(ZONE, 'SOA')).toEqual(before);
-  });
-});
+  },
+);

@@ -21,8 +21,14 @@ describeWith([...WINE, 'root', 'nftables'], 'multicast DNS under Wine', () => {
       return (await discover.exited) === 0;
     };
     await until(isFound, agent.stderr, 30_000);
-    const { status, stdout, stderr } = await wine.rollcall(['discover', '--mdns', '--host', 'tab-017']).done();
-    expect([status, stderr, stdout]).toEqual([0, '', expect.stringMatching(/tab-017 +fingerprint/)]);
+    const { status, stdout, stderr } = await wine
+      .rollcall(['discover', '--mdns', '--host', 'tab-017'])
+      .done();
+    expect([status, stderr, stdout]).toEqual([
+      0,
+      '',
+      expect.stringMatching(/tab-017 +fingerprint/),
+    ]);
     expect(agent.stderr()).not.toMatch(/multicast/);
   }, 300_000);
 });

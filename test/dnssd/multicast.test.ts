@@ -12,12 +12,22 @@ const ZEROCONF = ['/usr/bin/python3', `${ROOT}test/dnssd/zeroconf-peer.py`];
 function tablet(ports = 0) {
   const sysroot = new Sysroot();
   const reader = sysroot.usb('1-1', READER);
-  for (let n = 0; n < ports; n++) sysroot.adapter(`1-${n + 2}`, [`ttyUSB${n}`], { serial: `A${n}` });
+  for (let n = 0; n < ports; n++)
+    sysroot.adapter(`1-${n + 2}`, [`ttyUSB${n}`], { serial: `A${n}` });
   return { sysroot, reader };
 }
 
 const startAgent = (machine, { sysroot }, name = 'tab-017') =>
-  machine.rollcall(['agent', '--mdns', '--sysroot', sysroot.dir, '--name', name, '--interval', '1']);
+  machine.rollcall([
+    'agent',
+    '--mdns',
+    '--sysroot',
+    sysroot.dir,
+    '--name',
+    name,
+    '--interval',
+    '1',
+  ]);
 
 async function discover(machine, ...args: string[]) {
   const command = machine.rollcall(['discover', '--mdns', '--json', ...args]);
@@ -25,7 +35,10 @@ async function discover(machine, ...args: string[]) {
   return { status, ...JSON.parse(command.stdout) };
 }
 
-/** Agents take a moment to win their names, so a result counts once it has the number of devices expected. */
+/**
+ * Agents take a moment to win their names, so a result counts once it has the number of devices
+ * expected.
+ */
 async function discoverAll(machine, count: number, ...args: string[]) {
   let result;
   const isAll = async () => {
@@ -56,9 +69,13 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
     const avahi = bench.start(['avahi-browse', '--resolve', '--parsable', '_hwdev._tcp']);
     const python = bench.start([...ZEROCONF, bench.address]);
     const watch = bench.rollcall(['discover', '--mdns', '--watch', '--kind', 'fingerprint']);
-    const resolved = (family: string) => new Set(avahi.stdout.match(new RegExp(`^=;eth0;${family};[^;]*`, 'gm'))).size;
+    const resolved = (family: string) =>
+      new Set(avahi.stdout.match(new RegExp(`^=;eth0;${family};[^;]*`, 'gm'))).size;
     await until(
-      () => resolved('IPv4') === 30 && resolved('IPv6') === 30 && eventsOf(python, 'Added').length === 30,
+      () =>
+        resolved('IPv4') === 30 &&
+        resolved('IPv6') === 30 &&
+        eventsOf(python, 'Added').length === 30,
       () => avahi.stdout + python.stdout + python.stderr,
       40_000,
     );
@@ -69,7 +86,12 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
       addresses: expect.arrayContaining([host.address]),
     });
     expect(avahi.stdout).not.toContain(READER.serial);
-    const bySubtype = await bench.must(['avahi-browse', '--terminate', '--parsable', '_fingerprint._sub._hwdev._tcp']);
+    const bySubtype = await bench.must([
+      'avahi-browse',
+      '--terminate',
+      '--parsable',
+      '_fingerprint._sub._hwdev._tcp',
+    ]);
     expect(bySubtype.match(/^\+;eth0;IPv4;.{6}/gm)).toEqual(['+;eth0;IPv4;Goodix']);
     await watch.waitFor(/tab-017 +fingerprint/);
 
@@ -101,13 +123,21 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
 
   it('finds what Avahi and python-zeroconf publish, and yields the names that they hold', async () => {
     const lan = await startLan();
-    const [host, first, second] = [await lan.addMachine(), await lan.addMachine(), await lan.addMachine()];
+    const [host, first, second] = [
+      await lan.addMachine(),
+      await lan.addMachine(),
+      await lan.addMachine(),
+    ];
     await first.startAvahi('bench');
     const hardware = tablet(1);
-    const names = (await hardware.sysroot.devices()).map(({ name }) => `${name.replaceAll('.', '_')} on tab-017`);
+    const names = (await hardware.sysroot.devices()).map(
+      ({ name }) => `${name.replaceAll('.', '_')} on tab-017`,
+    );
     const txt = ['txtvers=1', 'present=1', 'kind=camera', 'name=From Avahi'];
     await Promise.all([
-      first.start(['avahi-publish', '--service', names[0], '_hwdev._tcp', '1', ...txt]).waitFor(/Established/),
+      first
+        .start(['avahi-publish', '--service', names[0], '_hwdev._tcp', '1', ...txt])
+        .waitFor(/Established/),
       second.start([...ZEROCONF, second.address, names[1]]).waitFor(/ready/),
     ]);
     startAgent(host, hardware);
@@ -123,7 +153,10 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
 
   it('keeps two hosts of one name apart, over IPv6 alone and on a link that comes up late', async () => {
     const lan = await startLan();
-    const [early, late] = [await lan.addMachine({ ipv4: false }), await lan.addMachine({ ipv4: false, up: false })];
+    const [early, late] = [
+      await lan.addMachine({ ipv4: false }),
+      await lan.addMachine({ ipv4: false, up: false }),
+    ];
     startAgent(early, tablet());
     await startAgent(late, tablet(1)).waitFor(/No network interface is up/);
     await discoverAll(early, 1);
@@ -139,12 +172,21 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
 
   it('lists 20 hosts, also for Avahi, python-zeroconf and a program', async () => {
     const lan = await startLan();
-    const [bench, ...racks] = [await lan.addMachine(), await lan.addMachine(), await lan.addMachine()];
+    const [bench, ...racks] = [
+      await lan.addMachine(),
+      await lan.addMachine(),
+      await lan.addMachine(),
+    ];
     const file = `${scratch()}/snapshot.json`;
     writeFileSync(file, JSON.stringify(await tablet(2).sysroot.scan()));
     const names = Array.from({ length: 20 }, (_, n) => `tab-${n + 10}`);
     for (const [n, rack] of racks.entries())
-      rack.start([process.execPath, `${ROOT}test/dnssd/multicast-hosts.js`, file, ...names.slice(n * 10, n * 10 + 10)]);
+      rack.start([
+        process.execPath,
+        `${ROOT}test/dnssd/multicast-hosts.js`,
+        file,
+        ...names.slice(n * 10, n * 10 + 10),
+      ]);
     await bench.startAvahi('bench');
     expect(await discoverAll(bench, 60)).toMatchObject({ status: 0, problems: [] });
 
@@ -152,10 +194,14 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
     const avahi = bench.start(['avahi-browse', '--parsable', '_hwdev._tcp']);
     const program = `const { discover } = await import('${ROOT}dist/index.js');
       console.log(JSON.stringify(await discover('local', { mdns: true, kinds: ['fingerprint'] })));`;
-    const result = JSON.parse(await bench.must([process.execPath, '--input-type=module', '--eval', program]));
+    const result = JSON.parse(
+      await bench.must([process.execPath, '--input-type=module', '--eval', program]),
+    );
     expect([result.complete, result.devices.map(({ host }) => host)]).toEqual([true, names]);
     await until(
-      () => eventsOf(python, 'Added').length === 60 && avahi.stdout.match(/^\+;eth0;IPv4/gm)?.length === 60,
+      () =>
+        eventsOf(python, 'Added').length === 60 &&
+        avahi.stdout.match(/^\+;eth0;IPv4/gm)?.length === 60,
       () => avahi.stdout + python.stdout + python.stderr,
       30_000,
     );

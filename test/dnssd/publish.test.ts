@@ -21,7 +21,11 @@ describeWith(['powerdns', 'dig'], 'publishing to PowerDNS', () => publishingSuit
 describeWith(['bind', 'dig'], 'rollcall publish, to BIND under a selfsub policy', () => {
   async function setUp(options = {}) {
     const key = keyFile(`tab-017.${ZONE}`);
-    const [bind, root, dataDir] = [await startBind({ hostKeys: [key], ...options }), new Sysroot(), scratch()];
+    const [bind, root, dataDir] = [
+      await startBind({ hostKeys: [key], ...options }),
+      new Sysroot(),
+      scratch(),
+    ];
     root.usb('1-4', READER);
     const command = (...args) =>
       rollcall([
@@ -44,7 +48,9 @@ describeWith(['bind', 'dig'], 'rollcall publish, to BIND under a selfsub policy'
     const { bind, command } = await setUp({ records: '* TXT "wild"\n* A 192.0.2.1\n' });
     const before = await bind.transfer();
     expect(await command('publish')).toMatchObject({ status: 0, stderr: '' });
-    expect(await bind.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual(['"present=1" "count=1"']);
+    expect(await bind.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual([
+      '"present=1" "count=1"',
+    ]);
     expect((await bind.transfer()).join()).not.toContain(READER.serial);
     const serial = await bind.serial();
     expect((await command('publish')).stdout).toMatch(/up to date/);
@@ -56,13 +62,19 @@ describeWith(['bind', 'dig'], 'rollcall publish, to BIND under a selfsub policy'
   it('names each refusal and exits with 3', async () => {
     const { command } = await setUp();
     const refusal = (pattern) => ({ status: 3, stderr: expect.stringMatching(pattern) });
-    expect(await command('publish', '--name', 'tab-018')).toMatchObject(refusal(/refused the update: REFUSED\. Check/));
+    expect(await command('publish', '--name', 'tab-018')).toMatchObject(
+      refusal(/refused the update: REFUSED\. Check/),
+    );
     expect(await command('publish', '--tsig-key', keyFile(`tab-017.${ZONE}`))).toMatchObject(
       refusal(/NOTAUTH, BADSIG/),
     );
-    expect(await command('publish', '--tsig-key', keyFile('stranger'))).toMatchObject(refusal(/NOTAUTH, BADKEY/));
+    expect(await command('publish', '--tsig-key', keyFile('stranger'))).toMatchObject(
+      refusal(/NOTAUTH, BADKEY/),
+    );
     await command('publish');
-    expect(await command('publish', '--data-dir', scratch())).toMatchObject(refusal(/held by another machine/));
+    expect(await command('publish', '--data-dir', scratch())).toMatchObject(
+      refusal(/held by another machine/),
+    );
   });
 
   it('says so when the name is an alias', async () => {
@@ -74,9 +86,9 @@ describeWith(['bind', 'dig'], 'rollcall publish, to BIND under a selfsub policy'
 it('notices a server that answers NOERROR and applies nothing', async () => {
   const access = updateAccess((await startEmbedded()).client(), Name.from(ZONE));
   await new Publisher().publish(access, snapshot([reader]));
-  await expect(new Publisher().publish({ ...access, update: async () => {} }, snapshot([]))).rejects.toThrow(
-    /did not apply it/,
-  );
+  await expect(
+    new Publisher().publish({ ...access, update: async () => {} }, snapshot([])),
+  ).rejects.toThrow(/did not apply it/);
 });
 
 describe('a host name', () => {

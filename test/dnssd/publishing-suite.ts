@@ -21,7 +21,8 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
     name = `tab-${++hosts}`;
     host = `${name}.${dns.zone}`;
     [updates, warnings, now] = [[], [], Date.now()];
-    access = (await dns.access?.()) ?? updateAccess(dns.client({ transport: 'tcp' }), Name.from(dns.zone));
+    access =
+      (await dns.access?.()) ?? updateAccess(dns.client({ transport: 'tcp' }), Name.from(dns.zone));
     const update = (parts) => (updates.push(parts), access.update(parts));
     watched = { ...access, update };
     publisher = new Publisher({ now: () => now, warn: (line) => warnings.push(line) });
@@ -43,13 +44,20 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
   });
 
   it('publishes the records of a host and its devices, without serial numbers or plumbing', async () => {
-    await publish([reader, device('hub', 'Root hub')], {}, { addresses: ['192.0.2.7', '2001:db8::7'] });
+    await publish(
+      [reader, device('hub', 'Root hub')],
+      {},
+      { addresses: ['192.0.2.7', '2001:db8::7'] },
+    );
     expect(await txt(host)).toMatch(
       /^"txtvers=1" "check=none" "missing=" "expires=\d{10}" "pages=1" "devices=1" "cpu=Core i5" "os=Windows 11"/,
     );
     expect(await txt(`_owner.${host}`)).toBe('"id=host-a"');
     expect(await txt(`fingerprint.${host}`)).toBe('"present=1" "count=1"');
-    expect([await dns.short(host, 'A'), await dns.short(host, 'AAAA')]).toEqual([['192.0.2.7'], ['2001:db8::7']]);
+    expect([await dns.short(host, 'A'), await dns.short(host, 'AAAA')]).toEqual([
+      ['192.0.2.7'],
+      ['2001:db8::7'],
+    ]);
     for (const list of ['', '_fingerprint._sub.'])
       expect(await dns.short(`${list}_hwdev._tcp.${host}`, 'PTR')).toEqual([instanceOf(reader)]);
     expect(await txt(instanceOf(reader))).toBe(
@@ -57,10 +65,10 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
     );
     expect(await dns.short(instanceOf(reader), 'SRV')).toEqual([`0 0 0 ${host}.`]);
     if (hinfo)
-      expect([await dns.short(host, 'HINFO'), await dns.short(instanceOf(reader), 'HINFO')]).toEqual([
-        ['"Core i5" "Windows 11"'],
-        ['"Goodix reader" "none"'],
-      ]);
+      expect([
+        await dns.short(host, 'HINFO'),
+        await dns.short(instanceOf(reader), 'HINFO'),
+      ]).toEqual([['"Core i5" "Windows 11"'], ['"Goodix reader" "none"']]);
     expect(warnings).toHaveLength(hinfo ? 0 : 1);
   });
 
@@ -82,7 +90,10 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
     await publish(ports(2));
     expect(updates).toHaveLength(1);
     expect(JSON.stringify(updates)).not.toContain('serial');
-    expect([await txt(`fingerprint.${host}`), await txt(instanceOf(reader))]).toEqual(['"present=0" "count=0"', '']);
+    expect([await txt(`fingerprint.${host}`), await txt(instanceOf(reader))]).toEqual([
+      '"present=0" "count=0"',
+      '',
+    ]);
   });
 
   it('says unknown, not absent, when a probe fails', async () => {
@@ -99,7 +110,9 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
   ])('publishes a device named %#', async (given, expected) => {
     const odd = device('camera', given);
     await publish([odd]);
-    expect(unescape(/"name=((?:[^"\\]|\\.)*)"/.exec(await txt(instanceOf(odd)))![1])).toBe(expected);
+    expect(unescape(/"name=((?:[^"\\]|\\.)*)"/.exec(await txt(instanceOf(odd)))![1])).toBe(
+      expected,
+    );
     expect(await publish([odd])).toMatchObject({ added: 0, removed: 0 });
   });
 
@@ -107,7 +120,9 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
     const race = await Promise.allSettled([publish([reader]), publish([reader], { id: 'host-b' })]);
     expect(race.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected']);
     await expect(publish([], { id: 'host-c' })).rejects.toThrow(/held by another machine/);
-    await expect(publisher.unpublish(watched, { id: 'host-c', name })).rejects.toThrow(/held by another machine/);
+    await expect(publisher.unpublish(watched, { id: 'host-c', name })).rejects.toThrow(
+      /held by another machine/,
+    );
     expect(await txt(`fingerprint.${host}`)).toBe('"present=1" "count=1"');
   });
 
@@ -118,15 +133,19 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
       ['fingerprint.', 'TXT', '"note=spare"'],
       ['_hwdev._tcp.', 'PTR', `scale._hwdev._tcp.${host}.`],
     ];
-    await meddle(...theirs.map(([prefix, type, data]) => makeRecord(`${prefix}${host}. 900 ${type} ${data}`)));
+    await meddle(
+      ...theirs.map(([prefix, type, data]) => makeRecord(`${prefix}${host}. 900 ${type} ${data}`)),
+    );
     await publish([reader], {}, { addresses: ['192.0.2.7', '2001:db8::7'] });
     expect(await dns.short(host, 'A')).toEqual(['192.0.2.99']);
     await publisher.unpublish(watched, { id: 'host-a', name });
-    for (const [prefix, type, data] of theirs) expect(await dns.short(prefix + host, type)).toEqual([data]);
-    expect([await txt(`_owner.${host}`), await txt(instanceOf(reader)), ...(await dns.short(host, 'AAAA'))]).toEqual([
-      '',
-      '',
-    ]);
+    for (const [prefix, type, data] of theirs)
+      expect(await dns.short(prefix + host, type)).toEqual([data]);
+    expect([
+      await txt(`_owner.${host}`),
+      await txt(instanceOf(reader)),
+      ...(await dns.short(host, 'AAAA')),
+    ]).toEqual(['', '']);
   });
 
   it('mends deleted records, and removes a device that a deleted list no longer leads to', async () => {
@@ -145,7 +164,10 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
     );
     await publish([port], {}, { memory });
     expect(await txt(instanceOf(port))).toContain('"port=COM1"');
-    expect([await txt(instanceOf(reader)), await txt(`fingerprint.${host}`)]).toEqual(['', '"present=0" "count=0"']);
+    expect([await txt(instanceOf(reader)), await txt(`fingerprint.${host}`)]).toEqual([
+      '',
+      '"present=0" "count=0"',
+    ]);
   });
 
   it('removes its old name after a rename', async () => {
@@ -161,7 +183,10 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
   it('takes a name over on request, or once its records have expired', async () => {
     await publish([reader]);
     await publish([], { id: 'reimaged' }, { takeOver: true });
-    expect([await txt(`_owner.${host}`), await txt(instanceOf(reader))]).toEqual(['"id=reimaged"', '']);
+    expect([await txt(`_owner.${host}`), await txt(instanceOf(reader))]).toEqual([
+      '"id=reimaged"',
+      '',
+    ]);
     now += 23 * 3_600_000;
     await expect(publish([], { id: 'newcomer' })).rejects.toThrow(/--take-over/);
     now += 2 * 3_600_000;
@@ -172,11 +197,15 @@ export function publishingSuite(startServer, { hinfo = true } = {}) {
   it('pages 250 ports, and touches one page for one change', async () => {
     await publish(ports(250));
     const pages = [host, ...(await dns.short(`b._dns-sd._udp.${host}`, 'PTR'))];
-    const lists = await Promise.all(pages.map((page) => dns.short(`_serial._sub._hwdev._tcp.${page}`, 'PTR')));
+    const lists = await Promise.all(
+      pages.map((page) => dns.short(`_serial._sub._hwdev._tcp.${page}`, 'PTR')),
+    );
     expect(lists.map((list) => list.length)).toEqual([100, 100, 50]);
     expect(new Set(lists.flat())).toEqual(new Set(ports(250).map(instanceOf)));
     updates.length = 0;
     await publish(ports(250).slice(1));
-    expect(updates.flatMap(({ operations }) => operations).filter(({ type }) => type === 'PTR')).toHaveLength(2);
+    expect(
+      updates.flatMap(({ operations }) => operations).filter(({ type }) => type === 'PTR'),
+    ).toHaveLength(2);
   });
 }

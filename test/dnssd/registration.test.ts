@@ -3,7 +3,16 @@ import { expect, it, vi } from 'vitest';
 import { DnsOutput } from '../../agent/publishing/dns-output.js';
 import { Registration } from '../../agent/publishing/registration.js';
 import { Name } from '../../dns/name.js';
-import { keyFile, readKey, startBind, startEmbedded, startNamed, toolsFor, ZONE, ZONE_TEXT } from '../rigs/dns.js';
+import {
+  keyFile,
+  readKey,
+  startBind,
+  startEmbedded,
+  startNamed,
+  toolsFor,
+  ZONE,
+  ZONE_TEXT,
+} from '../rigs/dns.js';
 import { memoryLog, ports, reader, snapshot } from '../rigs/fixtures.js';
 import { startNamespace } from '../rigs/namespace.js';
 import { startPowerDns } from '../rigs/other-dns.js';
@@ -26,8 +35,13 @@ describeWith(['bind', 'dig'], 'registration', () => {
     const bind = await startBind();
     const dir = scratch();
     writeFileSync(`${dir}/zone`, ZONE_TEXT);
-    const readOnly = await startNamed(`include "${bind.key}"; zone "${ZONE}" { type primary; file "zone"; };`, { dir });
-    await registrationTo([await freePort(), readOnly.port, bind.port], bind.key).publish(snapshot([reader]));
+    const readOnly = await startNamed(
+      `include "${bind.key}"; zone "${ZONE}" { type primary; file "zone"; };`,
+      { dir },
+    );
+    await registrationTo([await freePort(), readOnly.port, bind.port], bind.key).publish(
+      snapshot([reader]),
+    );
     expect(await bind.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toHaveLength(1);
   });
 
@@ -45,20 +59,24 @@ describeWith(['bind', 'dig'], 'registration', () => {
       { dir },
     );
     await registrationTo([port], key, `hw.${ZONE}`).publish(snapshot([reader]));
-    expect(await toolsFor(port).dig('-k', key, '+short', `fingerprint.tab-017.hw.${ZONE}`, 'TXT')).toContain(
-      'present=1',
-    );
+    expect(
+      await toolsFor(port).dig('-k', key, '+short', `fingerprint.tab-017.hw.${ZONE}`, 'TXT'),
+    ).toContain('present=1');
   });
 
   it('heals after the zone is restored to what it was before', async () => {
     let dns = await startEmbedded({ port: await freePort() });
-    const output = new DnsOutput(registrationTo([dns.port], dns.key), memoryLog(), { verifyMs: 50 });
+    const output = new DnsOutput(registrationTo([dns.port], dns.key), memoryLog(), {
+      verifyMs: 50,
+    });
     defer(() => output.stop());
     output.update(snapshot([reader]));
     await output.settled();
     await dns.stop();
     dns = await startEmbedded({ port: dns.port, key: dns.key });
-    await expect.poll(() => dns.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual(['"present=1" "count=1"']);
+    await expect
+      .poll(() => dns.short(`fingerprint.tab-017.${ZONE}`, 'TXT'))
+      .toEqual(['"present=1" "count=1"']);
   });
 
   it('is examined by the doctor, which leaves nothing behind and names each fault', async () => {
@@ -86,7 +104,10 @@ describeWith(['bind', 'dig'], 'registration', () => {
       3,
       expect.stringMatching(/^key: .*BADSIG.*Copy the key file/),
     ]);
-    expect(await doctor('--zone', 'other.test')).toEqual([3, expect.stringMatching(/^zone: .*Check the zone's name/)]);
+    expect(await doctor('--zone', 'other.test')).toEqual([
+      3,
+      expect.stringMatching(/^zone: .*Check the zone's name/),
+    ]);
     expect(await doctor('--server', `http://127.0.0.1:${await freePort()}`)).toEqual([
       3,
       expect.stringMatching(/^server: .*Check --server/),
@@ -96,7 +117,11 @@ describeWith(['bind', 'dig'], 'registration', () => {
 
 describeWith(['bind', 'dig', 'root'], "with only a key and the system's resolver", () => {
   it('the zone and its primary are found from the SOA', async () => {
-    const [namespace, key, root] = [await startNamespace(), keyFile(`tab-017.${ZONE}`), new Sysroot()];
+    const [namespace, key, root] = [
+      await startNamespace(),
+      keyFile(`tab-017.${ZONE}`),
+      new Sysroot(),
+    ];
     await startBind({ hostKeys: [key], port: 53, within: namespace.within });
     root.usb('1-4', READER);
     root.write('resolv.conf', 'nameserver 127.0.0.1');
@@ -114,7 +139,9 @@ describeWith(['bind', 'dig', 'root'], "with only a key and the system's resolver
       '--data-dir',
       scratch(),
     ]);
-    expect(await namespace.must(['dig', '+short', `fingerprint.tab-017.${ZONE}`, 'TXT'])).toContain('present=1');
+    expect(await namespace.must(['dig', '+short', `fingerprint.tab-017.${ZONE}`, 'TXT'])).toContain(
+      'present=1',
+    );
   });
 });
 

@@ -1,4 +1,5 @@
-// Starts many hosts' registrations at once, lists them, and finds them again: size-driver.js KEY DIR HOSTS SERVER…
+// Starts many hosts' registrations at once, lists them, and finds them again: size-driver.js KEY
+// DIR HOSTS SERVER…
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { DnsOutput } from '../../dist/agent/publishing/dns-output.js';
@@ -62,5 +63,9 @@ const listed = Date.now();
 let result;
 do result = await discover('plant.test', { servers });
 while (!result.complete);
-const seconds = [published - started, listed - published, Date.now() - listed].map((ms) => ms / 1000);
-console.log(JSON.stringify({ found: new Set(result.devices.map(({ instance }) => instance)).size, seconds }));
+const seconds = [published - started, listed - published, Date.now() - listed].map(
+  (ms) => ms / 1000,
+);
+console.log(
+  JSON.stringify({ found: new Set(result.devices.map(({ instance }) => instance)).size, seconds }),
+);

@@ -19,7 +19,9 @@ const driver = (bind, hosts, ...ports) => [
 
 function expectAll(output: string, hosts: number) {
   const { found, seconds } = JSON.parse(output);
-  console.log(`${hosts} hosts: published in ${seconds[0]} s, listed in ${seconds[1]} s, found in ${seconds[2]} s`);
+  console.log(
+    `${hosts} hosts: published in ${seconds[0]} s, listed in ${seconds[1]} s, found in ${seconds[2]} s`,
+  );
   expect(found).toBe(250 + hosts * 20);
 }
 
@@ -29,7 +31,10 @@ describeWith(['bind'], 'at size, on default BIND', () => {
     { timeout: LIMIT_MS },
     async () => {
       const bind = await startBind();
-      expectAll(await must(process.execPath, driver(bind, HOSTS, await freePort(), bind.port)), HOSTS);
+      expectAll(
+        await must(process.execPath, driver(bind, HOSTS, await freePort(), bind.port)),
+        HOSTS,
+      );
     },
   );
 });
@@ -42,7 +47,12 @@ describeWith(['bind', 'nftables', 'root'], 'with 20% of packets lost', () => {
       input:
         'table inet loss { chain input { type filter hook input priority 0; numgen random mod 100 < 20 counter drop; }; }',
     });
-    expectAll(await namespace.must([process.execPath, ...driver(bind, LOSSY_HOSTS, bind.port)]), LOSSY_HOSTS);
-    expect(await namespace.must([which('nft')!, 'list', 'ruleset'])).toMatch(/counter packets [1-9]\d\d/);
+    expectAll(
+      await namespace.must([process.execPath, ...driver(bind, LOSSY_HOSTS, bind.port)]),
+      LOSSY_HOSTS,
+    );
+    expect(await namespace.must([which('nft')!, 'list', 'ruleset'])).toMatch(
+      /counter packets [1-9]\d\d/,
+    );
   });
 });

@@ -1,4 +1,5 @@
-// Listens to what one machine and the server say to each other, so that neither has to be taken at its word.
+// Listens to what one machine and the server say to each other, so that neither has to be taken at
+// its word.
 import type { Socket } from 'node:net';
 import { Receiver } from 'ws';
 

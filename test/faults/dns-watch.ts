@@ -5,7 +5,10 @@ import { defer } from '../rigs/scope.js';
 
 const PAUSE_MS = 100;
 
-/** Reads DNS for as long as the test runs, and notes each device that it loses while it is plugged in. */
+/**
+ * Reads DNS for as long as the test runs, and notes each device that it loses while it is plugged
+ * in.
+ */
 export function watchDns({ bind, machines }, bench) {
   const client = bind.client({ key: undefined, attempts: 1, timeoutMs: 1000 });
   /** For each machine, the names of its devices, or why they could not be read. */

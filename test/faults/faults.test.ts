@@ -26,7 +26,10 @@ const SEED = Number(process.env.TEST_SEED ?? 1);
 
 const fitsRun = ({ isSlow }: Fault) => !isSlow || FAULTS > SHORT_RUN;
 
-/** Begins the faults one after the other and mends them in any order, while devices change and units are tested. */
+/**
+ * Begins the faults one after the other and mends them in any order, while devices change and units
+ * are tested.
+ */
 async function playRound(round: Fault[], machine, { plant, bench, line, random }) {
   // Now and then a check is under way while the faults begin.
   const earlyCheck = random.below(3) === 0 && line.check(random.pick(plant.machines));
@@ -80,7 +83,8 @@ describeWith(['root', 'bind', 'postgres', 'faketime', 'tinyproxy'], 'under fault
         const names = round.map(({ name }) => name);
         log.push(...names);
         const progress = `${engine}, fault ${log.length}, machine ${machine.name}: ${names.join('; ')}`;
-        if (FAULTS > SHORT_RUN) console.log(`${Math.round((Date.now() - startedAt) / 1000)} s, ${progress}`);
+        if (FAULTS > SHORT_RUN)
+          console.log(`${Math.round((Date.now() - startedAt) / 1000)} s, ${progress}`);
         if (round[0].comesAlone) await playAlone(round[0], plant);
         else await playRound(round, machine, { plant, bench, line, random });
         expect(crashes(plant), progress).toEqual([]);
@@ -104,7 +108,9 @@ describeWith(['root', 'bind', 'postgres', 'faketime', 'tinyproxy'], 'under fault
       expect(Object.entries(broken).filter(([, offenders]) => offenders.length > 0)).toEqual([]);
       expect(events).toBeGreaterThan(FAULTS);
       if (FAULTS === SHORT_RUN && SEED === 1)
-        expect(faultsAround(plant.machines[0]).filter(({ name }) => !log.includes(name))).toEqual([]);
+        expect(faultsAround(plant.machines[0]).filter(({ name }) => !log.includes(name))).toEqual(
+          [],
+        );
     },
     300_000 + FAULTS * 30_000,
   );

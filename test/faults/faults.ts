@@ -48,7 +48,8 @@ function tearLastLine(file: string, percentLeft: number) {
   const bytes = readFileSync(file);
   const start = bytes.lastIndexOf('\n', -2) + 1;
   // The first line is put in place by a rename, and cannot be torn.
-  if (start > 0) truncateSync(file, start + Math.floor(((bytes.length - start) * percentLeft) / 100));
+  if (start > 0)
+    truncateSync(file, start + Math.floor(((bytes.length - start) * percentLeft) / 100));
 }
 
 export function machineFaults(machine, random): Fault[] {
@@ -80,8 +81,16 @@ export function machineFaults(machine, random): Fault[] {
       begin: () => clock.jump(random.pick([-3 * DAY, -200, 200, 3 * DAY])),
     },
     { name: 'probe failed', part: root, begin: () => root.break('bus/usb/devices') },
-    { name: 'check killed while filing', part: links.server, begin: () => switchOn(machine, 'killsChecks') },
-    { name: 'confirmation lost', part: links.server, begin: () => switchOn(tap, 'losesConfirmations') },
+    {
+      name: 'check killed while filing',
+      part: links.server,
+      begin: () => switchOn(machine, 'killsChecks'),
+    },
+    {
+      name: 'confirmation lost',
+      part: links.server,
+      begin: () => switchOn(tap, 'losesConfirmations'),
+    },
     linkFault('server', links.server, 'cut'),
     linkFault('server', links.server, 'stalled'),
     linkFault('DNS', links.DNS, 'cut'),
@@ -121,16 +130,23 @@ function serverFaults(server, random): Fault[] {
   async function stop() {
     const { process, dataDir } = server.central;
     expect(await process.stop(), process.stderr).toBe(0);
-    // So the next start has only the file that an administrator would copy. A full disk may have no room for the log in it.
+    // So the next start has only the file that an administrator would copy. A full disk may have no
+    // room for the log in it.
     const hasNoRoom = /only in its -wal file.*disk is full/.test(process.stderr);
     if (!link && !hasNoRoom)
-      expect(readdirSync(dataDir).filter((name) => name.startsWith('rollcall.db'))).toEqual(['rollcall.db']);
+      expect(readdirSync(dataDir).filter((name) => name.startsWith('rollcall.db'))).toEqual([
+        'rollcall.db',
+      ]);
     return server.launch;
   }
   const faults: Fault[] = [
     { name: 'server stopped', part: server, begin: stop },
     { name: 'server killed', part: server, begin: kill },
-    { name: "server's clock jumped", part: clock, begin: () => clock.jump(random.pick([-HOUR, HOUR])) },
+    {
+      name: "server's clock jumped",
+      part: clock,
+      begin: () => clock.jump(random.pick([-HOUR, HOUR])),
+    },
   ];
   if (!link) return faults;
   return [
@@ -156,8 +172,10 @@ function postgresFaults({ postgres, storeDisk }, random): Fault[] {
   }
   async function fillDisk() {
     const free = await storeDisk.fill();
-    // Small writes fit in the files that there are. The log's next file may not, and then PostgreSQL panics.
-    if (random.below(3) > 0) await postgres.query(postgres.fleetUrl, 'select pg_switch_wal()').catch(() => {});
+    // Small writes fit in the files that there are. The log's next file may not, and then
+    // PostgreSQL panics.
+    if (random.below(3) > 0)
+      await postgres.query(postgres.fleetUrl, 'select pg_switch_wal()').catch(() => {});
     return async () => {
       free();
       await until(async () => hasStopped() || (await answers()));
@@ -175,12 +193,20 @@ function postgresFaults({ postgres, storeDisk }, random): Fault[] {
   return [
     { name: 'PostgreSQL killed', part: postgres, begin: kill, blocksServers: true },
     { name: "PostgreSQL's disk full", part: postgres, begin: fillDisk, blocksServers: true },
-    { name: 'PostgreSQL down for long', part: postgres, begin: stayDown, isSlow: true, comesAlone: true },
+    {
+      name: 'PostgreSQL down for long',
+      part: postgres,
+      begin: stayDown,
+      isSlow: true,
+      comesAlone: true,
+    },
   ];
 }
 
 function sqliteFaults({ storeDisk }): Fault[] {
-  return [{ name: "SQLite's disk full", part: storeDisk, begin: storeDisk.fill, blocksServers: true }];
+  return [
+    { name: "SQLite's disk full", part: storeDisk, begin: storeDisk.fill, blocksServers: true },
+  ];
 }
 
 /** The faults of all that the machines share. */

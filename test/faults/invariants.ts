@@ -1,4 +1,5 @@
-// What must hold, whatever the faults were. Each `broken…` function gives lists of offenders, which must be empty.
+// What must hold, whatever the faults were. Each `broken…` function gives lists of offenders, which
+// must be empty.
 import { readdirSync, readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect } from 'vitest';
@@ -34,9 +35,13 @@ async function hasLeader({ postgres, servers }) {
 export async function expectRecovery(plant, bench, dns, message: string) {
   const waiting = { timeout: 180_000, interval: 100, message };
   const hardware = plant.machines.map(bench.namesOn);
-  await expect.poll(() => plant.machines.map((machine) => dns.latest.get(machine)), waiting).toEqual(hardware);
-  for (const server of plant.servers) await expect.poll(() => shownBy(plant, server), waiting).toEqual(hardware);
-  if (plant.postgres) await expect.poll(() => hasLeader(plant), { ...waiting, interval: 500 }).toBe(true);
+  await expect
+    .poll(() => plant.machines.map((machine) => dns.latest.get(machine)), waiting)
+    .toEqual(hardware);
+  for (const server of plant.servers)
+    await expect.poll(() => shownBy(plant, server), waiting).toEqual(hardware);
+  if (plant.postgres)
+    await expect.poll(() => hasLeader(plant), { ...waiting, interval: 500 }).toBe(true);
 }
 
 export function countBy(items, keyOf): Map<string, number> {
@@ -46,8 +51,8 @@ export function countBy(items, keyOf): Map<string, number> {
 }
 
 /**
- * Whether a time is before the thing began to happen, or yet to come. A delay can only make a time later, so load does
- * not matter here. A server whose own clock is an hour off cannot know better.
+ * Whether a time is before the thing began to happen, or yet to come. A delay can only make a time
+ * later, so load does not matter here. A server whose own clock is an hour off cannot know better.
  */
 function isMisdated(time: string, beganAt: number, toleranceMs: number) {
   const earlyByMs = beganAt - Date.parse(time);
@@ -67,14 +72,20 @@ export function acknowledgedEvents({ machines }): Set<string> {
 }
 
 export async function brokenHistory(plant, bench) {
-  const events = (await plant.list('events')).filter(({ type }) => type === 'attached' || type === 'detached');
+  const events = (await plant.list('events')).filter(
+    ({ type }) => type === 'attached' || type === 'detached',
+  );
   const keyOf = ({ type, deviceId }) => `${type} ${deviceId}`;
   const stored = countBy(events, keyOf);
   return {
     notStored: [...acknowledgedEvents(plant)].filter((key) => !stored.has(key)),
     repeated: events.filter((event) => stored.get(keyOf(event)) > 1),
-    absentOnServer: events.filter(({ type, name }) => type === 'detached' && !bench.wasPulled(name)),
-    misdated: events.filter(({ type, name, time }) => isMisdated(time, bench.timeOf(type, name), EVENT_TOLERANCE_MS)),
+    absentOnServer: events.filter(
+      ({ type, name }) => type === 'detached' && !bench.wasPulled(name),
+    ),
+    misdated: events.filter(({ type, name, time }) =>
+      isMisdated(time, bench.timeOf(type, name), EVENT_TOLERANCE_MS),
+    ),
   };
 }
 
@@ -123,13 +134,20 @@ export function brokenReports({ machines }, checks) {
   const ended = checks.filter(({ outcome }) => outcome !== 'killed');
   return {
     strayFiles: reports.flatMap(({ strays }) => strays),
-    reportNotAsSaid: ended.filter(({ id, stderr }) => ids.has(id) === /Cannot write \S+\.json/.test(stderr)),
-    rowMissing: ended.filter(({ serial, stderr }) => !rows.has(serial) && !/Cannot write \S+\.csv/.test(stderr)),
+    reportNotAsSaid: ended.filter(
+      ({ id, stderr }) => ids.has(id) === /Cannot write \S+\.json/.test(stderr),
+    ),
+    rowMissing: ended.filter(
+      ({ serial, stderr }) => !rows.has(serial) && !/Cannot write \S+\.csv/.test(stderr),
+    ),
     rowRepeated: [...rows].filter(([, count]) => count > 1),
   };
 }
 
-/** Returns a function that lists the hosts which have been reported offline since, although they stayed connected. */
+/**
+ * Returns a function that lists the hosts which have been reported offline since, although they
+ * stayed connected.
+ */
 export async function watchPresence(plant) {
   const connections = new Map(plant.machines.map(({ name, tap }) => [name, tap.connection]));
   const [newest] = await plant.list('events');
@@ -142,6 +160,7 @@ export async function watchPresence(plant) {
 
 /** The logs of the agents and servers that ended by themselves. */
 export function crashes({ processes }) {
-  const hasEnded = ({ child }) => !child.killed && (child.exitCode !== null || child.signalCode !== null);
+  const hasEnded = ({ child }) =>
+    !child.killed && (child.exitCode !== null || child.signalCode !== null);
   return processes.filter(hasEnded).map(({ stderr }) => stderr);
 }

@@ -27,7 +27,11 @@ async function linkTo(postgres) {
   return { link, database: url.href };
 }
 
-async function startServer({ dataDir = scratch(), database = undefined, link = undefined }, bind, processes) {
+async function startServer(
+  { dataDir = scratch(), database = undefined, link = undefined },
+  bind,
+  processes,
+) {
   const port = await freePort();
   const clock = ownClock();
   const server = {
@@ -36,7 +40,13 @@ async function startServer({ dataDir = scratch(), database = undefined, link = u
     link,
     central: undefined,
     async launch() {
-      server.central = await startCentral({ dataDir, port, database, args: bind.flags, env: clock.env });
+      server.central = await startCentral({
+        dataDir,
+        port,
+        database,
+        args: bind.flags,
+        env: clock.env,
+      });
       processes.push(server.central.process);
     },
   };
@@ -62,7 +72,9 @@ export async function startPlant(engine: 'sqlite' | 'postgres') {
   const bind = await startBind({ dir: bindDisk.dir });
   const storeDisk = await smallDisk(engine === 'sqlite' ? '64m' : '192m');
   const postgres = engine === 'postgres' ? await startDatabase(storeDisk) : undefined;
-  const stores = postgres ? [await linkTo(postgres), await linkTo(postgres)] : [{ dataDir: storeDisk.dir }];
+  const stores = postgres
+    ? [await linkTo(postgres), await linkTo(postgres)]
+    : [{ dataDir: storeDisk.dir }];
   const servers = [];
   for (const store of stores) servers.push(await startServer(store, bind, processes));
 
@@ -70,14 +82,22 @@ export async function startPlant(engine: 'sqlite' | 'postgres') {
   const viewer = await servers[0].central.token('viewer');
   const proxy = await startProxy();
   const shared = { bind, token, serverPort: balancer(servers), processes };
-  const machines = [await startMachine('one', shared), await startMachine('two', shared, proxy.url)];
+  const machines = [
+    await startMachine('one', shared),
+    await startMachine('two', shared, proxy.url),
+  ];
 
   /** Every item of a list in the API. */
   async function list(route: string, server = servers[0]) {
     const items = [];
     let after = '';
     for (;;) {
-      const page = await server.central.send('GET', `${route}?limit=1000${after}`, undefined, viewer);
+      const page = await server.central.send(
+        'GET',
+        `${route}?limit=1000${after}`,
+        undefined,
+        viewer,
+      );
       if (page.status !== 200) throw new Error(`${route}: HTTP ${page.status}, ${page.error}`);
       items.push(...page.items);
       if (page.next === null) return items;

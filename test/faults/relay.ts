@@ -3,13 +3,17 @@ import { connect, createServer, type Socket } from 'node:net';
 import { defer } from '../rigs/scope.js';
 
 /**
- * `cut` ends each connection, and refuses new ones. `stalled` holds the data back until the link is up again. `silent`
- * loses each connection for good and tells neither end, as a firewall does that has forgotten it.
+ * `cut` ends each connection, and refuses new ones. `stalled` holds the data back until the link is
+ * up again. `silent` loses each connection for good and tells neither end, as a firewall does that
+ * has forgotten it.
  */
 export type LinkState = 'up' | 'cut' | 'stalled' | 'silent';
 
 /** A TCP link on loopback that can fail. `target` gives the port for each new connection. */
-export async function startRelay(target: () => number, tap?: (client: Socket, server: Socket) => void) {
+export async function startRelay(
+  target: () => number,
+  tap?: (client: Socket, server: Socket) => void,
+) {
   const carried = new Set<Socket>();
   const lost = new Set<Socket>();
   let state: LinkState = 'up';

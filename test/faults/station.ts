@@ -1,4 +1,5 @@
-// Tests unit after unit with `rollcall check`, and notes what each command said became of its record.
+// Tests unit after unit with `rollcall check`, and notes what each command said became of its
+// record.
 import { existsSync, readdirSync } from 'node:fs';
 import { readIfThere } from '../../support/files/state-file.js';
 import { until } from '../rigs/process.js';
@@ -12,17 +13,22 @@ function outcomeOf(status: number | null, record, stderr: string): Outcome {
   if (!record) return 'unclear';
   const isNotKept = /record was not kept.*no space left/.test(stderr);
   const isReportLost = /Cannot write .*: the disk is full/.test(stderr);
-  if (status !== (isNotKept || isReportLost ? 2 : STATUS_OF_VERDICT[record.verdict])) return 'unclear';
+  if (status !== (isNotKept || isReportLost ? 2 : STATUS_OF_VERDICT[record.verdict]))
+    return 'unclear';
   if (isNotKept) return record.filed ? 'unclear' : 'not kept';
   if (record.filed) return 'filed';
   return /Not filed yet: .* Kept for the next time/.test(stderr) ? 'spooled' : 'unclear';
 }
 
-/** A full disk leaves a record in the check's memory alone, where nothing could save it from a kill. */
+/**
+ * A full disk leaves a record in the check's memory alone, where nothing could save it from a kill.
+ */
 function isOnDisk(machine, serial: string): boolean {
   const folder = `${machine.disk.dir}/results`;
   const names = existsSync(folder) ? readdirSync(folder) : [];
-  return names.some((name) => name.endsWith('.json') && readIfThere(`${folder}/${name}`)?.includes(`"${serial}"`));
+  return names.some(
+    (name) => name.endsWith('.json') && readIfThere(`${folder}/${name}`)?.includes(`"${serial}"`),
+  );
 }
 
 export function station(machines) {
@@ -49,7 +55,15 @@ export function station(machines) {
     const wasKilled = child.killed && status === null;
     const record = stdout && !wasKilled ? JSON.parse(stdout) : undefined;
     const outcome = wasKilled ? 'killed' : outcomeOf(status, record, stderr);
-    const done = { serial, startedAt, outcome, status, stderr, id: record?.id, verdict: record?.verdict };
+    const done = {
+      serial,
+      startedAt,
+      outcome,
+      status,
+      stderr,
+      id: record?.id,
+      verdict: record?.verdict,
+    };
     checks.push(done);
     return done;
   }

@@ -1,4 +1,5 @@
-// The devices that come and go. Each is plugged in once, so a second attach or detach of one is a false report.
+// The devices that come and go. Each is plugged in once, so a second attach or detach of one is a
+// false report.
 import { until } from '../rigs/process.js';
 import { READER } from '../rigs/sysroot.js';
 
@@ -23,7 +24,11 @@ export function workbench(random, openedAt: number) {
     const number = devices.size + 1;
     const name = `Part ${number}`;
     const attached = Date.now();
-    const node = machine.root.usb(`2-${number}`, { id: '1209:0001', product: name, serial: `P${number}X` });
+    const node = machine.root.usb(`2-${number}`, {
+      id: '1209:0001',
+      product: name,
+      serial: `P${number}X`,
+    });
     const device = { name, machine, node, isPulled: false, times: { attached } };
     devices.set(name, device);
     return device;
@@ -44,7 +49,8 @@ export function workbench(random, openedAt: number) {
     /** Plugs or pulls one device, and waits until the agent has seen that, if it can. */
     async change(machine) {
       const present = pluggedInto(machine);
-      const device = present.length > random.below(MOST_PLUGGED_IN) ? pull(random.pick(present)) : plug(machine);
+      const device =
+        present.length > random.below(MOST_PLUGGED_IN) ? pull(random.pick(present)) : plug(machine);
       await until(
         () => !isWatching(machine.agent) || hasNoticed(machine.agent, device),
         () => `${device.name} in:\n${machine.agent.stderr}`,

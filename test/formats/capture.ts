@@ -1,4 +1,5 @@
-// Writes a new version's samples with the built program: npx vite-node test/formats/capture.ts FOLDER
+// Writes a new version's samples with the built program: npx vite-node test/formats/capture.ts
+// FOLDER
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -35,7 +36,8 @@ const enrolToken = await server.token('enroll', { tags: { line: '3' } });
 const dataDir = scratch();
 const onMachine = ['--sysroot', root.dir, '--name', 'tab-017', '--data-dir', dataDir];
 const report = ['--report', `${folder}/report.csv`, '--append'];
-const check = (...args) => rollcall(['check', ...onMachine, '--server', server.url, '--json', ...args]);
+const check = (...args) =>
+  rollcall(['check', ...onMachine, '--server', server.url, '--json', ...args]);
 
 await server.send('POST', 'manifests', { name: 'T10', model: 'T10', content: MANIFEST });
 const agent = startAgent(server, root, { dataDir, token: enrolToken });
@@ -46,12 +48,20 @@ await agent.waitFor(/check: pass/);
 const passed = await check(...report);
 assert.equal(passed.status, 0);
 save('record.json', passed.stdout);
-save('scan.json', (await rollcall(['scan', ...onMachine, '--json', '--record', `${folder}/recording.json`])).stdout);
+save(
+  'scan.json',
+  (await rollcall(['scan', ...onMachine, '--json', '--record', `${folder}/recording.json`])).stdout,
+);
 await rollcall(['learn', ...onMachine, '--output', `${folder}/learnt.yaml`]);
 await agent.stop();
 await until(async () => (await server.get('hosts?state=online')).total === 0);
 
-const channel = { type: 'slack', url: 'http://127.0.0.1:9/hook', events: ['unit.failed'], tags: { line: '9' } };
+const channel = {
+  type: 'slack',
+  url: 'http://127.0.0.1:9/hook',
+  events: ['unit.failed'],
+  tags: { line: '9' },
+};
 assert((await server.request('POST', 'alert-channels', channel)).ok);
 const [{ id }] = (await server.get('hosts')).items;
 const answers = {};
@@ -73,8 +83,14 @@ cpSync(dataDir, `${folder}/agent`, { recursive: true });
 
 const backup = `${scratch()}/rollcall.db`;
 const database = await (await startPostgres()).database();
-assert.equal((await rollcall(['database', 'backup', backup, '--data-dir', server.dataDir])).status, 0);
-assert.equal((await rollcall(['database', 'move', database, '--data-dir', server.dataDir])).status, 0);
+assert.equal(
+  (await rollcall(['database', 'backup', backup, '--data-dir', server.dataDir])).status,
+  0,
+);
+assert.equal(
+  (await rollcall(['database', 'move', database, '--data-dir', server.dataDir])).status,
+  0,
+);
 save('sqlite.db.gz', gzipSync(readFileSync(backup)));
 save('postgres.sql.gz', gzipSync(await must(`${POSTGRES}/pg_dump`, ['--no-owner', database])));
 save('surface.txt', `${SURFACE.join('\n')}\n`);

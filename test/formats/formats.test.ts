@@ -40,14 +40,18 @@ describe('what version 1 stored', () => {
     await expect
       .poll(async () => (await server.get('results')).items.map(({ verdict }) => verdict))
       .toEqual(['fail', 'pass']);
-    await expect.poll(() => server.get(`hosts/${id}`)).toMatchObject({ online: true, state: 'fail' });
+    await expect
+      .poll(() => server.get(`hosts/${id}`))
+      .toMatchObject({ online: true, state: 'fail' });
     // The time is the spool's, which a fresh scan could not know.
     const [pulled] = (await server.get('events?type=detached')).items;
     expect(Date.parse(pulled.time) / 1e4).toBeCloseTo(
       JSON.parse(String(read('agent/spool.jsonl')).trim().split('\n').at(-1)).at / 1e4,
       0,
     );
-    expect((await server.get('devices?kind=serial')).items[0].port.baud.rates).toEqual([9600, 115200]);
+    expect((await server.get('devices?kind=serial')).items[0].port.baud.rates).toEqual([
+      9600, 115200,
+    ]);
   });
 
   it('removes the name that was published, after a rename', async () => {
@@ -67,7 +71,9 @@ describe('what version 1 stored', () => {
         ])
       ).status,
     ).toBe(0);
-    expect((await rollcall(['discover', ...dns, '--host', 'tab-017'])).stderr).toMatch(/Nothing is published/);
+    expect((await rollcall(['discover', ...dns, '--host', 'tab-017'])).stderr).toMatch(
+      /Nothing is published/,
+    );
   });
 
   it('is acknowledged when an agent says it, and understood when a server does', async () => {
@@ -115,7 +121,10 @@ describe('what version 1 stored', () => {
         const { requirements } = JSON.parse(
           (await rollcall(['check', `${SAMPLES}/${manifest}`, ...source, '--json'])).stdout,
         );
-        expect(requirements.find(({ kind }) => kind === 'fingerprint')).toMatchObject({ verdict: 'pass', found: 1 });
+        expect(requirements.find(({ kind }) => kind === 'fingerprint')).toMatchObject({
+          verdict: 'pass',
+          found: 1,
+        });
       }
     },
   );

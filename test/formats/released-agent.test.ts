@@ -24,11 +24,28 @@ describeWith(['released'], "the first release's", () => {
   it('agent and check keep working, and pass nothing that they cannot judge', async () => {
     const [server, root, dataDir] = [await startCentral(), new Sysroot(), scratch()];
     const reader = root.usb('1-4', READER);
-    const { id, revision } = await server.send('POST', 'manifests', { name: 'T10', content: FOR_RUNS });
+    const { id, revision } = await server.send('POST', 'manifests', {
+      name: 'T10',
+      content: FOR_RUNS,
+    });
     const token = await server.token('enroll');
-    const flags = ['--server', server.url, '--enroll-token', token, '--sysroot', root.dir, '--data-dir', dataDir];
-    const agent = start(process.execPath, [RELEASED_MAIN, 'agent', ...flags, '--interval', '0.1'], options);
-    const check = (...args) => run(process.execPath, [RELEASED_MAIN, 'check', ...args, ...flags], options);
+    const flags = [
+      '--server',
+      server.url,
+      '--enroll-token',
+      token,
+      '--sysroot',
+      root.dir,
+      '--data-dir',
+      dataDir,
+    ];
+    const agent = start(
+      process.execPath,
+      [RELEASED_MAIN, 'agent', ...flags, '--interval', '0.1'],
+      options,
+    );
+    const check = (...args) =>
+      run(process.execPath, [RELEASED_MAIN, 'check', ...args, ...flags], options);
     const host = async () => {
       const [first] = (await server.get('hosts')).items;
       return first && server.get(`hosts/${first.id}`);
@@ -41,7 +58,9 @@ describeWith(['released'], "the first release's", () => {
     await expect.poll(host).toMatchObject({ state: 'fail', missing: [{ kind: 'fingerprint' }] });
     expect(agent.stderr).not.toMatch(/manifest|No link/);
     // What it keeps on disk is the whole manifest to the release that replaces it.
-    const kept = await readCentralManifest(JSON.parse(readFileSync(`${dataDir}/manifest.json`, 'utf8')));
+    const kept = await readCentralManifest(
+      JSON.parse(readFileSync(`${dataDir}/manifest.json`, 'utf8')),
+    );
     expect(kept.products).toMatchObject([{ hold: 3, steps: [{ name: 'Screen' }] }]);
 
     await server.send('PUT', `manifests/${id}`, { name: 'T10', content: NEW_CONDITION, revision });
@@ -68,29 +87,55 @@ describeWith(['released'], "the first release's", () => {
   it('server confirms the record of the present check', async () => {
     const [root, data] = [new Sysroot(), ['--data-dir', scratch()]];
     root.usb('1-4', READER);
-    const server = start(process.execPath, [RELEASED_MAIN, 'server', '--port', '0', '--json', ...data], options);
+    const server = start(
+      process.execPath,
+      [RELEASED_MAIN, 'server', '--port', '0', '--json', ...data],
+      options,
+    );
     const { url } = JSON.parse((await server.waitFor(/^\{.*"url".*\n/m))[0]);
     const token = await must(
       process.execPath,
       [RELEASED_MAIN, 'token', 'create', '--role', 'enroll', ...data],
       options,
     );
-    const flags = ['--server', url, '--enroll-token', token.trim(), '--sysroot', root.dir, '--must-file', '--json'];
-    const { status, stdout, stderr } = await rollcall(['check', '--require', 'fingerprint', ...flags]);
+    const flags = [
+      '--server',
+      url,
+      '--enroll-token',
+      token.trim(),
+      '--sysroot',
+      root.dir,
+      '--must-file',
+      '--json',
+    ];
+    const { status, stdout, stderr } = await rollcall([
+      'check',
+      '--require',
+      'fingerprint',
+      ...flags,
+    ]);
     expect([status, stderr, JSON.parse(stdout).filed]).toEqual([0, '', true]);
   });
 
   it('parser reads the copy of a manifest as the same presence check', async () => {
-    const { parseManifest } = await import(RELEASED_MAIN.replace('cli/main.js', 'inventory/manifest/parse.js'));
+    const { parseManifest } = await import(
+      RELEASED_MAIN.replace('cli/main.js', 'inventory/manifest/parse.js')
+    );
     const family = (more: string) => `require: [{ baud: 115200, vendorId: '0403', count: 2${more} }]
 products:
   - { name: T10, model: [T10*, X1], require: [{ anyOf: [camera, { direction: input }], min: 2, max: 3 }] }
   - { model: T8, require: [{ kind: tpm, optional: true }], forbid: [{ namePattern: '*debug*' }] }
 `;
     const source = { id: 'm', name: 'Family', model: '', tags: '' };
-    const { offer } = await toRule({ ...source, content: family(', test: loopback, handshake: both') });
+    const { offer } = await toRule({
+      ...source,
+      content: family(', test: loopback, handshake: both'),
+    });
     const { products } = await parseManifest(family(''), 'Family');
     expect((await parseManifest(offer.content, offer.file)).products).toEqual(products);
-    expect((await toRule({ ...source, content: family('') })).offer).toEqual({ file: 'Family', content: family('') });
+    expect((await toRule({ ...source, content: family('') })).offer).toEqual({
+      file: 'Family',
+      content: family(''),
+    });
   });
 });

@@ -1,4 +1,5 @@
-// Each numbered folder holds what one version of the formats stored, and never changes. Its keys and tokens guard nothing.
+// Each numbered folder holds what one version of the formats stored, and never changes. Its keys
+// and tokens guard nothing.
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { POSTGRES } from '../rigs/paths.js';
@@ -49,13 +50,17 @@ export function samplesOf(version: number) {
     /** The stored agent's folder, as if it had enrolled at this server's URL. */
     agentFolderFor({ url }) {
       const dataDir = copyOf('agent');
-      writeFileSync(`${dataDir}/credential.json`, String(read('agent/credential.json')).replace(/http:[^"]*/g, url));
+      writeFileSync(
+        `${dataDir}/credential.json`,
+        String(read('agent/credential.json')).replace(/http:[^"]*/g, url),
+      );
       return dataDir;
     },
     /** What the server now says to the requests whose answers were stored. */
     async answersOf(server) {
       const now = {};
-      for (const path of Object.keys(answers)) now[path] = await server.send('GET', path, undefined, token);
+      for (const path of Object.keys(answers))
+        now[path] = await server.send('GET', path, undefined, token);
       return now;
     },
     lostNames: () =>

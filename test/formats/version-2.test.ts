@@ -27,8 +27,12 @@ describe('what version 2 stored', () => {
     const server = await samples.storedServer();
     const agent = startAgent(server, machine(), { dataDir: samples.agentFolderFor(server) });
     await agent.waitFor(/check: fail.*Hint: 重新插好 J12 排线[^]*Watching/);
-    await expect.poll(() => server.get('units')).toMatchObject({ items: [{ serial: 'SN-42', runs: 3 }] });
-    await expect.poll(() => server.get(`hosts/${id}`)).toMatchObject({ online: true, state: 'fail' });
+    await expect
+      .poll(() => server.get('units'))
+      .toMatchObject({ items: [{ serial: 'SN-42', runs: 3 }] });
+    await expect
+      .poll(() => server.get(`hosts/${id}`))
+      .toMatchObject({ online: true, state: 'fail' });
     expect((await server.get('events?type=detached')).items).toHaveLength(1);
   });
 
@@ -49,21 +53,34 @@ describe('what version 2 stored', () => {
       dataDir,
       '--json',
     ]);
-    expect([checked.status, verdictsOf(JSON.parse(checked.stdout))]).toEqual([1, ['fail', 'pass', 'pass']]);
+    expect([checked.status, verdictsOf(JSON.parse(checked.stdout))]).toEqual([
+      1,
+      ['fail', 'pass', 'pass'],
+    ]);
   });
 
   it('is filed as a test record', async () => {
     const server = await startCentral();
     const { filed, ...record } = JSON.parse(read('record.json'));
-    expect((await server.request('POST', 'results', record, await server.token('enroll'))).ok).toBe(filed);
-    expect(await server.get('units')).toMatchObject({ items: [{ serial: 'SN-42', verdict: 'pass', runs: 1 }] });
+    expect((await server.request('POST', 'results', record, await server.token('enroll'))).ok).toBe(
+      filed,
+    );
+    expect(await server.get('units')).toMatchObject({
+      items: [{ serial: 'SN-42', verdict: 'pass', runs: 1 }],
+    });
   });
 
   it.each([
     ['--snapshot', 'scan.json'],
     ['--replay', 'recording.json'],
   ])('passes what was learnt from it, with %s', async (flag, file) => {
-    const { status, stdout } = await rollcall(['check', `${folder}/learnt.yaml`, flag, `${folder}/${file}`, '--json']);
+    const { status, stdout } = await rollcall([
+      'check',
+      `${folder}/learnt.yaml`,
+      flag,
+      `${folder}/${file}`,
+      '--json',
+    ]);
     expect([status, verdictsOf(JSON.parse(stdout))]).toEqual([0, ['pass', 'pass', 'pass']]);
   });
 
@@ -71,9 +88,10 @@ describe('what version 2 stored', () => {
     const report = `${scratch()}/report.csv`;
     cpSync(`${folder}/report.csv`, report);
     const source = ['--snapshot', `${folder}/scan.json`, '--serial', 'SN-43'];
-    expect((await rollcall(['check', '--require', 'serial', ...source, '--report', report, '--append'])).status).toBe(
-      0,
-    );
+    expect(
+      (await rollcall(['check', '--require', 'serial', ...source, '--report', report, '--append']))
+        .status,
+    ).toBe(0);
     const [before, after] = [String(read('report.csv')), readFileSync(report, 'utf8')];
     expect([after.slice(0, before.length), after.slice(before.length)]).toEqual([
       before,
@@ -89,7 +107,9 @@ describe('what version 2 stored', () => {
       `${folder}/scan.json`,
       '--json',
     ]);
-    expect(JSON.parse(stdout).requirements.map(({ name, verdict }) => `${name}: ${verdict}`)).toEqual([
+    expect(
+      JSON.parse(stdout).requirements.map(({ name, verdict }) => `${name}: ${verdict}`),
+    ).toEqual([
       'Reader: pass',
       'Port: unknown',
       'Microphone: fail',

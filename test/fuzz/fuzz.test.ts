@@ -11,7 +11,12 @@ it('finds nothing in a short fuzzing run, under a cap on memory', async () => {
 });
 
 it('fails a run in which a parser accepts nothing', async () => {
-  const { status, stdout } = await run(process.execPath, [`${ROOT}test/fuzz/run.js`, '0', '1', 'usb']);
+  const { status, stdout } = await run(process.execPath, [
+    `${ROOT}test/fuzz/run.js`,
+    '0',
+    '1',
+    'usb',
+  ]);
   expect([status, stdout]).toEqual([
     1,
     'usb: 0 inputs, 0 accepted, 0 findings\n  No input was accepted, so nothing past the first refusal was tried.\n',

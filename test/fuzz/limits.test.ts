@@ -1,4 +1,5 @@
-// Input past each stated limit, with the heap and the processor's time capped. A process that passes a cap is killed.
+// Input past each stated limit, with the heap and the processor's time capped. A process that
+// passes a cap is killed.
 import { truncateSync, writeFileSync } from 'node:fs';
 import { strToU8, zipSync } from 'fflate';
 import { expect, it } from 'vitest';
@@ -29,13 +30,29 @@ const bomb = () =>
 /** A number stands for a sparse file of that size. */
 const FILES = [
   ['a manifest of 8 GiB', 'check m.yaml', 8192 * MIB, 'm.yaml is larger than the limit of 1 MiB.'],
-  ['a manifest without end', 'check /dev/zero', undefined, '/dev/zero is larger than the limit of 1 MiB.'],
-  ['a workbook that unpacks to 200 MiB', 'check m.xlsx', bomb, 'm.xlsx unpacks to more than the limit of 8 MiB.'],
-  ['a million levels', 'check m.json', () => '['.repeat(1e6), 'm.json, line 1: it nests more than 20 levels deep.'],
+  [
+    'a manifest without end',
+    'check /dev/zero',
+    undefined,
+    '/dev/zero is larger than the limit of 1 MiB.',
+  ],
+  [
+    'a workbook that unpacks to 200 MiB',
+    'check m.xlsx',
+    bomb,
+    'm.xlsx unpacks to more than the limit of 8 MiB.',
+  ],
+  [
+    'a million levels',
+    'check m.json',
+    () => '['.repeat(1e6),
+    'm.json, line 1: it nests more than 20 levels deep.',
+  ],
   [
     'a billion values through aliases',
     'check m.yaml',
-    () => `a0: &a0 x\n${times(9, (n) => `a${n + 1}: &a${n + 1} [${times(10, () => `*a${n}`, ',')}]\n`)}`,
+    () =>
+      `a0: &a0 x\n${times(9, (n) => `a${n + 1}: &a${n + 1} [${times(10, () => `*a${n}`, ',')}]\n`)}`,
     'm.yaml, line 1: it holds more than 50000 values.',
   ],
   [
@@ -116,16 +133,36 @@ const FILES = [
     () => `{"format":1,"platform":"linux","readings":[${'{},'.repeat(1e7)}{}]}`,
     'r.json holds more than the limit of 1000000 values.',
   ],
-  ['a recording of 8 GiB', 'scan --replay r.json', 8192 * MIB, 'r.json is larger than the limit of 32 MiB.'],
-  ['a configuration of 8 GiB', 'scan --config c.yaml', 8192 * MIB, 'c.yaml is larger than the limit of 256 KiB.'],
+  [
+    'a recording of 8 GiB',
+    'scan --replay r.json',
+    8192 * MIB,
+    'r.json is larger than the limit of 32 MiB.',
+  ],
+  [
+    'a configuration of 8 GiB',
+    'scan --config c.yaml',
+    8192 * MIB,
+    'c.yaml is larger than the limit of 256 KiB.',
+  ],
   [
     'a key file of 8 GiB',
     'publish --zone a.test --dns-server 127.0.0.1:1 --tsig-key k.key',
     8192 * MIB,
     'k.key is larger than the limit of 64 KiB.',
   ],
-  ['an update script of 8 GiB', 'dns update u.txt', 8192 * MIB, 'u.txt is larger than the limit of 64 MiB.'],
-  ['a zone of 8 GiB', 'dns zone --origin a.test z.zone', 8192 * MIB, 'z.zone takes the zone past the limit of 64 MiB.'],
+  [
+    'an update script of 8 GiB',
+    'dns update u.txt',
+    8192 * MIB,
+    'u.txt is larger than the limit of 64 MiB.',
+  ],
+  [
+    'a zone of 8 GiB',
+    'dns zone --origin a.test z.zone',
+    8192 * MIB,
+    'z.zone takes the zone past the limit of 64 MiB.',
+  ],
   [
     'a zone that includes itself',
     'dns zone --origin a.test z.zone',
@@ -156,7 +193,8 @@ describeWith(['prlimit'], 'under a cap on memory and time', () => {
   it.each(FILES)('refuses %s', async (_, command, content, message) => {
     const dir = scratch();
     const args = command.split(' ');
-    if (content) writeFileSync(`${dir}/${args.at(-1)}`, typeof content === 'number' ? '' : content());
+    if (content)
+      writeFileSync(`${dir}/${args.at(-1)}`, typeof content === 'number' ? '' : content());
     if (typeof content === 'number') truncateSync(`${dir}/${args.at(-1)}`, content);
     const { status, stderr } = await capped(args, dir);
     expect([status, stderr.slice(0, 2000)]).toEqual([2, `rollcall: ${message}\n`]);
@@ -166,7 +204,10 @@ describeWith(['prlimit'], 'under a cap on memory and time', () => {
     const root = new Sysroot();
     for (let n = 0; n < 5001; n++)
       root.pci(`${n.toString(16).padStart(4, '0')}:01:00.0`, '1234:0001', 'ff0000', 'acme');
-    const { status, stdout } = await capped(['scan', '--all', '--json', '--sysroot', root.dir], scratch());
+    const { status, stdout } = await capped(
+      ['scan', '--all', '--json', '--sysroot', root.dir],
+      scratch(),
+    );
     expect([status, JSON.parse(stdout).devices.length]).toEqual([3, 5000]);
   });
 
@@ -181,20 +222,29 @@ describeWith(['prlimit'], 'under a cap on memory and time', () => {
       [4400, `${'['.repeat(2e6)}${']'.repeat(2e6)}`],
       [4400, { ...a.first, devices: ports(5001) }],
       [4400, { ...a.first, probes: Array(1e6).fill({}) }],
-      [4400, { ...a.first, devices: ports(5000).map((port) => ({ ...port, hardwareIds: junk(300) })) }],
+      [
+        4400,
+        { ...a.first, devices: ports(5000).map((port) => ({ ...port, hardwareIds: junk(300) })) },
+      ],
       [4400, { type: 'delta', seq: 1, mark: 'm', upsert: [], remove: junk(2e6) }],
     ];
     for (const [code, message] of worst)
-      expect(await (await connect(server, a.credential)).say(message)).toMatchObject({ type: 'closed', code });
-    expect(await (await connect(server, a.credential)).say({ ...a.first, devices: ports(5000) })).toMatchObject({
+      expect(await (await connect(server, a.credential)).say(message)).toMatchObject({
+        type: 'closed',
+        code,
+      });
+    expect(
+      await (await connect(server, a.credential)).say({ ...a.first, devices: ports(5000) }),
+    ).toMatchObject({
       type: 'ack',
     });
 
     const post = async (content: string) =>
       (await server.request('POST', 'manifests', { name: 'T10', content })).status;
-    expect([await post('#'.repeat(MIB)), await post(`require: [serial] ${'#'.repeat(256 * 1024)}`)]).toEqual([
-      413, 400,
-    ]);
+    expect([
+      await post('#'.repeat(MIB)),
+      await post(`require: [serial] ${'#'.repeat(256 * 1024)}`),
+    ]).toEqual([413, 400]);
     expect((await server.get('hosts/a')).deviceCount).toBe(5000);
   });
 });

@@ -71,13 +71,17 @@ for (const name of names.length > 0 ? names : Object.keys(TARGETS)) {
       accepted++;
     } catch (error) {
       if (!OWN_ERRORS.includes(error.name))
-        findings.set(error.message.replace(/\d+|".*"/g, '').slice(0, 120), [error.message.slice(0, 300), input]);
+        findings.set(error.message.replace(/\d+|".*"/g, '').slice(0, 120), [
+          error.message.slice(0, 300),
+          input,
+        ]);
     }
     if (performance.now() - started > SLOW_MS) findings.set('slow', ['too slow', input]);
   }
   console.log(`${name}: ${total} inputs, ${accepted} accepted, ${findings.size} findings`);
   for (const [message, input] of findings.values())
     console.log(`  ${message}\n  input: ${JSON.stringify(input.toString('latin1'))}`);
-  if (accepted === 0) console.log('  No input was accepted, so nothing past the first refusal was tried.');
+  if (accepted === 0)
+    console.log('  No input was accepted, so nothing past the first refusal was tried.');
   if (findings.size > 0 || accepted === 0) process.exitCode = 1;
 }

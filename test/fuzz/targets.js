@@ -1,4 +1,5 @@
-// Each target has seeds, and a function that may reject its input with one of its own errors and must do nothing worse.
+// Each target has seeds, and a function that may reject its input with one of its own errors and
+// must do nothing worse.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { zipSync } from 'fflate';
@@ -12,7 +13,12 @@ import {
   parseZone,
 } from '../../dist/dns/index.js';
 import { hasMalformedData } from '../../dist/dns/message/record.js';
-import { decodePacket, encodeQueries, encodeResponses, withCacheFlush } from '../../dist/dns/multicast/packet.js';
+import {
+  decodePacket,
+  encodeQueries,
+  encodeResponses,
+  withCacheFlush,
+} from '../../dist/dns/multicast/packet.js';
 import { Responder } from '../../dist/dns/multicast/responder.js';
 import { ServiceCache } from '../../dist/dns/multicast/service-cache.js';
 import { HostClaims } from '../../dist/dnssd/multicast/claims.js';
@@ -48,7 +54,10 @@ function survives(record) {
   assert.deepEqual(encodeRecord(again), encodeRecord(record));
 }
 
-/** Some parsers skip what they cannot read. An empty result is their refusal, and must not count as accepted. */
+/**
+ * Some parsers skip what they cannot read. An empty result is their refusal, and must not count as
+ * accepted.
+ */
 function nonEmpty(items) {
   if (items.length === 0) throw new InputError('Nothing was read.');
   return items;
@@ -63,8 +72,13 @@ const [snapshot] = saidBy('agent');
 const asJson = (value) => Buffer.from(JSON.stringify(value));
 
 /** A manifest that is accepted must give a verdict that the server accepts. */
-const judged = (name) => async (input) => checkSchema.parse(check(await parseManifest(input, name), snapshot));
-const manifest = (name) => ({ seeds: [file(`../../examples/${name}`)], run: judged(name), share: 0.1 });
+const judged = (name) => async (input) =>
+  checkSchema.parse(check(await parseManifest(input, name), snapshot));
+const manifest = (name) => ({
+  seeds: [file(`../../examples/${name}`)],
+  run: judged(name),
+  share: 0.1,
+});
 const TABLE = [
   ['name', 'kind', 'vendorId', 'count'],
   ['Reader', 'fingerprint', '27c6', 1],
@@ -86,12 +100,16 @@ function ingest(input) {
   const message = readAgentMessage(String(input));
   if (message === undefined) return;
   if (typeof message === 'string')
-    throw Buffer.byteLength(message) > 123 ? new Error('No close frame holds this.') : new InputError(message);
+    throw Buffer.byteLength(message) > 123
+      ? new Error('No close frame holds this.')
+      : new InputError(message);
   const host = new HostChange(blankHost(snapshot.host, 1), [], context);
   host.receive({ ...snapshot, seq: Math.max(0, message.seq - 1) });
   host.receive(message);
   summaryOf(host.row);
-  const devices = [...host.changedDevices.values()].flatMap((device) => (device ? deviceRow('id', device) : []));
+  const devices = [...host.changedDevices.values()].flatMap((device) =>
+    device ? deviceRow('id', device) : [],
+  );
   for (const value of [host.row, ...host.events, ...devices].flatMap(Object.values))
     assert.doesNotMatch(String(value), /[\0\p{Cs}]/u);
 }
@@ -99,14 +117,19 @@ function ingest(input) {
 const claims = new HostClaims(false).of(snapshot)(['192.0.2.1', 'fe80::1']).slice(0, 3);
 const claimed = new RecordSet(claims);
 const multicastSeeds = [
-  ...encodeResponses(claims.map((claim) => ({ answers: [...claim.shared, ...claim.records.map(withCacheFlush)] }))),
+  ...encodeResponses(
+    claims.map((claim) => ({ answers: [...claim.shared, ...claim.records.map(withCacheFlush)] })),
+  ),
   ...claims.flatMap(({ name, records: authorities, shared: answers }) => [
     ...encodeQueries([{ questions: [{ name, type: 'ANY', class: 'IN' }], authorities }]),
     ...encodeQueries([{ questions: [{ name: DEVICES, type: 'PTR', class: 'IN' }], answers }]),
   ]),
 ];
 
-/** A packet goes to a responder that probes, one that answers, and a browser. What they send must be readable. */
+/**
+ * A packet goes to a responder that probes, one that answers, and a browser. What they send must be
+ * readable.
+ */
 function hearMulticast(input) {
   const packet = decodePacket(input);
   const link = { addresses: [], send: decodeMessage };
@@ -120,8 +143,11 @@ function hearMulticast(input) {
     answerer.hearResponse(packet);
     for (const port of [5353, 40_000]) answerer.hearQuery(packet, { address: '192.0.2.2', port });
     cache.hear(packet, 0);
-    encodeQueries([{ questions: cache.takeQuestions(1000), answers: cache.knownAnswers(DEVICES, 1000) }]);
-    for (const question of [{ where: ['baud>=9600'] }, { missing: 'fingerprint' }]) survey(cache.instances, question);
+    encodeQueries([
+      { questions: cache.takeQuestions(1000), answers: cache.knownAnswers(DEVICES, 1000) },
+    ]);
+    for (const question of [{ where: ['baud>=9600'] }, { missing: 'fingerprint' }])
+      survey(cache.instances, question);
   } catch (error) {
     assert.fail(`A packet that was read ended in ${error.stack}`);
   } finally {
@@ -142,9 +168,14 @@ export const TARGETS = {
     run(input) {
       const files = input.toString('latin1').split('\f');
       return judged('t10.xlsx')(
-        zipSync(Object.fromEntries(parts.map(([name], n) => [name, Buffer.from(files[n] ?? '', 'latin1')])), {
-          level: 0,
-        }),
+        zipSync(
+          Object.fromEntries(
+            parts.map(([name], n) => [name, Buffer.from(files[n] ?? '', 'latin1')]),
+          ),
+          {
+            level: 0,
+          },
+        ),
       );
     },
     share: 0.1,
@@ -160,27 +191,42 @@ export const TARGETS = {
       }
       const message = readServerMessage(String(input));
       if (!message) throw new InputError('Not a known message, which the agent ignores.');
-      if (message.type === 'ack' || message.type === 'welcome') assert(Number.isSafeInteger(message.seq));
+      if (message.type === 'ack' || message.type === 'welcome')
+        assert(Number.isSafeInteger(message.seq));
     },
   },
   smbios: {
     seeds: [
       Buffer.concat([
-        Buffer.from('0003020000000000000400000000011b01000102000333221100554477668899aabbccddeeff060000', 'hex'),
-        Buffer.from('Acme\0T10\0SN-42\0\0\x02\x08\x02\0\x01\x02\0\x03Acme\0Board\0B-1\0\0\x7f\x04\0\0\0\0', 'latin1'),
+        Buffer.from(
+          '0003020000000000000400000000011b01000102000333221100554477668899aabbccddeeff060000',
+          'hex',
+        ),
+        Buffer.from(
+          'Acme\0T10\0SN-42\0\0\x02\x08\x02\0\x01\x02\0\x03Acme\0Board\0B-1\0\0\x7f\x04\0\0\0\0',
+          'latin1',
+        ),
       ]),
     ],
     run: (input) =>
-      nonEmpty(Object.values(parseSmbios(input)).filter(Boolean)).forEach((fact) => assert.match(fact, /^[^\0]*$/)),
+      nonEmpty(Object.values(parseSmbios(input)).filter(Boolean)).forEach((fact) =>
+        assert.match(fact, /^[^\0]*$/),
+      ),
   },
   usb: {
     seeds: [
-      Buffer.from(`1201${'00'.repeat(16)}09022900020100803209040000010301010007058103080008090401000108065000`, 'hex'),
+      Buffer.from(
+        `1201${'00'.repeat(16)}09022900020100803209040000010301010007058103080008090401000108065000`,
+        'hex',
+      ),
     ],
-    run: (input) => nonEmpty(parseInterfaces(input)).forEach(({ code }) => assert.match(code, /^[\da-f]{6}$/)),
+    run: (input) =>
+      nonEmpty(parseInterfaces(input)).forEach(({ code }) => assert.match(code, /^[\da-f]{6}$/)),
   },
   wire: {
-    seeds: records.map((record) => encodeMessage(makeQuery(record.name, 'ANY', { id: 1, answers: [record] }))),
+    seeds: records.map((record) =>
+      encodeMessage(makeQuery(record.name, 'ANY', { id: 1, answers: [record] })),
+    ),
     run: (input) => nonEmpty(decodeMessage(input).answers).forEach(survives),
   },
   zone: {

@@ -24,14 +24,20 @@ describeWith(['systemd', 'root'], 'rollcall service, in a scratch root', () => {
       [[...AGENT, '--port', '1'], /--port is not an option/],
       [['server', '--listen', '::'], /Plain HTTP/],
     ])
-      expect(await install(...args)).toMatchObject({ status: 2, stderr: expect.stringMatching(error) });
+      expect(await install(...args)).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(error),
+      });
     expect(readdirSync(root)).toEqual([]);
   });
 
   it("gives the service the full path of a database that was named from the admin's folder", async () => {
     const [root, cwd] = [scratch(), scratch()];
     mkdirSync(`${root}/etc`);
-    const { status } = await rollcall(['service', 'install', 'server', '--database', 'a.db', '--root', root], { cwd });
+    const { status } = await rollcall(
+      ['service', 'install', 'server', '--database', 'a.db', '--root', root],
+      { cwd },
+    );
     const config = readFileSync(`${root}/etc/rollcall/server/config.yaml`, 'utf8');
     expect([status, config]).toEqual([0, `version: 1\ndatabase: ${cwd}/a.db\n`]);
   });
@@ -40,7 +46,8 @@ describeWith(['systemd', 'root'], 'rollcall service, in a scratch root', () => {
     const root = scratch();
     mkdirSync(`${root}/etc`);
     const config = `${root}/etc/rollcall/agent/config.yaml`;
-    const service = async (...args) => (await rollcall(['service', ...args, '--root', root])).stdout;
+    const service = async (...args) =>
+      (await rollcall(['service', ...args, '--root', root])).stdout;
     await service('install', ...AGENT, '--zone', 'plant.test', '--tsig-key', keyFile('tab-017'));
     expect(
       [
@@ -61,7 +68,10 @@ describeWith(['systemd', 'root'], 'rollcall service, in a scratch root', () => {
     );
     expect(await service('status')).toMatch(/status +stopped/);
     await service('uninstall');
-    expect([await service('status'), existsSync(config)]).toEqual([expect.stringMatching(/not-installed/), true]);
+    expect([await service('status'), existsSync(config)]).toEqual([
+      expect.stringMatching(/not-installed/),
+      true,
+    ]);
     await service('uninstall', '--purge');
     expect(['etc', 'var/lib'].flatMap((top) => readdirSync(`${root}/${top}/rollcall`))).toEqual([]);
   });
@@ -69,24 +79,46 @@ describeWith(['systemd', 'root'], 'rollcall service, in a scratch root', () => {
 
 describeWith(['dpkg', 'systemd', 'root', 'packages'], 'the Linux packages', () => {
   it('match their checksums', async () => {
-    expect((await must('sha256sum', ['--check', 'SHA256SUMS'], { cwd: RELEASE })).match(/OK/g)).toHaveLength(7);
+    expect(
+      (await must('sha256sum', ['--check', 'SHA256SUMS'], { cwd: RELEASE })).match(/OK/g),
+    ).toHaveLength(7);
   });
 
   it('install into a scratch root, with a Node that runs the main job and units that systemd accepts', async () => {
     const [root, hardware] = [scratch(), new Sysroot()];
     hardware.usb('1-4', READER);
     const dpkg = (...args) =>
-      must('dpkg', [`--root=${root}`, `--log=${root}/log`, '--force-depends', '--force-script-chrootless', ...args]);
+      must('dpkg', [
+        `--root=${root}`,
+        `--log=${root}/log`,
+        '--force-depends',
+        '--force-script-chrootless',
+        ...args,
+      ]);
     await dpkg('--install', artifact('amd64.deb'));
     const up = start(
       `${root}/usr/bin/rollcall`,
-      ['up', '--port', '0', '--dns-port', '0', '--sysroot', hardware.dir, '--data-dir', `${root}/var/lib/rollcall`],
+      [
+        'up',
+        '--port',
+        '0',
+        '--dns-port',
+        '0',
+        '--sysroot',
+        hardware.dir,
+        '--data-dir',
+        `${root}/var/lib/rollcall`,
+      ],
       { env: { PATH: '/usr/bin:/bin' } },
     );
     const [, url, token] = await up.waitFor(/Published 1 device[^]*(http:\S+)#token=(\S+)/);
     for (const path of ['', 'metrics'])
-      expect((await fetch(url + path, { headers: { authorization: `Bearer ${token}` } })).status).toBe(200);
-    expect(readFileSync(`/proc/${up.child.pid}/cmdline`, 'utf8')).toContain(`${root}/opt/rollcall/runtime/node`);
+      expect(
+        (await fetch(url + path, { headers: { authorization: `Bearer ${token}` } })).status,
+      ).toBe(200);
+    expect(readFileSync(`/proc/${up.child.pid}/cmdline`, 'utf8')).toContain(
+      `${root}/opt/rollcall/runtime/node`,
+    );
     expect(await up.stop()).toBe(0);
     expect(readFileSync(`${root}/opt/rollcall/THIRD-PARTY-NOTICES.txt`, 'utf8')).toMatch(
       /^Node\.js [^]*\nkoffi [^]*react-dom/,
@@ -100,14 +132,22 @@ describeWith(['dpkg', 'systemd', 'root', 'packages'], 'the Linux packages', () =
         stderr: '',
       });
       expect(
-        (await run('systemd-analyze', ['security', '--offline=yes', '--threshold=25', `--root=${root}`, unit])).status,
+        (
+          await run('systemd-analyze', [
+            'security',
+            '--offline=yes',
+            '--threshold=25',
+            `--root=${root}`,
+            unit,
+          ])
+        ).status,
       ).toBe(0);
     }
     await dpkg('--remove', 'rollcall');
-    expect([existsSync(`${root}/opt/rollcall`), existsSync(`${root}/var/lib/rollcall/rollcall.db`)]).toEqual([
-      false,
-      true,
-    ]);
+    expect([
+      existsSync(`${root}/opt/rollcall`),
+      existsSync(`${root}/var/lib/rollcall/rollcall.db`),
+    ]).toEqual([false, true]);
     await dpkg('--purge', 'rollcall');
     expect(existsSync(`${root}/var/lib/rollcall`)).toBe(false);
   });
@@ -118,7 +158,9 @@ describeWith(['dpkg', 'systemd', 'root', 'packages'], 'the Linux packages', () =
   ])('hold only %s code in that tarball', async (cpu, machine) => {
     const dir = scratch();
     await must('tar', ['xzf', artifact(`${cpu}.tar.gz`), '-C', dir]);
-    const binaries = readdirSync(dir, { recursive: true }).filter((file) => /runtime\/node$|\.node$/.test(file));
+    const binaries = readdirSync(dir, { recursive: true }).filter((file) =>
+      /runtime\/node$|\.node$/.test(file),
+    );
     expect(binaries.join()).toMatch(/^(?=.*koffi)(?=.*sqlite)(?=.*serialport)(?=.*runtime)/);
     for (const file of binaries)
       expect([file, readFileSync(`${dir}/${file}`).readUInt16LE(18)]).toEqual([file, machine]);

@@ -26,7 +26,10 @@ it('leaves nothing of the machine in the data folder after reset-identity, and w
   const agent = startAgent(server, new Sysroot(), { token: await server.token('enroll') });
   await until(() => readdirSync(agent.dataDir).includes('credential.json'));
   const reset = () => rollcall(['reset-identity', '--data-dir', agent.dataDir]);
-  expect(await reset()).toMatchObject({ status: 3, stderr: expect.stringMatching(/Another Rollcall agent/) });
+  expect(await reset()).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/Another Rollcall agent/),
+  });
   await agent.stop();
   expect([(await reset()).status, readdirSync(agent.dataDir)]).toEqual([0, []]);
 });
@@ -43,11 +46,15 @@ describeWith(['clang', 'mingw'], "the service's Win32 calls", () => {
       ...Object.entries(WIN).map(([name, value]) => `(DWORD)(${name}) == ${value}u`),
       ...Object.entries(STRUCTS).flatMap(([name, type]) => [
         `sizeof(${name}) == ${koffi.sizeof(type)}`,
-        ...Object.keys(type.members).map((field) => `offsetof(${name}, ${field}) == ${koffi.offsetof(type, field)}`),
+        ...Object.keys(type.members).map(
+          (field) => `offsetof(${name}, ${field}) == ${koffi.offsetof(type, field)}`,
+        ),
       ]),
       ...Object.values(PROTOTYPES)
         .flatMap(Object.entries)
-        .map(([name, type]) => hasSignature(`decltype(&${name})`, type.split(/[()]/, 2).map(letters).join(':'), 8)),
+        .map(([name, type]) =>
+          hasSignature(`decltype(&${name})`, type.split(/[()]/, 2).map(letters).join(':'), 8),
+        ),
     ];
     expect(await falseClaims('x86_64', ['windows.h', 'sddl.h', 'aclapi.h'], claims)).toBe('');
   });

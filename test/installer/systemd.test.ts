@@ -3,10 +3,12 @@ import { artifact } from '../rigs/paths.js';
 import { describeWith } from '../rigs/peers.js';
 import { QEMU, runInGuest } from '../rigs/qemu.js';
 
-const DEVICES = `-device qemu-xhci -chardev null,id=line -device usb-serial,chardev=line,always-plugged=on
+const DEVICES =
+  `-device qemu-xhci -chardev null,id=line -device usb-serial,chardev=line,always-plugged=on
   -smbios type=1,manufacturer=Acme,product=T10,serial=SN-42 -m 2048`.split(/\s+/);
 
-// The adapter's driver is loaded only once the agent runs, and the agent would next poll in an hour.
+// The adapter's driver is loaded only once the agent runs, and the agent would next poll in an
+// hour.
 const script = () => `
 mkdir -p /run/dpkg/{info,updates}; touch /run/dpkg/status
 deb() { dpkg --admindir=/run/dpkg --force-depends "$@"; }
@@ -65,11 +67,11 @@ describeWith(
         '',
         'inactive\n',
       ]);
-      expect([file('operator'), JSON.parse(file('results.json')).items, file('inbox')]).toMatchObject([
-        expect.stringMatching(/Not filed yet/),
-        [{ serial: 'UNIT-1' }],
-        '',
-      ]);
+      expect([
+        file('operator'),
+        JSON.parse(file('results.json')).items,
+        file('inbox'),
+      ]).toMatchObject([expect.stringMatching(/Not filed yet/), [{ serial: 'UNIT-1' }], '']);
       expect(file('kept')).toMatch(/identity\.json[^]*rollcall\.db/);
     }, 900_000);
   },

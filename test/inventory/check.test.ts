@@ -10,7 +10,9 @@ const row = async (text: string, devices, facts = {}) =>
   (await run(`require: [{ ${text} }]`, devices, facts)).requirements[0];
 const ftdi = (name, port = {}) =>
   device('serial', name, { vendorId: '0403', productId: '6001', port: { path: name, ...port } });
-const baud = (rates, custom = false) => ({ baud: { rates, max: rates.at(-1), custom, source: 'probed' } });
+const baud = (rates, custom = false) => ({
+  baud: { rates, max: rates.at(-1), custom, source: 'probed' },
+});
 
 describe('the assignment', () => {
   const matcher = fc.record(
@@ -50,13 +52,19 @@ describe('the assignment', () => {
   /** Tries every way to give each device that fits a row to one row. */
   function bruteForce(requirements, found, loads = requirements.map(() => 0)) {
     if (found.length === 0)
-      return requirements.every(({ min, max = Infinity }, index) => loads[index] >= min && loads[index] <= max);
+      return requirements.every(
+        ({ min, max = Infinity }, index) => loads[index] >= min && loads[index] <= max,
+      );
     const fitting = [...requirements.keys()].filter((index) =>
-      requirements[index].anyOf.some((wanted) => Object.keys(wanted).every((key) => wanted[key] === found[0][key])),
+      requirements[index].anyOf.some((wanted) =>
+        Object.keys(wanted).every((key) => wanted[key] === found[0][key]),
+      ),
     );
     return fitting.length === 0
       ? bruteForce(requirements, found.slice(1), loads)
-      : fitting.some((index) => bruteForce(requirements, found.slice(1), loads.with(index, loads[index] + 1)));
+      : fitting.some((index) =>
+          bruteForce(requirements, found.slice(1), loads.with(index, loads[index] + 1)),
+        );
   }
 
   it('agrees with brute force, in any order of rows and devices', () => {
@@ -89,7 +97,12 @@ describe('the assignment', () => {
 
 it.each([
   ['kind: fingerprint', [], 'missing', /Not connected\. Plug it in/],
-  ['kind: fingerprint', [{ ...reader, status: 'no-driver' }], 'no-driver', /connected but has no driver/],
+  [
+    'kind: fingerprint',
+    [{ ...reader, status: 'no-driver' }],
+    'no-driver',
+    /connected but has no driver/,
+  ],
   ['kind: fingerprint', [{ ...reader, status: 'disabled' }], 'disabled', /Enable it/],
   [
     'kind: fingerprint, vendorId: 06cb',
@@ -97,7 +110,12 @@ it.each([
     'wrong-part',
     /different part is in its place: Goodix reader \(27c6:609c\)/,
   ],
-  ['kind: fingerprint, location: 1-4', [{ ...reader, location: '1-5' }], 'wrong-place', /Move it to 1-4/],
+  [
+    'kind: fingerprint, location: 1-4',
+    [{ ...reader, location: '1-5' }],
+    'wrong-place',
+    /Move it to 1-4/,
+  ],
   [
     'kind: fingerprint, minDriverVersion: 3.10',
     [{ ...reader, driverVersion: '3.9.1' }],
@@ -114,13 +132,20 @@ it.each([
   ['kind: serial, count: 2', [ftdi('a')], 'missing', /Found 1 of 2/],
   ['kind: serial, count: 1', [ftdi('a'), ftdi('b')], 'surplus', /Remove 1/],
 ])('fails "%s" and says what to do (%#)', async (text, devices, cause, reason) => {
-  expect(await row(text, devices)).toMatchObject({ verdict: 'fail', cause, reason: expect.stringMatching(reason) });
+  expect(await row(text, devices)).toMatchObject({
+    verdict: 'fail',
+    cause,
+    reason: expect.stringMatching(reason),
+  });
 });
 
 it.each([
   ['namePattern: "goodix*", bus: USB', [reader]],
   ['classGuid: "{53D29EF7-377C-4D14-864B-EB3A85769359}"', [reader]],
-  ['driver: wudf*, minDriverVersion: 3.9', [{ ...reader, driver: 'WUDFRd', driverVersion: '3.10.0.1' }]],
+  [
+    'driver: wudf*, minDriverVersion: 3.9',
+    [{ ...reader, driver: 'WUDFRd', driverVersion: '3.10.0.1' }],
+  ],
   ['baud: 250000', [ftdi('a', baud([9600, 3000000], true))]],
 ])('passes "%s"', async (text, devices) => {
   expect(await row(text, devices)).toMatchObject({ verdict: 'pass', found: 1 });
@@ -133,7 +158,10 @@ it.each([
   ['baud: 9600', [ftdi('COM1', { probe: 'busy' })], {}, /not known: busy/],
   ['kind: fingerprint, minDriverVersion: 1', [reader], {}, /driver version/],
 ])('cannot tell "%s" (%#)', async (text, devices, facts, reason) => {
-  expect(await row(text, devices, facts)).toMatchObject({ verdict: 'unknown', reason: expect.stringMatching(reason) });
+  expect(await row(text, devices, facts)).toMatchObject({
+    verdict: 'unknown',
+    reason: expect.stringMatching(reason),
+  });
 });
 
 it('forbids a device even when it has no driver, and cannot clear it after a failed probe', async () => {
@@ -143,14 +171,24 @@ it('forbids a device even when it has no driver, and cannot clear it after a fai
 });
 
 it('forbids a model whose kind does not show without its driver', async () => {
-  const yaml = 'require: [fingerprint]\nforbid: [{ kind: serial, vendorId: 0403, productId: 6001 }]';
-  const bare = device('other', 'FT232R USB UART', { vendorId: '0403', productId: '6001', status: 'no-driver' });
-  expect((await run(yaml, [reader, bare])).requirements[1]).toMatchObject({ verdict: 'fail', cause: 'forbidden' });
+  const yaml =
+    'require: [fingerprint]\nforbid: [{ kind: serial, vendorId: 0403, productId: 6001 }]';
+  const bare = device('other', 'FT232R USB UART', {
+    vendorId: '0403',
+    productId: '6001',
+    status: 'no-driver',
+  });
+  expect((await run(yaml, [reader, bare])).requirements[1]).toMatchObject({
+    verdict: 'fail',
+    cause: 'forbidden',
+  });
   expect((await run(yaml, [reader, { ...bare, productId: '6010' }])).verdict).toBe('pass');
 });
 
 it('calls a kind missing only when it is not connected', async () => {
-  expect(await run('require: [fingerprint, camera]', [{ ...reader, status: 'no-driver' }])).toMatchObject({
+  expect(
+    await run('require: [fingerprint, camera]', [{ ...reader, status: 'no-driver' }]),
+  ).toMatchObject({
     required: ['fingerprint', 'camera'],
     missing: ['camera'],
   });
@@ -158,22 +196,32 @@ it('calls a kind missing only when it is not connected', async () => {
 
 it('does not ask for a second reader when --require repeats the manifest', async () => {
   expect(
-    check(withRequired(await parseManifest('require: [fingerprint]', 'm.yaml'), ['fingerprint']), snapshot([reader]))
-      .verdict,
+    check(
+      withRequired(await parseManifest('require: [fingerprint]', 'm.yaml'), ['fingerprint']),
+      snapshot([reader]),
+    ).verdict,
   ).toBe('pass');
 });
 
 it('opens only the ports that a baud requirement could apply to', async () => {
-  const manifest = await parseManifest('require: [serial, { vendorId: 0403, baud: 9600 }]', 'm.yaml');
-  expect([ftdi('a'), { ...ftdi('b'), vendorId: '2341' }].map((port) => ratesAskedOf(manifest, port, {}))).toEqual([
-    [9600],
-    [],
-  ]);
+  const manifest = await parseManifest(
+    'require: [serial, { vendorId: 0403, baud: 9600 }]',
+    'm.yaml',
+  );
+  expect(
+    [ftdi('a'), { ...ftdi('b'), vendorId: '2341' }].map((port) => ratesAskedOf(manifest, port, {})),
+  ).toEqual([[9600], []]);
 });
 
 it('does not pass an optional row whose test an unseen device would have had to take', async () => {
   const verdictOf = async (more, facts) =>
-    (await run(`require: [serial, { kind: fingerprint, optional: yes${more} }]`, [ftdi('COM3')], facts)).verdict;
+    (
+      await run(
+        `require: [serial, { kind: fingerprint, optional: yes${more} }]`,
+        [ftdi('COM3')],
+        facts,
+      )
+    ).verdict;
   expect(await verdictOf(', test: touch', { probes: usbFailed })).toBe('unknown');
   expect(await verdictOf(', test: touch', {})).toBe('pass');
   expect(await verdictOf('', { probes: usbFailed })).toBe('pass');

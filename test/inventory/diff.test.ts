@@ -3,7 +3,8 @@ import { diff, track } from '../../inventory/diff.js';
 import { presence } from '../../inventory/presence.js';
 import { ports, reader, snapshot, usbFailed } from '../rigs/fixtures.js';
 
-const types = (before, after) => diff(before, after).map(({ type, device }) => `${type} ${device.name}`);
+const types = (before, after) =>
+  diff(before, after).map(({ type, device }) => `${type} ${device.name}`);
 
 it('has three answers', () => {
   expect(presence(snapshot([reader]), 'fingerprint')).toBe('present');

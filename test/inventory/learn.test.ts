@@ -13,8 +13,12 @@ const run = async (yaml, unit) => check(await parseManifest(yaml, 'm.yaml'), uni
 const against = (good, unit) => run(formatLearnt(learn(good)), unit);
 const causes = ({ requirements }) =>
   requirements.filter((row) => row.verdict !== 'pass').map((row) => row.cause ?? row.verdict);
-const disk = (gb?, more = {}) => device('storage', 'eMMC', { bus: 'mmc', sizeBytes: gb && gb * 1e9, ...more });
-const machine = (devices, host = {}) => ({ ...snapshot(devices), host: { id: 'h', name: 'h', ...host } });
+const disk = (gb?, more = {}) =>
+  device('storage', 'eMMC', { bus: 'mmc', sizeBytes: gb && gb * 1e9, ...more });
+const machine = (devices, host = {}) => ({
+  ...snapshot(devices),
+  host: { id: 'h', name: 'h', ...host },
+});
 
 describe('sizes', () => {
   it.each([
@@ -38,7 +42,8 @@ describe('sizes', () => {
   });
 
   it('fails outside the bounds, and is unknown where the system does not say', async () => {
-    const yaml = 'minMemory: 7.5 GB\nfirmwareVersion: 1.4.*\nrequire: [{ minSize: 120 GB, maxSize: 130 GB }]';
+    const yaml =
+      'minMemory: 7.5 GB\nfirmwareVersion: 1.4.*\nrequire: [{ minSize: 120 GB, maxSize: 130 GB }]';
     const good = { memoryBytes: 8e9, firmwareVersion: '1.4.2' };
     expect(causes(await run(yaml, machine([disk(120)], good)))).toEqual([]);
     expect(causes(await run(yaml, machine([disk(256)], good)))).toEqual(['wrong-size']);
@@ -50,7 +55,9 @@ describe('sizes', () => {
 
 describe('faulty devices', () => {
   const yaml = 'require: [storage]\nforbid: [{ status: faulty }]';
-  const broken = ['A1', 'B2', 'C3', 'D4', 'E5'].map((name) => device('other', name, { status: 'error' }));
+  const broken = ['A1', 'B2', 'C3', 'D4', 'E5'].map((name) =>
+    device('other', name, { status: 'error' }),
+  );
 
   it('are all named, by the row or else in the notes', async () => {
     const result = await run(yaml, machine([disk(1), ...broken]));
@@ -68,7 +75,10 @@ describe('faulty devices', () => {
   it('are not empty jacks, disabled loopbacks, virtual devices or image processors that Linux has no driver for', async () => {
     const unit = machine([
       disk(1),
-      device('audio', 'Jack', { status: 'disabled', audio: { direction: 'output', state: 'unplugged' } }),
+      device('audio', 'Jack', {
+        status: 'disabled',
+        audio: { direction: 'output', state: 'unplugged' },
+      }),
       device('audio', 'Mix', { status: 'disabled', roles: ['loopback'] }),
       device('other', 'IPU', { status: 'no-driver', bus: 'pci' }),
       device('network', 'VPN', { status: 'disabled', bus: 'software' }),
@@ -104,13 +114,23 @@ describe('roles', () => {
     ['17', '70000 0 0 0 0', '0', 'mouse'],
     ['120013', '402000000 3803078f800d001 feffffdfffefffff fffffffffffffffe', '0', 'keyboard'],
   ])('of a Linux input with events %s and keys %s', (ev, key, properties, role) => {
-    expect(inputRole({ attrs: { 'capabilities/ev': ev, 'capabilities/key': key, properties } } as never)).toBe(role);
+    expect(
+      inputRole({ attrs: { 'capabilities/ev': ev, 'capabilities/key': key, properties } } as never),
+    ).toBe(role);
   });
 });
 
 describe('a learnt manifest', () => {
-  const touch = { instanceId: 'HID\\GDIX1002&COL01\\1', service: 'hid', hardwareIds: ['HID_DEVICE_UP:000D_U:0004'] };
-  const keyboard = { instanceId: 'HID\\GDIX1002&COL01\\1', service: 'kbdhid', classGuid: C.KEYBOARD };
+  const touch = {
+    instanceId: 'HID\\GDIX1002&COL01\\1',
+    service: 'hid',
+    hardwareIds: ['HID_DEVICE_UP:000D_U:0004'],
+  };
+  const keyboard = {
+    instanceId: 'HID\\GDIX1002&COL01\\1',
+    service: 'kbdhid',
+    classGuid: C.KEYBOARD,
+  };
   const tablet = (node, input, output) =>
     windowsScan([node], {
       audio: [
@@ -121,17 +141,30 @@ describe('a learnt manifest', () => {
 
   it('passes another language, and no stand-in for a microphone, speaker or touch screen', async () => {
     const good = await tablet(touch, 'Microphone Array (Realtek)', 'Speakers (Realtek)');
-    expect(learn(good).require.map(({ name }) => name)).toEqual(['Microphone', 'Speaker', 'Touch screen']);
-    expect(causes(await against(good, await tablet(touch, '麥克風 (Realtek)', '喇叭 (Realtek)')))).toEqual([]);
+    expect(learn(good).require.map(({ name }) => name)).toEqual([
+      'Microphone',
+      'Speaker',
+      'Touch screen',
+    ]);
+    expect(
+      causes(await against(good, await tablet(touch, '麥克風 (Realtek)', '喇叭 (Realtek)'))),
+    ).toEqual([]);
     const bad = await tablet(keyboard, 'Stereo Mix (Realtek)', 'Headphones (Realtek)');
     expect(causes(await against(good, bad))).toEqual(['missing', 'missing', 'missing']);
   });
 
   it('passes a second source, and neither a small disk nor half the memory', async () => {
-    const good = machine([disk(128, { vendorId: '144d' }), disk(9, { name: 'Msft Virtual Disk' })], {
-      memoryBytes: 8.3e9,
-    });
-    expect(causes(await against(good, machine([disk(120, { vendorId: '15b7' })], { memoryBytes: 7.9e9 })))).toEqual([]);
+    const good = machine(
+      [disk(128, { vendorId: '144d' }), disk(9, { name: 'Msft Virtual Disk' })],
+      {
+        memoryBytes: 8.3e9,
+      },
+    );
+    expect(
+      causes(
+        await against(good, machine([disk(120, { vendorId: '15b7' })], { memoryBytes: 7.9e9 })),
+      ),
+    ).toEqual([]);
     expect(causes(await against(good, machine([disk(64)], { memoryBytes: 4.2e9 })))).toEqual([
       'wrong-size',
       'low-memory',
@@ -139,9 +172,12 @@ describe('a learnt manifest', () => {
   });
 
   it('passes a card reader with a card in it, and names no two rows alike', async () => {
-    const usb = (kind, productId) => device(kind, 'USB2.0-CRW', { bus: 'usb', vendorId: '0bda', productId });
+    const usb = (kind, productId) =>
+      device(kind, 'USB2.0-CRW', { bus: 'usb', vendorId: '0bda', productId });
     const good = machine([usb('other', '0129'), usb('other', '0138')]);
     expect(new Set(learn(good).require.map(({ name }) => name)).size).toBe(2);
-    expect(causes(await against(good, machine([usb('storage', '0129'), usb('other', '0138')])))).toEqual([]);
+    expect(
+      causes(await against(good, machine([usb('storage', '0129'), usb('other', '0138')]))),
+    ).toEqual([]);
   });
 });

@@ -19,7 +19,9 @@ async function answers(text: string) {
 }
 
 async function expectBoth(texts: string[], taken: boolean) {
-  expect(await Promise.all(texts.map(answers))).toEqual(texts.map((text) => ({ text, parser: taken, schema: taken })));
+  expect(await Promise.all(texts.map(answers))).toEqual(
+    texts.map((text) => ({ text, parser: taken, schema: taken })),
+  );
 }
 
 it('ships the schema that `npm run schema` writes', () => {
@@ -57,7 +59,18 @@ const SPELLINGS = {
     ['usb3', "''"],
   ],
   vendorId: [
-    ['0403', '403', '27C6', '0x27c6', "'0X27C6'", '27c6h', 'VID_27C6', 'ven 8086', '1e10', "'403.0'"],
+    [
+      '0403',
+      '403',
+      '27C6',
+      '0x27c6',
+      "'0X27C6'",
+      '27c6h',
+      'VID_27C6',
+      'ven 8086',
+      '1e10',
+      "'403.0'",
+    ],
     ['27G6', '27c61', 'PID_27C6', '-1'],
   ],
   productId: [
@@ -105,14 +118,18 @@ const SPELLINGS = {
   ],
 };
 
-it.each(Object.keys(REQUIRED_ROW_KEYS))('agrees with the parser on the spellings of %s', async (key) => {
-  const [right, wrong] = SPELLINGS[key];
-  const condition =
-    { bus: 'kind: serial', status: 'count: 0', handshake: 'bus: usb, test: loopback' }[key] ?? 'bus: usb';
-  const manifest = (value) => `require: [tpm, { ${condition}, ${key}: ${value} }]`;
-  await expectBoth(right.map(manifest), true);
-  await expectBoth(wrong.map(manifest), false);
-});
+it.each(Object.keys(REQUIRED_ROW_KEYS))(
+  'agrees with the parser on the spellings of %s',
+  async (key) => {
+    const [right, wrong] = SPELLINGS[key];
+    const condition =
+      { bus: 'kind: serial', status: 'count: 0', handshake: 'bus: usb, test: loopback' }[key] ??
+      'bus: usb';
+    const manifest = (value) => `require: [tpm, { ${condition}, ${key}: ${value} }]`;
+    await expectBoth(right.map(manifest), true);
+    await expectBoth(wrong.map(manifest), false);
+  },
+);
 
 it('agrees with the parser on the forms of a manifest', async () => {
   await expectBoth(

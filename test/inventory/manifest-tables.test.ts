@@ -16,8 +16,13 @@ function workbook(rows, { merged = [], hiddenRow = 0, uncalculated = false } = {
     .replace('</sheetData>', `$&<mergeCells>${merges}</mergeCells>`)
     .replace(`<row r="${hiddenRow}"`, '$& hidden="1"');
   if (uncalculated)
-    parts['xl/workbook.xml'] = parts['xl/workbook.xml'].replace('</sheets>', '$&<calcPr fullCalcOnLoad="1"/>');
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
+    parts['xl/workbook.xml'] = parts['xl/workbook.xml'].replace(
+      '</sheets>',
+      '$&<calcPr fullCalcOnLoad="1"/>',
+    );
+  return zipSync(
+    Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])),
+  );
 }
 
 async function read(content, options = {}) {
@@ -62,7 +67,9 @@ it('reads bilingual headings, full-width digits, dashes and a row of settings', 
   const { rows, product } = await read(
     '名称 Name,Loại / Kind,VID（厂商）,数量 Qty,driver,hold\nA,serial,０４０３,２,N/A,-\n,,,,,5',
   );
-  expect(rows).toEqual([{ name: 'A', anyOf: [{ kind: 'serial', vendorId: '0403' }], min: 2, max: 2 }]);
+  expect(rows).toEqual([
+    { name: 'A', anyOf: [{ kind: 'serial', vendorId: '0403' }], min: 2, max: 2 },
+  ]);
   expect(product.hold).toBe(5);
 });
 
@@ -90,10 +97,9 @@ it('tells all that it passes over, and still checks hidden and struck-out rows',
 });
 
 it('keeps a requirement whose name is that of a total or a signature', async () => {
-  expect((await read('name,namePattern\nTotal,Meter\nSignature,Pad')).rows.map(({ name }) => name)).toEqual([
-    'Total',
-    'Signature',
-  ]);
+  expect(
+    (await read('name,namePattern\nTotal,Meter\nSignature,Pad')).rows.map(({ name }) => name),
+  ).toEqual(['Total', 'Signature']);
 });
 
 it('passes over a revision sheet, and reads the sheet that is named', async () => {
@@ -119,11 +125,17 @@ const withCell = (column, cell, options = {}) =>
 
 it.each([
   [withCell('driver', { xml: ' t="e"><v>#N/A</v>' }), /cell B2 \(driver\) holds the error #N\/A/],
-  [withCell('count', { xml: '><f>2-1</f><v>0</v>' }, { uncalculated: true }), /cell B2 .* no stored result/],
+  [
+    withCell('count', { xml: '><f>2-1</f><v>0</v>' }, { uncalculated: true }),
+    /cell B2 .* no stored result/,
+  ],
   [withCell('location', styled('date', 46024)), /cell B2 \(location\) is a date/],
   [withCell('minDriverVersion', styled('twoDecimals', 3.104)), /shows 3.10 but holds 3.104/],
   [withCell('location', styled('fraction', 0.5)), /number format that is not read/],
-  [workbook([...TABLE, ['Forbidden'], ['Stick', 'storage']], { merged: ['A3:B3'] }), /a heading forbids nothing/],
+  [
+    workbook([...TABLE, ['Forbidden'], ['Stick', 'storage']], { merged: ['A3:B3'] }),
+    /a heading forbids nothing/,
+  ],
   [
     workbook(
       [
@@ -154,7 +166,11 @@ it.each([
 });
 
 const csvNamed = (hex, column = 'name') =>
-  Buffer.concat([Buffer.from(`${column},kind\r\n`), Buffer.from(hex, 'hex'), Buffer.from(',audio\r\n')]);
+  Buffer.concat([
+    Buffer.from(`${column},kind\r\n`),
+    Buffer.from(hex, 'hex'),
+    Buffer.from(',audio\r\n'),
+  ]);
 
 // The bytes are those of Python's codecs.
 it.each([
@@ -163,12 +179,15 @@ it.each([
   ['shift_jis', 'マイク', '837d8343834e'],
   ['euc-kr', '마이크', 'b8b6c0ccc5a9'],
   ['windows-1258', 'Cổng', '43f4d26e67'],
-])('asks about a little %s in a pattern, and gives a notice for a label', async (encoding, name, hex) => {
-  const choice = `--encoding ${encoding} reads "${name},audio"`;
-  await expect(parseManifest(csvNamed(hex, 'namePattern'), 'm')).rejects.toThrow(choice);
-  expect((await read(csvNamed(hex))).notices).toEqual([expect.stringContaining(choice)]);
-  expect((await read(csvNamed(hex), { encoding })).rows[0].name).toBe(name);
-});
+])(
+  'asks about a little %s in a pattern, and gives a notice for a label',
+  async (encoding, name, hex) => {
+    const choice = `--encoding ${encoding} reads "${name},audio"`;
+    await expect(parseManifest(csvNamed(hex, 'namePattern'), 'm')).rejects.toThrow(choice);
+    expect((await read(csvNamed(hex))).notices).toEqual([expect.stringContaining(choice)]);
+    expect((await read(csvNamed(hex), { encoding })).rows[0].name).toBe(name);
+  },
+);
 
 it.each([
   [

@@ -7,7 +7,8 @@ import { ROOT } from '../rigs/process.js';
 import { xlsx } from '../rigs/xlsx.js';
 
 const example = (name: string) => readFileSync(`${ROOT}examples/${name}`);
-const rowsOf = async (content, file) => (await parseManifest(content, file)).products[0].requirements;
+const rowsOf = async (content, file) =>
+  (await parseManifest(content, file)).products[0].requirements;
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 
 const EXPECTED = [
@@ -52,7 +53,10 @@ it.each([
   ['semicolons', CSV.replaceAll(',', ';')],
   ['tabs', CSV.replaceAll(',', '\t')],
   ["Excel's sep= line", `sep=;\n${CSV.replaceAll(',', ';')}`],
-  ['a title and empty rows', `"T10" tablet, rev. B,,\n,,,\n\n${CSV.replace('\nReader', '\n,,,\nReader')}\n\n`],
+  [
+    'a title and empty rows',
+    `"T10" tablet, rev. B,,\n,,,\n\n${CSV.replace('\nReader', '\n,,,\nReader')}\n\n`,
+  ],
   [
     'other case and spaces',
     CSV.replace('name,kind,vendorId', ' NAME , Kind ,Vendor ID').replace('serial', '  "Serial" '),
@@ -67,25 +71,34 @@ it('reads a workbook, past a cover sheet', async () => {
     await rowsOf(
       xlsx(
         [['Read me']],
-        [['T10'], [], ['Name', 'Kind', 'VID', 'Count'], ['Prüfport – A', 'serial', 403, 2], ['Reader', 'fingerprint']],
+        [
+          ['T10'],
+          [],
+          ['Name', 'Kind', 'VID', 'Count'],
+          ['Prüfport – A', 'serial', 403, 2],
+          ['Reader', 'fingerprint'],
+        ],
       ),
       'm.xlsx',
     ),
   ).toEqual(EXPECTED);
 });
 
-it.each(['0403', '"0403"', '0x0403', 'VID_0403', '403', '0X403'])('reads the id %s as hex', async (id) => {
-  for (const [text, file] of [
-    [`require: [{ vendorId: ${id} }]`, 'm.yaml'],
-    [`vendorId\n${id}`, 'm.csv'],
-  ])
-    expect((await rowsOf(text, file))[0].anyOf).toEqual([{ vendorId: '0403' }]);
-});
+it.each(['0403', '"0403"', '0x0403', 'VID_0403', '403', '0X403'])(
+  'reads the id %s as hex',
+  async (id) => {
+    for (const [text, file] of [
+      [`require: [{ vendorId: ${id} }]`, 'm.yaml'],
+      [`vendorId\n${id}`, 'm.csv'],
+    ])
+      expect((await rowsOf(text, file))[0].anyOf).toEqual([{ vendorId: '0403' }]);
+  },
+);
 
 it('takes 1e10 for an id where no spreadsheet can have made it', async () => {
-  expect((await rowsOf('require: [{ vendorId: 1E10, productId: 04e8 }]', 'm.yaml'))[0].anyOf).toEqual([
-    { vendorId: '1e10', productId: '04e8' },
-  ]);
+  expect(
+    (await rowsOf('require: [{ vendorId: 1E10, productId: 04e8 }]', 'm.yaml'))[0].anyOf,
+  ).toEqual([{ vendorId: '1e10', productId: '04e8' }]);
   expect((await rowsOf('vendorId,productId\n0x1E10,04E8', 'm.csv'))[0].anyOf).toEqual([
     { vendorId: '1e10', productId: '04e8' },
   ]);
@@ -97,7 +110,11 @@ it.each([
     `kind,vendorId\n\nserial,${id}`,
     /row 3: vendorId .* a spreadsheet turned into a number/,
   ]),
-  ['m.xlsx', xlsx([['vendorId'], [{ xml: ' s="1"><v>400</v>' }]]), /row 2: vendorId "400" is an id that a spreadsheet/],
+  [
+    'm.xlsx',
+    xlsx([['vendorId'], [{ xml: ' s="1"><v>400</v>' }]]),
+    /row 2: vendorId "400" is an id that a spreadsheet/,
+  ],
   [
     'm.xlsx',
     xlsx([
@@ -119,7 +136,11 @@ it.each([
     /line 2: the text is not UTF-8.*--encoding gbk reads "指纹器,serial"/,
   ],
   ['m.csv', 'name,kind\n', /requires nothing/],
-  ['m.yaml', 'require:\n  - kind: serial\n    cuont: 2', /m\.yaml, line 3: unknown key "cuont"\. Did you mean "count"/],
+  [
+    'm.yaml',
+    'require:\n  - kind: serial\n    cuont: 2',
+    /m\.yaml, line 3: unknown key "cuont"\. Did you mean "count"/,
+  ],
   [
     'm.json',
     '{\n"require": [\n{"kind": "fingerpint"}]}',
@@ -154,10 +175,16 @@ it.each([
 const microphone = device('audio', 'Microphone', { audio: { direction: 'input' } });
 
 it('gives the same product for the YAML and CSV examples, which passes a good unit', async () => {
-  const [yaml, csv] = await Promise.all(['t10.yaml', 't10.csv'].map((name) => parseManifest(example(name), name)));
+  const [yaml, csv] = await Promise.all(
+    ['t10.yaml', 't10.csv'].map((name) => parseManifest(example(name), name)),
+  );
   expect(csv.products).toEqual(yaml.products);
   const ports = ['COM3', 'COM4'].map((path) =>
-    device('serial', path, { vendorId: '0403', productId: '6001', port: { path, baud: { rates: [115200] } } }),
+    device('serial', path, {
+      vendorId: '0403',
+      productId: '6001',
+      port: { path, baud: { rates: [115200] } },
+    }),
   );
   expect(check(yaml, snapshot([reader, microphone, ...ports])).verdict).toBe('pass');
 });
@@ -171,18 +198,25 @@ it.each([
   [undefined, [reader], 'unknown'],
 ])('chooses the product for the model %s (%#)', async (model, devices, verdict) => {
   expect(
-    check(await parseManifest(example('family.json'), 'family.json'), snapshot([microphone, ...devices], { model }))
-      .verdict,
+    check(
+      await parseManifest(example('family.json'), 'family.json'),
+      snapshot([microphone, ...devices], { model }),
+    ).verdict,
   ).toBe(verdict);
 });
 
-// Each of these is just under the size limit. Work that grows faster than the file would run into the test's deadline.
+// Each of these is just under the size limit. Work that grows faster than the file would run into
+// the test's deadline.
 it.each([
   ['blank.txt', `${'\n'.repeat(1e6)}x`, /no row names the columns/],
   ['guid.yaml', `require: [{ classGuid: "{${' '.repeat(1e6)}a" }]`, /is not a GUID/],
   ['commas.json', `[${','.repeat(1e6)}]`, /more than 50000 values/],
   ['brackets.yaml', `require:\n${']\n'.repeat(5e5)}`, /line 2: Unexpected/],
-  ['spaces.csv', `kind,name\n${'" "\n'.repeat(25e4)}serial`, /row 5001: the table has more than 5000 rows/],
+  [
+    'spaces.csv',
+    `kind,name\n${'" "\n'.repeat(25e4)}serial`,
+    /row 5001: the table has more than 5000 rows/,
+  ],
   ['quotes.csv', `kind,name\n${'""\n'.repeat(3e5)}serail`, /row 300002: .*Did you mean "serial"/],
 ])('refuses a megabyte of %s', async (file, text, message) => {
   await expect(parseManifest(text, file)).rejects.toThrow(message);

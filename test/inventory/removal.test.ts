@@ -44,5 +44,7 @@ it.each([
   ['USB\\VID_06CB&PID_00BD&MI_01\\6&1&0&0001', []],
   [COMPOSITE, ['reader']],
 ])('takes the removal of %s for that of %j', (removed, expected) => {
-  expect(Object.keys(DEVICES).filter((name) => isRemovalOf(DEVICES[name], removed))).toEqual(expected);
+  expect(Object.keys(DEVICES).filter((name) => isRemovalOf(DEVICES[name], removed))).toEqual(
+    expected,
+  );
 });

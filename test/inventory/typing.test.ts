@@ -8,7 +8,8 @@ import { parseManifest } from '../../inventory/manifest/parse.js';
 import { fitsPattern } from '../../support/pattern.js';
 
 const START = 'require:\n  - kind: camera\n';
-const productOf = async (text, options = {}) => (await parseManifest(text, 'm.yaml', options)).products[0];
+const productOf = async (text, options = {}) =>
+  (await parseManifest(text, 'm.yaml', options)).products[0];
 
 function readConfig(text) {
   const folder = mkdtempSync(join(tmpdir(), 'rollcall-'));
@@ -20,14 +21,34 @@ function readConfig(text) {
 it.each([
   ['forbid: [{ namePattern: “Debug*” }]', 'forbid: [{ namePattern: Debug* }]', 'curly quote “'],
   ['forbid: [{ driver: ‘ftdi’ }]', 'forbid: [{ driver: ftdi }]', 'curly quote ‘'],
-  ['  - { kind: tpm, name: 芯片，count：2 }', '  - { kind: tpm, name: 芯片, count: 2 }', '"，" (U+FF0C)'],
-  ['  - { bus: usb, hint: 按，test：touch }', '  - { bus: usb, hint: 按, test: touch }', '"，" (U+FF0C)'],
-  ['  - { bus: usb, name: 甲，namePattern：蓝牙 }', '  - { bus: usb, name: 甲, namePattern: 蓝牙 }', 'U+FF0C'],
+  [
+    '  - { kind: tpm, name: 芯片，count：2 }',
+    '  - { kind: tpm, name: 芯片, count: 2 }',
+    '"，" (U+FF0C)',
+  ],
+  [
+    '  - { bus: usb, hint: 按，test：touch }',
+    '  - { bus: usb, hint: 按, test: touch }',
+    '"，" (U+FF0C)',
+  ],
+  [
+    '  - { bus: usb, name: 甲，namePattern：蓝牙 }',
+    '  - { bus: usb, name: 甲, namePattern: 蓝牙 }',
+    'U+FF0C',
+  ],
   ['    driver: uvc* ＃ 驱动', '    driver: uvc*', '"＃" (U+FF03)'],
   ['model: [A1，B2]', 'model: [A1, B2]', 'U+FF0C'],
   ['    hardwareId: "ACPI\\PNP0501"', "    hardwareId: 'ACPI\\PNP0501'", 'single quotes'],
-  ['steps: [{ command: ["D:\\bin\\run.exe"] }]', "steps: [{ command: ['D:\\bin\\run.exe'] }]", 'single quotes'],
-  ['steps: [{ command: [run, "D:\\temp"] }]', "steps: [{ command: [run, 'D:\\temp'] }]", 'single quotes'],
+  [
+    'steps: [{ command: ["D:\\bin\\run.exe"] }]',
+    "steps: [{ command: ['D:\\bin\\run.exe'] }]",
+    'single quotes',
+  ],
+  [
+    'steps: [{ command: [run, "D:\\temp"] }]',
+    "steps: [{ command: [run, 'D:\\temp'] }]",
+    'single quotes',
+  ],
 ])('refuses %s, but reads it as meant if a server holds it', async (typed, meant, advice) => {
   await expect(productOf(START + typed)).rejects.toThrow('m.yaml, line 3: ');
   await expect(productOf(START + typed)).rejects.toThrow(advice);
@@ -72,7 +93,9 @@ it.each([
 });
 
 it('leaves escapes and prose in the arguments of a command', async () => {
-  const { steps } = await productOf(`${START}steps: [{ command: [printf, "a\\tb\\n%s", 你好，world] }]`);
+  const { steps } = await productOf(
+    `${START}steps: [{ command: [printf, "a\\tb\\n%s", 你好，world] }]`,
+  );
   expect(steps[0].command).toEqual(['printf', 'a\tb\n%s', '你好，world']);
 });
 
@@ -93,12 +116,19 @@ it.each([
 });
 
 it('refuses curly quotes around a pattern in a table', async () => {
-  await expect(parseManifest('kind,namePattern\nserial,“Debug*”', 'm.csv')).rejects.toThrow(/row 2: .*curly quote/);
+  await expect(parseManifest('kind,namePattern\nserial,“Debug*”', 'm.csv')).rejects.toThrow(
+    /row 2: .*curly quote/,
+  );
 });
 
 it('reads Windows-1252 that could be another encoding, if only a label depends on it', async () => {
-  const { products, notices } = await parseManifest(Buffer.from('name,kind\nKamera öå,camera', 'latin1'), 'm.csv');
-  expect(products[0].requirements).toMatchObject([{ name: 'Kamera öå', anyOf: [{ kind: 'camera' }] }]);
+  const { products, notices } = await parseManifest(
+    Buffer.from('name,kind\nKamera öå,camera', 'latin1'),
+    'm.csv',
+  );
+  expect(products[0].requirements).toMatchObject([
+    { name: 'Kamera öå', anyOf: [{ kind: 'camera' }] },
+  ]);
   expect(notices).toEqual([expect.stringContaining('read as windows-1252')]);
 });
 
@@ -113,8 +143,13 @@ it('takes the name of an encoding in full-width letters', async () => {
 });
 
 it('names an OpenDocument file for what it is', async () => {
-  const ods = zipSync({ mimetype: strToU8('application/vnd.oasis.opendocument.spreadsheet') }, { level: 0 });
-  await expect(parseManifest(ods, 'm.ods')).rejects.toThrow('m.ods is an OpenDocument file. Save it as .xlsx');
+  const ods = zipSync(
+    { mimetype: strToU8('application/vnd.oasis.opendocument.spreadsheet') },
+    { level: 0 },
+  );
+  await expect(parseManifest(ods, 'm.ods')).rejects.toThrow(
+    'm.ods is an OpenDocument file. Save it as .xlsx',
+  );
 });
 
 it.each([

@@ -48,7 +48,10 @@ it.each([
 
 it("does not take a touchpad's I2C ids for a reader's USB ones", () => {
   expect(
-    identify({ bus: 'i2c', vendorId: '04f3', productId: '3057', hardwareIds: ['ELAN1300', 'PNP0C50'] }, []),
+    identify(
+      { bus: 'i2c', vendorId: '04f3', productId: '3057', hardwareIds: ['ELAN1300', 'PNP0C50'] },
+      [],
+    ),
   ).toBeUndefined();
 });
 
@@ -61,7 +64,8 @@ it("lets the user's rules add a reader and rule one out", async () => {
     'rules:\n  - { kind: fingerprint, vendorId: 0403, namePattern: FT232* }\n  - { kind: other, productId: PID_609C }\n',
   );
   const { devices } = JSON.parse(
-    (await rollcall(['scan', '--json', '--sysroot', root.dir, '--config', `${root.dir}/c.yaml`])).stdout,
+    (await rollcall(['scan', '--json', '--sysroot', root.dir, '--config', `${root.dir}/c.yaml`]))
+      .stdout,
   );
   expect(devices).toMatchObject([
     { kind: 'fingerprint', vendorId: '0403', matchedBy: 'rule' },
@@ -71,12 +75,21 @@ it("lets the user's rules add a reader and rule one out", async () => {
 
 it('takes placeholders for absent facts, and real values for real', () => {
   expect(
-    ['To be filled by O.E.M.', 'System Product Name', 'Default string', ' N/A ', 'Type2 - Board Serial Number', '']
+    [
+      'To be filled by O.E.M.',
+      'System Product Name',
+      'Default string',
+      ' N/A ',
+      'Type2 - Board Serial Number',
+      '',
+    ]
       .map(realText)
       .filter(Boolean),
   ).toEqual([]);
   expect(
-    ['0123456789ABCDEF', '123456789', '00000000', 'FFFFFFFF', '0001', 'Not Specified'].map(realSerial).filter(Boolean),
+    ['0123456789ABCDEF', '123456789', '00000000', 'FFFFFFFF', '0001', 'Not Specified']
+      .map(realSerial)
+      .filter(Boolean),
   ).toEqual([]);
   expect(
     [
@@ -94,7 +107,9 @@ it('reads only whole interface descriptors from any bytes', () => {
   const bytes = fc.array(fc.constantFrom(0, 1, 2, 4, 9, 255), { maxLength: 60 });
   fc.assert(
     fc.property(bytes, (data) =>
-      parseInterfaces(Buffer.from(data)).forEach(({ code }) => expect(code).toMatch(/^[\da-f]{6}$/)),
+      parseInterfaces(Buffer.from(data)).forEach(({ code }) =>
+        expect(code).toMatch(/^[\da-f]{6}$/),
+      ),
     ),
   );
 });

@@ -4,7 +4,8 @@ import { QEMU, runInGuest } from '../rigs/qemu.js';
 
 const GIB = 2 ** 30;
 const blank = (name, size) => `-blockdev null-co,node-name=${name},size=${size},read-zeroes=on`;
-// QEMU adds a graphics adapter with a screen, a PS/2 keyboard and a UART. The second SD slot and the USB one are empty.
+// QEMU adds a graphics adapter with a screen, a PS/2 keyboard and a UART. The second SD slot and
+// the USB one are empty.
 const DEVICES =
   `-device qemu-xhci,p2=8,p3=8 -chardev null,id=line -device usb-serial,chardev=line,always-plugged=on,serial=A50285BI
   -audiodev none,id=sound -device usb-audio,audiodev=sound -device usb-ccid -device usb-kbd
@@ -15,8 +16,8 @@ const DEVICES =
   -drive if=none,id=slot -device usb-storage,drive=slot,removable=on
   -smbios type=1,manufacturer=Acme,product=T10,serial=SN-42`.split(/\s+/);
 
-// The ioctls are USBDEVFS_CLAIMINTERFACE, as brltty uses it, and USBDEVFS_IOCTL, which keeps the device's lock while
-// the usbtest driver makes transfers: here until the device is pulled.
+// The ioctls are USBDEVFS_CLAIMINTERFACE, as brltty uses it, and USBDEVFS_IOCTL, which keeps the
+// device's lock while the usbtest driver makes transfers: here until the device is pulled.
 const CLAIM = 'ioctl(DEVICE, 0x8004550f, $number = pack("I", 0)) or die; sleep';
 const HOLD_LOCK =
   '$test = pack("I7", 1, 2e9, 512); ioctl(DEVICE, 0xc0105512, $request = pack("iIP", 0, 0xc01c5564, $test))';
@@ -156,15 +157,23 @@ describeWith([...QEMU, 'dig'], 'on a real kernel', () => {
     const serial = ofKind(cleanScan('claimed'), 'serial');
     expect(serial.flatMap(({ port }) => port?.path ?? [])).toEqual(['/dev/ttyS0', '/dev/ttyUSB0']);
     expect(serial.filter(({ port }) => !port)).toMatchObject([
-      { vendorId: '1a86', status: 'error', problem: 'It has no port: the program perl holds it through usbfs.' },
+      {
+        vendorId: '1a86',
+        status: 'error',
+        problem: 'It has no port: the program perl holds it through usbfs.',
+      },
     ]);
   });
 
   it("ends with the rest of the devices and an unknown while a USB device's lock is still taken", () => {
     const snapshot = JSON.parse(file('locked'));
     expect([statusOf('locked'), file('still-locked')]).toEqual([3, '0\n']);
-    expect(failedProbes(snapshot)).toMatchObject([{ name: 'usb', error: expect.stringContaining('does not answer') }]);
-    expect(snapshot.devices.map(({ id }) => id)).toEqual(cleanScan('probed').devices.map(({ id }) => id));
+    expect(failedProbes(snapshot)).toMatchObject([
+      { name: 'usb', error: expect.stringContaining('does not answer') },
+    ]);
+    expect(snapshot.devices.map(({ id }) => id)).toEqual(
+      cleanScan('probed').devices.map(({ id }) => id),
+    );
   });
 
   it("finds the FT232's limit, restores its settings, and leaves the console and the ports without a UART alone", () => {
@@ -179,8 +188,14 @@ describeWith([...QEMU, 'dig'], 'on a real kernel', () => {
 
   it('reports a reader that is plugged and pulled, without udev and with no poll', () => {
     const telling = /(at|de)tached: .*\(fingerprint reader\)|^.*(polling|\bfail|cannot).*$/gim;
-    expect(file('up').match(telling)).toEqual([expect.stringMatching(/^attached/), expect.stringMatching(/^detached/)]);
-    expect([file('dns'), statusOf('up')]).toEqual(['"present=1" "count=1"\n"present=0" "count=0"\n', 0]);
+    expect(file('up').match(telling)).toEqual([
+      expect.stringMatching(/^attached/),
+      expect.stringMatching(/^detached/),
+    ]);
+    expect([file('dns'), statusOf('up')]).toEqual([
+      '"present=1" "count=1"\n"present=0" "count=0"\n',
+      0,
+    ]);
   });
 
   it('does the same through the portable probes', () => {
@@ -202,16 +217,25 @@ describeWith([...QEMU, 'dig'], 'on a real kernel', () => {
   });
 
   it("hears the tones through snd-aloop, and names a muted card's control", () => {
-    const [looped, muted] = ['tone-looped', 'tone-muted'].map((name) => JSON.parse(file(name)).steps);
+    const [looped, muted] = ['tone-looped', 'tone-muted'].map(
+      (name) => JSON.parse(file(name)).steps,
+    );
     expect(looped).toMatchObject([
-      { verdict: 'pass', measurements: { input: 'hw:2,1', channel1TonesHeard: 5, channel2TonesHeard: 5 } },
+      {
+        verdict: 'pass',
+        measurements: { input: 'hw:2,1', channel1TonesHeard: 5, channel2TonesHeard: 5 },
+      },
     ]);
-    expect(muted).toMatchObject([{ verdict: 'unknown', cause: 'muted', reason: expect.stringContaining('alsamixer') }]);
+    expect(muted).toMatchObject([
+      { verdict: 'unknown', cause: 'muted', reason: expect.stringContaining('alsamixer') },
+    ]);
     expect([statusOf('tone-looped'), statusOf('tone-muted')]).toEqual([0, 3]);
   });
 
   it('fails a held check for a drop-out that no scan saw', () => {
     expect([statusOf('hold'), file('hold.errors')]).toEqual([1, '']);
-    expect(JSON.parse(file('hold')).requirements).toMatchObject([{ cause: 'unstable', dropOuts: 1, found: 1 }]);
+    expect(JSON.parse(file('hold')).requirements).toMatchObject([
+      { cause: 'unstable', dropOuts: 1, found: 1 },
+    ]);
   });
 });

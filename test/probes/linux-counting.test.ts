@@ -1,24 +1,29 @@
-// What is listed is what a person would count. Paths and names are those that the kernel's drivers give.
+// What is listed is what a person would count. Paths and names are those that the kernel's drivers
+// give.
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { Sysroot } from '../rigs/sysroot.js';
 
 const REMOTE = { 'capabilities/ev': '100017', 'capabilities/key': 'ffc' };
-const platform = (root, name, driver) => root.node(`/devices/platform/${name}`, 'bus/platform', {}, driver);
+const platform = (root, name, driver) =>
+  root.node(`/devices/platform/${name}`, 'bus/platform', {}, driver);
 
 async function summary(root) {
   expect((await root.scan()).probes.filter(({ status }) => status === 'failed')).toEqual([]);
   return (await root.devices()).map(({ kind, bus, status }) => `${kind} ${bus} ${status}`);
 }
 
-it.each(['class/drm/version', 'class/net/bonding_masters', 'class/block/x', 'class/tty/x', 'bus/usb/devices/x'])(
-  'passes over the plain file %s',
-  async (path) => {
-    const root = new Sysroot();
-    root.write(`sys/${path}`, 'text');
-    expect(await summary(root)).toEqual([]);
-  },
-);
+it.each([
+  'class/drm/version',
+  'class/net/bonding_masters',
+  'class/block/x',
+  'class/tty/x',
+  'bus/usb/devices/x',
+])('passes over the plain file %s', async (path) => {
+  const root = new Sysroot();
+  root.write(`sys/${path}`, 'text');
+  expect(await summary(root)).toEqual([]);
+});
 
 describe('a camera', () => {
   it.each([
@@ -41,11 +46,14 @@ describe('a camera', () => {
     const processor = root.pci('0000:00:05.0', '8086:9a19', '048000', 'intel-ipu6');
     root.child(processor, 'video4linux', 'video0', { name: 'Intel IPU6 ISYS Capture 0' });
     root.child(processor, 'video4linux', 'v4l-subdev0', { name: 'Intel IPU6 CSI2 0' });
-    const chip = (name, driver) => root.node(`/devices/platform/i2c-3/${name}`, 'bus/i2c', {}, driver);
+    const chip = (name, driver) =>
+      root.node(`/devices/platform/i2c-3/${name}`, 'bus/i2c', {}, driver);
     root.child(chip('3-000c', 'dw9714'), 'video4linux', 'v4l-subdev1', { name: 'dw9714 3-000c' });
     expect(await summary(root)).toEqual([]);
     root.child(chip('3-0036', 'ov2740'), 'video4linux', 'v4l-subdev2', { name: 'ov2740 3-0036' });
-    expect(await root.devices()).toMatchObject([{ kind: 'camera', name: 'ov2740', bus: 'i2c', status: 'ok' }]);
+    expect(await root.devices()).toMatchObject([
+      { kind: 'camera', name: 'ov2740', bus: 'i2c', status: 'ok' },
+    ]);
   });
 
   it('is not promised by the PCI video class, and is there once a driver makes one', async () => {
@@ -60,7 +68,10 @@ describe('a camera', () => {
 it("takes neither HDMI's remote-control node nor a built-in infrared receiver for an input device", async () => {
   const root = new Sysroot();
   const receiver = (device, driver, name, bustype) =>
-    root.node(`${platform(root, device, driver)}/rc/rc0/${name}`, 'class/input', { ...REMOTE, 'id/bustype': bustype });
+    root.node(`${platform(root, device, driver)}/rc/rc0/${name}`, 'class/input', {
+      ...REMOTE,
+      'id/bustype': bustype,
+    });
   receiver('fef00700.hdmi', 'vc4_hdmi', 'input0', '001e');
   receiver('ir-receiver', 'gpio_ir_recv', 'input1', '0019');
   expect(await summary(root)).toEqual([]);
@@ -70,13 +81,16 @@ it.each(['simple-framebuffer', 'efi-framebuffer', 'vesa-framebuffer', 'of-displa
   'takes %s for no display',
   async (name) => {
     const root = new Sysroot();
-    root.node(`${platform(root, `${name}.0`, name)}/drm/card0/card0-Unknown-1`, 'class/drm', { status: 'connected' });
+    root.node(`${platform(root, `${name}.0`, name)}/drm/card0/card0-Unknown-1`, 'class/drm', {
+      status: 'connected',
+    });
     expect(await summary(root)).toEqual([]);
   },
 );
 
 describe('a disk', () => {
-  const disk = (root, host, lun, attrs) => root.node(`${host}/host0/target0:0:0/0:0:0:${lun}`, 'bus/scsi', attrs, 'sd');
+  const disk = (root, host, lun, attrs) =>
+    root.node(`${host}/host0/target0:0:0/0:0:0:${lun}`, 'bus/scsi', attrs, 'sd');
 
   it('is in a card reader only while a slot holds a card', async () => {
     const root = new Sysroot();
@@ -98,7 +112,10 @@ describe('a disk', () => {
   it('has the serial number on its label', async () => {
     const root = new Sysroot();
     const sata = root.pci('0000:00:17.0', '8086:a0d3', '010601', 'ahci');
-    const attrs = { wwid: 'naa.5002538f4321abcd', vpd_pg80: Buffer.from('\0\x80\0\x14     S6PUNX0R912345K', 'latin1') };
+    const attrs = {
+      wwid: 'naa.5002538f4321abcd',
+      vpd_pg80: Buffer.from('\0\x80\0\x14     S6PUNX0R912345K', 'latin1'),
+    };
     root.child(disk(root, sata, 0, attrs), 'block', 'sda', { size: '2048' });
     expect(await root.devices()).toMatchObject([{ serialNumber: 'S6PUNX0R912345K' }]);
   });
@@ -107,10 +124,18 @@ describe('a disk', () => {
 it("counts Intel's SOF audio as one input and one output", async () => {
   const root = new Sysroot();
   const dsp = root.pci('0000:00:1f.3', '8086:a0c8', '040100', 'sof-audio-pci-intel-tgl');
-  const machine = root.node(`${dsp}/skl_hda_dsp_generic`, 'bus/platform', {}, 'skl_hda_dsp_generic');
+  const machine = root.node(
+    `${dsp}/skl_hda_dsp_generic`,
+    'bus/platform',
+    {},
+    'skl_hda_dsp_generic',
+  );
   const card = root.child(machine, 'sound', 'card0', { id: 'sofhdadsp' });
-  for (const name of ['pcmC0D0c', 'pcmC0D0p', 'pcmC0D3p', 'pcmC0D6c']) root.node(`${card}/${name}`, 'class/sound');
-  const found = (await root.devices()).map(({ audio, vendorId }) => `${vendorId} ${audio?.direction}`);
+  for (const name of ['pcmC0D0c', 'pcmC0D0p', 'pcmC0D3p', 'pcmC0D6c'])
+    root.node(`${card}/${name}`, 'class/sound');
+  const found = (await root.devices()).map(
+    ({ audio, vendorId }) => `${vendorId} ${audio?.direction}`,
+  );
   expect(found.sort()).toEqual(['8086 input', '8086 output']);
 });
 
@@ -120,7 +145,8 @@ describe('interfaces that share a parent', () => {
     const chip = platform(root, 'switch', 'mt7530');
     root.child(chip, 'net', 'lan1', { uevent: 'DEVTYPE=dsa', dev_port: '0' });
     const [alone] = await root.devices();
-    for (const name of ['lan2', 'wan']) root.child(chip, 'net', name, { uevent: 'DEVTYPE=dsa', dev_port: '0' });
+    for (const name of ['lan2', 'wan'])
+      root.child(chip, 'net', name, { uevent: 'DEVTYPE=dsa', dev_port: '0' });
     const ports = await root.devices();
     expect(ports.map(({ node }) => node)).toEqual(['lan1', 'lan2', 'wan']);
     expect(ports[0].id).toBe(alone.id);
@@ -165,8 +191,12 @@ describe('a serial adapter without its port', () => {
 
 it('gives made-up devices the bus software, and a Bluetooth LE keyboard the bus bluetooth', async () => {
   const root = new Sysroot();
-  root.child(platform(root, 'vivid.0', 'vivid'), 'video4linux', 'video0', { name: 'vivid-000-vid-cap' });
-  root.node('/devices/platform/vkms/drm/card0/card0-Virtual-1', 'class/drm', { status: 'connected' });
+  root.child(platform(root, 'vivid.0', 'vivid'), 'video4linux', 'video0', {
+    name: 'vivid-000-vid-cap',
+  });
+  root.node('/devices/platform/vkms/drm/card0/card0-Virtual-1', 'class/drm', {
+    status: 'connected',
+  });
   for (const bustype of ['0005', '0018'])
     root.child(`/devices/virtual/misc/uhid/${bustype}:046D:B342.0001`, 'input', `input${bustype}`, {
       'id/bustype': bustype,

@@ -8,7 +8,8 @@ import { rollcall, startRollcall } from '../rigs/process.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';
 
 const SPI = '/devices/pci0000:00/0000:00:1e.2/spi_master/spi0';
-const summary = async (root) => (await root.devices()).map(({ kind, bus, status }) => `${kind} ${bus} ${status}`);
+const summary = async (root) =>
+  (await root.devices()).map(({ kind, bus, status }) => `${kind} ${bus} ${status}`);
 
 it.each([
   ['spi', 'acpi:ELAN70A1:', 'spidev', ['fingerprint spi ok']],
@@ -31,19 +32,37 @@ it("counts an embedded controller's reader once, and not one that the firmware s
     { modalias: 'of:NcrfpTCgoogle,cros-ec-fp' },
     'cros-ec-spi',
   );
-  root.child(root.node(`${controller}/cros-ec-dev.2.auto`, 'bus/platform', {}, 'cros-ec-dev'), 'misc', 'cros_fp');
-  root.node('/devices/LNXSYSTM:00/GXFP5187:00', 'bus/acpi', { status: '0', modalias: 'acpi:GXFP5187:' });
+  root.child(
+    root.node(`${controller}/cros-ec-dev.2.auto`, 'bus/platform', {}, 'cros-ec-dev'),
+    'misc',
+    'cros_fp',
+  );
+  root.node('/devices/LNXSYSTM:00/GXFP5187:00', 'bus/acpi', {
+    status: '0',
+    modalias: 'acpi:GXFP5187:',
+  });
   expect(await summary(root)).toEqual(['fingerprint spi ok']);
 });
 
 it('finds the other kinds, and not an empty battery bay or a loose panel', async () => {
   const root = new Sysroot();
-  const platform = (name, driver) => root.node(`/devices/platform/${name}`, 'bus/platform', {}, driver);
-  root.child(root.usb('1-10', { id: '8087:0026', interfaces: ['e00101 btusb'] }).at(0), 'bluetooth', 'hci0');
+  const platform = (name, driver) =>
+    root.node(`/devices/platform/${name}`, 'bus/platform', {}, driver);
+  root.child(
+    root.usb('1-10', { id: '8087:0026', interfaces: ['e00101 btusb'] }).at(0),
+    'bluetooth',
+    'hci0',
+  );
   root.usb('1-3', { id: '04b8:0202', interfaces: ['070102'] });
   root.child(platform('MSFT0101:00', 'tpm_crb'), 'tpm', 'tpm0', { tpm_version_major: '2' });
-  root.child(platform('PNP0C0A:00', 'battery'), 'power_supply', 'BAT0', { type: 'Battery', present: '1' });
-  root.child(platform('PNP0C0A:01', 'battery'), 'power_supply', 'BAT1', { type: 'Battery', present: '0' });
+  root.child(platform('PNP0C0A:00', 'battery'), 'power_supply', 'BAT0', {
+    type: 'Battery',
+    present: '1',
+  });
+  root.child(platform('PNP0C0A:01', 'battery'), 'power_supply', 'BAT1', {
+    type: 'Battery',
+    present: '0',
+  });
   root.node(
     `${root.node('/devices/platform/i2c-1/i2c-KIOX000A:00', 'bus/i2c', {}, 'kxcjk1013')}/iio:device0`,
     'bus/iio',
@@ -70,9 +89,17 @@ it('finds a name that someone has added to a list of ids out of order, in UTF-8'
     { length: 4000 },
     (_, n) => `${(0x1000 + n).toString(16)}  Vendor ${n}\n\t0001  Part ${n}\n`,
   );
-  writeFileSync(`${folder}/my.ids`, `# Ours\nf00d  Müller\n\t0002  Türöffner\n${sorted.join('')}0001  Last`);
+  writeFileSync(
+    `${folder}/my.ids`,
+    `# Ours\nf00d  Müller\n\t0002  Türöffner\n${sorted.join('')}0001  Last`,
+  );
   const names = idDatabase('my.ids', [folder]);
-  expect([names('f00d', '0002'), names('f00d', '0001'), names('0001', '0001'), names('0002', '0001')]).toEqual([
+  expect([
+    names('f00d', '0002'),
+    names('f00d', '0001'),
+    names('0001', '0001'),
+    names('0002', '0001'),
+  ]).toEqual([
     { vendorName: 'Müller', productName: 'Türöffner' },
     { vendorName: 'Müller' },
     { vendorName: 'Last' },
@@ -100,8 +127,15 @@ describeWith(['usb.ids'], "the system's usb.ids", () => {
         const products = new Map(
           [...block.matchAll(/^\t(\w{4}) {2}(.*\S)/gm)].map(([, id, name]) => [id, name.trim()]),
         );
-        for (const productId of ['0001', '1000', ...[...products.keys()].filter((_, at) => at % 7 === 0)])
-          expect(names(vendorId, productId)).toEqual({ vendorName, productName: products.get(productId) });
+        for (const productId of [
+          '0001',
+          '1000',
+          ...[...products.keys()].filter((_, at) => at % 7 === 0),
+        ])
+          expect(names(vendorId, productId)).toEqual({
+            vendorName,
+            productName: products.get(productId),
+          });
       }
     },
   );
@@ -109,12 +143,15 @@ describeWith(['usb.ids'], "the system's usb.ids", () => {
 
 it('answers isDevicePresent by kind, and rejects when it cannot tell', async () => {
   const root = new Sysroot();
-  const ask = (guid = '{53D29EF7-377C-4D14-864B-EB3A85769359}') => isDevicePresent(guid, { sysroot: root.dir });
+  const ask = (guid = '{53D29EF7-377C-4D14-864B-EB3A85769359}') =>
+    isDevicePresent(guid, { sysroot: root.dir });
   const reader = root.usb('1-4', READER);
   expect(await ask()).toBe(true);
   root.unplug(reader);
   expect(await ask()).toBe(false);
-  await expect(ask('00000000-1111-2222-3333-444444444444')).rejects.toThrow(/does not know that class/);
+  await expect(ask('00000000-1111-2222-3333-444444444444')).rejects.toThrow(
+    /does not know that class/,
+  );
   root.break('bus/usb/devices');
   await expect(ask()).rejects.toThrow(/Cannot tell/);
 });
@@ -126,7 +163,9 @@ it('records with serial numbers masked, replays the same devices, and refuses an
   const file = `${root.dir}/recording.json`;
   const live = await rollcall(['scan', '--sysroot', root.dir, '--name', 'a', '--record', file]);
   expect((await rollcall(['scan', '--replay', file, '--name', 'a'])).stdout).toBe(live.stdout);
-  expect((await rollcall(['scan', '--replay', file, '--json'])).stdout).not.toMatch(/UNIT4711|UID5F3A/);
+  expect((await rollcall(['scan', '--replay', file, '--json'])).stdout).not.toMatch(
+    /UNIT4711|UID5F3A/,
+  );
   root.write('recording.json', '{"schema":1}');
   expect(await rollcall(['scan', '--replay', file])).toMatchObject({
     status: 2,

@@ -1,4 +1,5 @@
-// Attributes that block or are denied, which plain files cannot imitate. kernel.test.ts meets the real ones.
+// Attributes that block or are denied, which plain files cannot imitate. kernel.test.ts meets the
+// real ones.
 import { basename } from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { presence } from '../../inventory/presence.js';
@@ -27,7 +28,9 @@ vi.mock('node:fs', async (original) => {
       if (!kernel.isLocked(paths.get(fd))) return fs.read(fd, ...rest);
       kernel.waiting.push(
         () =>
-          new Promise((resolve) => fs.read(fd, ...rest.slice(0, -1), (...result) => resolve(rest.at(-1)(...result)))),
+          new Promise((resolve) =>
+            fs.read(fd, ...rest.slice(0, -1), (...result) => resolve(rest.at(-1)(...result))),
+          ),
       );
       vi.advanceTimersByTimeAsync(3000);
     },
@@ -36,8 +39,16 @@ vi.mock('node:fs', async (original) => {
 
 /** Takes a device's lock until the returned function is called. */
 function lock(name: string) {
-  const attributes = ['bConfigurationValue', 'configuration', 'product', 'manufacturer', 'serial', 'descriptors'];
-  kernel.isLocked = (path) => attributes.some((attribute) => path?.endsWith(`/${name}/${attribute}`));
+  const attributes = [
+    'bConfigurationValue',
+    'configuration',
+    'product',
+    'manufacturer',
+    'serial',
+    'descriptors',
+  ];
+  kernel.isLocked = (path) =>
+    attributes.some((attribute) => path?.endsWith(`/${name}/${attribute}`));
   const unlock = async () => {
     kernel.isLocked = () => false;
     for (const finish of kernel.waiting.splice(0)) await finish();
@@ -62,7 +73,10 @@ it('leaves a locked USB device unknown, lists the others, and finds it once it a
   const unlock = lock('1-4');
   for (let scans = 0; scans < 3; scans++) {
     const snapshot = await scanner.scan();
-    expect([presence(snapshot, 'fingerprint'), presence(snapshot, 'serial')]).toEqual(['unknown', 'present']);
+    expect([presence(snapshot, 'fingerprint'), presence(snapshot, 'serial')]).toEqual([
+      'unknown',
+      'present',
+    ]);
   }
   expect([kernel.waiting.length, kernel.blockingReads]).toEqual([1, []]);
   await unlock();
@@ -91,7 +105,9 @@ it('asks for no lock in a rescan of a device that has not changed', async () => 
 it('lists the ports with a UART when only root may read their type', async () => {
   const root = new Sysroot();
   const legacy = root.node('/devices/platform/serial8250', 'bus/platform', {}, 'serial8250');
-  root.child(root.node('/devices/pnp0/00:04', 'bus/pnp', {}, 'serial'), 'tty', 'ttyS0', { type: '4' });
+  root.child(root.node('/devices/pnp0/00:04', 'bus/pnp', {}, 'serial'), 'tty', 'ttyS0', {
+    type: '4',
+  });
   root.child(legacy, 'tty', 'ttyS1', { type: '0' });
   root.child(legacy, 'tty', 'ttyS2', { type: '4', rx_trig_bytes: '8' });
   expect((await root.devices()).map(({ port }) => basename(port.path))).toEqual(['ttyS0', 'ttyS2']);

@@ -9,7 +9,8 @@ const KEYBOARD = {
   'capabilities/key': '1000000000007 ff9f207ac14057ff febeffdfffefffff fffffffffffffffe',
 };
 const BUTTON = { name: 'Button', 'capabilities/ev': '3', 'capabilities/key': '10000000000000 0' };
-const kinds = (devices) => devices.map(({ kind, status }) => (status === 'ok' ? kind : `${kind} ${status}`));
+const kinds = (devices) =>
+  devices.map(({ kind, status }) => (status === 'ok' ? kind : `${kind} ${status}`));
 
 it('knows a reader by its id, and calls it ok without a kernel driver', async () => {
   const root = new Sysroot();
@@ -41,7 +42,11 @@ describe('one entry is one function', () => {
       '/dev/ttyUSB11',
     ]);
     expect(new Set(devices.map(({ id }) => id)).size).toBe(4);
-    expect(devices[3]).toMatchObject({ serialNumber: 'FT5XK2', driver: 'ftdi_sio', vendorId: '0403' });
+    expect(devices[3]).toMatchObject({
+      serialNumber: 'FT5XK2',
+      driver: 'ftdi_sio',
+      vendorId: '0403',
+    });
   });
 
   it('a webcam is a camera and a microphone, and not its button or metadata node', async () => {
@@ -61,10 +66,18 @@ describe('one entry is one function', () => {
 
   it('a keyboard with several input nodes is one', async () => {
     const root = new Sysroot();
-    const keyboard = root.usb('1-1', { id: '046d:c31c', interfaces: ['030101 usbhid', '030000 usbhid'] });
+    const keyboard = root.usb('1-1', {
+      id: '046d:c31c',
+      interfaces: ['030101 usbhid', '030000 usbhid'],
+    });
     for (const number of [0, 1])
       root.child(
-        root.node(`${keyboard.at(number)}/0003:046D:C31C.000${number}`, 'bus/hid', {}, 'hid-generic'),
+        root.node(
+          `${keyboard.at(number)}/0003:046D:C31C.000${number}`,
+          'bus/hid',
+          {},
+          'hid-generic',
+        ),
         'input',
         `input${number}`,
         KEYBOARD,
@@ -75,7 +88,9 @@ describe('one entry is one function', () => {
   it("a reader's serial channel is the reader, and its card slot is not", async () => {
     const root = new Sysroot();
     root.child(
-      root.usb('1-3', { id: '225d:000c', interfaces: ['020201 cdc_acm', '0a0000 cdc_acm', '0b0000'] }).at(0),
+      root
+        .usb('1-3', { id: '225d:000c', interfaces: ['020201 cdc_acm', '0a0000 cdc_acm', '0b0000'] })
+        .at(0),
       'tty',
       'ttyACM0',
     );
@@ -84,14 +99,19 @@ describe('one entry is one function', () => {
 
   it('a sound card is an input and an output, however many streams it has', async () => {
     const root = new Sysroot();
-    const card = root.child(root.pci('0000:00:1f.3', '8086:a0c8', '040300', 'snd_hda_intel'), 'sound', 'card0', {
-      id: 'PCH',
-    });
-    for (const name of ['pcmC0D0c', 'pcmC0D0p', 'pcmC0D3p', 'controlC0']) root.node(`${card}/${name}`, 'class/sound');
-    expect((await root.devices()).map(({ audio, bus }) => `${bus} ${audio.direction}`).sort()).toEqual([
-      'pci input',
-      'pci output',
-    ]);
+    const card = root.child(
+      root.pci('0000:00:1f.3', '8086:a0c8', '040300', 'snd_hda_intel'),
+      'sound',
+      'card0',
+      {
+        id: 'PCH',
+      },
+    );
+    for (const name of ['pcmC0D0c', 'pcmC0D0p', 'pcmC0D3p', 'controlC0'])
+      root.node(`${card}/${name}`, 'class/sound');
+    expect(
+      (await root.devices()).map(({ audio, bus }) => `${bus} ${audio.direction}`).sort(),
+    ).toEqual(['pci input', 'pci output']);
   });
 
   it('a disk is listed, and not its partitions, its controller or a loop device', async () => {
@@ -103,8 +123,14 @@ describe('one entry is one function', () => {
       { vendor: 'ATA', model: 'SSD 870', type: '0' },
       'sd',
     );
-    root.node(`${root.child(disk, 'block', 'sda', { size: '2000' })}/sda1`, 'class/block', { partition: '1' });
-    root.child(root.node(`${sata}/ata2/host1/target1:0:0/1:0:0:0`, 'bus/scsi', { type: '5' }, 'sr'), 'block', 'sr0');
+    root.node(`${root.child(disk, 'block', 'sda', { size: '2000' })}/sda1`, 'class/block', {
+      partition: '1',
+    });
+    root.child(
+      root.node(`${sata}/ata2/host1/target1:0:0/1:0:0:0`, 'bus/scsi', { type: '5' }, 'sr'),
+      'block',
+      'sr0',
+    );
     root.node('/devices/virtual/block/loop0', 'class/block');
     const devices = await root.devices();
     expect(devices).toMatchObject([
@@ -120,11 +146,19 @@ it('lists any tty with hardware behind it, and no port without a UART', async ()
   const legacy = root.node('/devices/platform/serial8250', 'bus/platform', {}, 'serial8250');
   root.child(legacy, 'tty', 'ttyS0', { type: '4' });
   root.child(legacy, 'tty', 'ttyS1', { type: '0' });
-  root.child(root.node('/devices/platform/30860000.serial', 'bus/platform', {}, 'imx-uart'), 'tty', 'ttymxc0', {
-    type: '62',
-  });
+  root.child(
+    root.node('/devices/platform/30860000.serial', 'bus/platform', {}, 'imx-uart'),
+    'tty',
+    'ttymxc0',
+    {
+      type: '62',
+    },
+  );
   root.node('/devices/virtual/tty/tty1', 'class/tty');
-  expect((await root.devices()).map(({ port }) => port.path)).toEqual(['/dev/ttyS0', '/dev/ttymxc0']);
+  expect((await root.devices()).map(({ port }) => port.path)).toEqual([
+    '/dev/ttyS0',
+    '/dev/ttymxc0',
+  ]);
 });
 
 it('tells a device without a driver, or a disabled one, from a missing one', async () => {
@@ -132,7 +166,11 @@ it('tells a device without a driver, or a disabled one, from a missing one', asy
   root.pci('0000:00:14.3', '8086:a0f0', '028000');
   root.usb('1-5', { id: '046d:0825', interfaces: ['0e0100'] });
   root.usb('1-4', { ...READER, authorized: '0' });
-  expect(kinds(await root.devices())).toEqual(['fingerprint disabled', 'camera no-driver', 'network no-driver']);
+  expect(kinds(await root.devices())).toEqual([
+    'fingerprint disabled',
+    'camera no-driver',
+    'network no-driver',
+  ]);
 });
 
 describe('an id', () => {
@@ -152,7 +190,9 @@ describe('an id', () => {
     'follows the socket when the serial number is %s, whatever number the bus gets',
     async (serial) => {
       const [alone] = await idsOf((root) => root.adapter('3-2', ['ttyUSB5'], { serial }));
-      const twins = await idsOf((root) => [2, 3].forEach((n) => root.adapter(`1-${n}`, [`ttyUSB${n}`], { serial })));
+      const twins = await idsOf((root) =>
+        [2, 3].forEach((n) => root.adapter(`1-${n}`, [`ttyUSB${n}`], { serial })),
+      );
       expect(twins[0]).toBe(alone);
       expect(twins[1]).not.toBe(alone);
     },
@@ -161,7 +201,9 @@ describe('an id', () => {
   it('differs between twins that claim the same serial number', async () => {
     expect(
       new Set(
-        await idsOf((root) => [2, 3].forEach((n) => root.adapter(`1-${n}`, [`ttyUSB${n}`], { serial: 'A50285BI' }))),
+        await idsOf((root) =>
+          [2, 3].forEach((n) => root.adapter(`1-${n}`, [`ttyUSB${n}`], { serial: 'A50285BI' })),
+        ),
       ).size,
     ).toBe(2);
   });
@@ -179,7 +221,10 @@ describe('a probe', () => {
       status: 'failed',
       error: expect.stringMatching(/idVendor: EISDIR/),
     });
-    expect([presence(snapshot, 'fingerprint'), presence(snapshot, 'serial')]).toEqual(['unknown', 'present']);
+    expect([presence(snapshot, 'fingerprint'), presence(snapshot, 'serial')]).toEqual([
+      'unknown',
+      'present',
+    ]);
   });
 
   it('finds a kind absent on a kernel without its bus, and unknown without sysfs', async () => {

@@ -36,8 +36,10 @@ describeWith(['socat'], '--probe-serial on a pseudo-terminal', () => {
     const path = `${root.dir}/dev/ttyUSB0`;
     const pty = await startPty(path);
     const port = async (...args) =>
-      JSON.parse((await rollcall(['scan', '--json', '--sysroot', root.dir, '--data-dir', dataDir, ...args])).stdout)
-        .devices[0].port;
+      JSON.parse(
+        (await rollcall(['scan', '--json', '--sysroot', root.dir, '--data-dir', dataDir, ...args]))
+          .stdout,
+      ).devices[0].port;
     const settings = () => must('stty', ['-F', path, '-g']);
 
     const fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
@@ -45,7 +47,10 @@ describeWith(['socat'], '--probe-serial on a pseudo-terminal', () => {
     closeSync(fd);
     const before = await settings();
     const probed = await port('--probe-serial');
-    expect(probed.baud).toMatchObject({ rates: expect.arrayContaining([9600, 115200]), source: 'probed' });
+    expect(probed.baud).toMatchObject({
+      rates: expect.arrayContaining([9600, 115200]),
+      source: 'probed',
+    });
     expect([await settings(), pty.stdout]).toEqual([before, '']);
     await pty.stop();
     expect(await port()).toEqual(probed);

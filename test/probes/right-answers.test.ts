@@ -18,26 +18,48 @@ import { ftdi, uart, usbClass, windowsScan } from './windows-nodes.js';
 
 const row = async (text: string, facts) =>
   check(await parseManifest(`require: [{ ${text} }]`, 'm.yaml'), facts).requirements[0];
-const kinds = ({ devices }) => devices.map(({ kind }) => kind).filter((kind) => kind !== 'system' && kind !== 'hub');
+const kinds = ({ devices }) =>
+  devices.map(({ kind }) => kind).filter((kind) => kind !== 'system' && kind !== 'hub');
 
 describe('a touch device', () => {
-  const READER_IDS = ['SYNA8002', 'ELAN7001', 'GXFP3200', 'GDIX51C0', 'FPC1020', 'FTE3600', 'EGIS0300', 'SIL6250'];
+  const READER_IDS = [
+    'SYNA8002',
+    'ELAN7001',
+    'GXFP3200',
+    'GDIX51C0',
+    'FPC1020',
+    'FTE3600',
+    'EGIS0300',
+    'SIL6250',
+  ];
 
   it.each(READER_IDS)('is no reader although its id is %s, on either system', async (id) => {
     const node = { instanceId: `ACPI\\${id}\\1`, classGuid: C.HIDCLASS, service: 'hidi2c' };
     expect(kinds(await windowsScan([node]))).toEqual(['fingerprint']);
     expect(kinds(await windowsScan([{ ...node, compatibleIds: ['ACPI\\PNP0C50'] }]))).toEqual([]);
-    const mouse = { instanceId: `HID\\${id}&COL01\\5&1`, parent: node.instanceId, classGuid: C.MOUSE };
+    const mouse = {
+      instanceId: `HID\\${id}&COL01\\5&1`,
+      parent: node.instanceId,
+      classGuid: C.MOUSE,
+    };
     expect(kinds(await windowsScan([node, mouse]))).toEqual(['input']);
 
     const root = new Sysroot();
-    root.node(`/devices/i2c-1/i2c-${id}:00`, 'bus/i2c', { modalias: `acpi:${id}:PNP0C50:` }, 'i2c_hid_acpi');
+    root.node(
+      `/devices/i2c-1/i2c-${id}:00`,
+      'bus/i2c',
+      { modalias: `acpi:${id}:PNP0C50:` },
+      'i2c_hid_acpi',
+    );
     expect(kinds(await root.scan())).toEqual([]);
   });
 
-  it.each(['SYNA8004', 'SYNA8005', 'SYNA8006', 'SYNA8007', 'SYNA8008'])('%s is no reader by its id alone', (id) => {
-    expect(identify({ bus: 'i2c', hardwareIds: [id] }, [])).toBeUndefined();
-  });
+  it.each(['SYNA8004', 'SYNA8005', 'SYNA8006', 'SYNA8007', 'SYNA8008'])(
+    '%s is no reader by its id alone',
+    (id) => {
+      expect(identify({ bus: 'i2c', hardwareIds: [id] }, [])).toBeUndefined();
+    },
+  );
 });
 
 it.each([
@@ -49,20 +71,32 @@ it.each([
   ['2808', '7779', '030000 dc0000', undefined],
   ['225d', '7777', '020600 0a0000', undefined],
   ['06cb', '7777', 'fe0101', undefined],
-])("a reader maker's %s:%s with the interfaces %s is a reader by: %s", (vendorId, productId, codes, matchedBy) => {
-  expect(identify({ bus: 'usb', vendorId, productId, interfaces: codes.split(' ') }, [])?.matchedBy).toBe(matchedBy);
-});
+])(
+  "a reader maker's %s:%s with the interfaces %s is a reader by: %s",
+  (vendorId, productId, codes, matchedBy) => {
+    expect(
+      identify({ bus: 'usb', vendorId, productId, interfaces: codes.split(' ') }, [])?.matchedBy,
+    ).toBe(matchedBy);
+  },
+);
 
 describe('a security chip', () => {
   function dell(label?: string) {
     const root = new Sysroot();
-    const chip = root.usb('1-9', { id: '0a5c:5843', product: '58200', interfaces: ['fe0000', '0b0000'] });
+    const chip = root.usb('1-9', {
+      id: '0a5c:5843',
+      product: '58200',
+      interfaces: ['fe0000', '0b0000'],
+    });
     if (label) root.write(`sys${chip.at(0)}/interface`, label);
     return root;
   }
 
   it('is a reader when an interface names the sensor', async () => {
-    expect(kinds(await dell('Broadcom ControlVault 3 w/FingerPrint').scan())).toEqual(['fingerprint', 'smartcard']);
+    expect(kinds(await dell('Broadcom ControlVault 3 w/FingerPrint').scan())).toEqual([
+      'fingerprint',
+      'smartcard',
+    ]);
     const chip = { instanceId: 'USB\\VID_0A5C&PID_5833\\0123456789ABCD', service: 'usbccgp' };
     const sensor = {
       instanceId: 'USB\\VID_0A5C&PID_5833&MI_00\\6&1',
@@ -86,21 +120,29 @@ describe('a security chip', () => {
       const flags = ['--sysroot', root.dir, '--config', `${root.dir}/c.yaml`];
       return (await rollcall(['check', '--require', 'fingerprint', ...flags])).status;
     };
-    expect([await statusWith(rule), await statusWith(rule.replace('fingerprint', 'other'))]).toEqual([0, 1]);
+    expect([
+      await statusWith(rule),
+      await statusWith(rule.replace('fingerprint', 'other')),
+    ]).toEqual([0, 1]);
     expect((await rollcall(['learn', '--sysroot', root.dir])).status).toBe(3);
   });
 
   it("casts no doubt on a row for another maker's reader", async () => {
     const root = dell();
     root.usb('1-4', READER);
-    expect(await row('kind: fingerprint, vendorId: 27c6, count: 1', await root.scan())).toMatchObject({
+    expect(
+      await row('kind: fingerprint, vendorId: 27c6, count: 1', await root.scan()),
+    ).toMatchObject({
       verdict: 'pass',
     });
   });
 });
 
 describe('a virtual or Bluetooth device', () => {
-  const link = device('serial', 'Serial over Bluetooth', { bus: 'bluetooth', port: { path: 'COM4' } });
+  const link = device('serial', 'Serial over Bluetooth', {
+    bus: 'bluetooth',
+    port: { path: 'COM4' },
+  });
   const cable = device('audio', 'CABLE Output', { bus: 'software', audio: { direction: 'input' } });
 
   it.each([
@@ -120,14 +162,25 @@ describe('a virtual or Bluetooth device', () => {
         parent: 'SWD\\REMOTEDISPLAYENUM\\RDPIDD',
         classGuid: C.MONITOR,
       },
-      { instanceId: 'SCSI\\DISK&VEN_IET\\1&1&0&0', parent: 'ROOT\\ISCSIPRT\\0000', classGuid: C.DISKDRIVE },
+      {
+        instanceId: 'SCSI\\DISK&VEN_IET\\1&1&0&0',
+        parent: 'ROOT\\ISCSIPRT\\0000',
+        classGuid: C.DISKDRIVE,
+      },
     ];
     expect(kinds(await windowsScan(nodes))).toEqual([]);
   });
 });
 
 it('leaves audio unknown where Windows offers only the remote endpoint', async () => {
-  const audio = [{ endpointId: '{3.0.0.00000002}.{1}', name: 'Remoteaudio', direction: 'output', state: 'active' }];
+  const audio = [
+    {
+      endpointId: '{3.0.0.00000002}.{1}',
+      name: 'Remoteaudio',
+      direction: 'output',
+      state: 'active',
+    },
+  ];
   expect(await row('direction: output', await windowsScan([], { audio }))).toMatchObject({
     verdict: 'unknown',
     reason: expect.stringMatching(/Remote Desktop/),
@@ -156,11 +209,20 @@ it('keeps the id of a jack that has a node only while something is plugged in', 
     service: 'x',
     description: 'Realtek(R) Audio',
   };
-  const other = { ...codec, instanceId: 'HDAUDIO\\FUNC_01&VEN_8086&DEV_2812\\4&1', description: 'Display Audio' };
-  const jack = { endpointId: '{0.0.0.00000000}.{a}', name: 'Headphones (Realtek(R) Audio)', direction: 'output' };
+  const other = {
+    ...codec,
+    instanceId: 'HDAUDIO\\FUNC_01&VEN_8086&DEV_2812\\4&1',
+    description: 'Display Audio',
+  };
+  const jack = {
+    endpointId: '{0.0.0.00000000}.{a}',
+    name: 'Headphones (Realtek(R) Audio)',
+    direction: 'output',
+  };
   const node = { instanceId: `SWD\\MMDEVAPI\\${jack.endpointId}`, parent: codec.instanceId };
   const idOf = async (nodes, state) =>
-    (await windowsScan(nodes, { audio: [{ ...jack, state }] })).devices.find(({ audio }) => audio).id;
+    (await windowsScan(nodes, { audio: [{ ...jack, state }] })).devices.find(({ audio }) => audio)
+      .id;
   expect(await idOf([codec, other], 'unplugged')).toBe(await idOf([codec, other, node], 'active'));
 });
 
@@ -196,12 +258,15 @@ describe('the host', () => {
   });
 
   it('takes what whole batches share for no serial number or address', () => {
-    expect([realSerial('1234567890ABCDEF'), realSerial('01.00.00'), realMac('88:88:88:88:87:88')]).toEqual([
-      undefined,
-      undefined,
-      undefined,
+    expect([
+      realSerial('1234567890ABCDEF'),
+      realSerial('01.00.00'),
+      realMac('88:88:88:88:87:88'),
+    ]).toEqual([undefined, undefined, undefined]);
+    expect([realSerial('1234567890ABCDEE'), realSerial('01.0000.17')]).toEqual([
+      '1234567890ABCDEE',
+      '01.0000.17',
     ]);
-    expect([realSerial('1234567890ABCDEE'), realSerial('01.0000.17')]).toEqual(['1234567890ABCDEE', '01.0000.17']);
   });
 });
 
@@ -216,9 +281,10 @@ describe('a baud rate', () => {
     [115200, { baud: listed, probe: 'failed' }, 'unknown'],
   ])('of %i on the port %j is a %s', async (rate, port, verdict) => {
     const { devices } = await windowsScan([uart('COM1')]);
-    expect((await row(`baud: ${rate}`, snapshot([{ ...devices[0], port: { path: 'COM1', ...port } }]))).verdict).toBe(
-      verdict,
-    );
+    expect(
+      (await row(`baud: ${rate}`, snapshot([{ ...devices[0], port: { path: 'COM1', ...port } }])))
+        .verdict,
+    ).toBe(verdict);
   });
 
   it('is remembered for one host only', async () => {
@@ -227,7 +293,8 @@ describe('a baud rate', () => {
     const devices = [device('serial', 'a', { port: { path: 'COM1' } })];
     const platform = { probePort: async () => ({ baud: listed }) };
     const baudOn = async (id: string, rates?: number[]) =>
-      (await new Ports(memory).complete({ host: { id }, devices }, () => rates, platform))[0].port.baud;
+      (await new Ports(memory).complete({ host: { id }, devices }, () => rates, platform))[0].port
+        .baud;
     await baudOn('first', []);
     expect([await baudOn('first'), await baudOn('second')]).toEqual([listed, undefined]);
   });
@@ -236,7 +303,10 @@ describe('a baud rate', () => {
 describeWith(['socat'], 'a CDC ACM port', () => {
   it('is set to 1200 baud only when a row asks for that', async () => {
     const root = new Sysroot();
-    const board = root.usb('1-2', { id: '2e8a:000a', interfaces: ['020200 cdc_acm', '0a0000 cdc_acm'] });
+    const board = root.usb('1-2', {
+      id: '2e8a:000a',
+      interfaces: ['020200 cdc_acm', '0a0000 cdc_acm'],
+    });
     root.child(board.at(0), 'tty', 'ttyACM0');
     mkdirSync(`${root.dir}/dev`);
     await startPty(`${root.dir}/dev/ttyACM0`);
@@ -259,8 +329,11 @@ describeWith(['root'], "another user's lock file", () => {
     const locks = new Sysroot(root);
     locks.write('run/lock/LCK..ttyS1', `${process.pid}`.padStart(10));
     locks.write('run/lock/LCK..ttyS2', readFileSync('/proc/sys/kernel/pid_max', 'utf8'));
-    const hidden = 'mount -t proc -o hidepid=invisible proc /proc && exec "$0" --input-type=module -e "$1"';
-    expect(await run('unshare', ['--mount', 'sh', '-c', hidden, process.execPath, script])).toMatchObject({
+    const hidden =
+      'mount -t proc -o hidepid=invisible proc /proc && exec "$0" --input-type=module -e "$1"';
+    expect(
+      await run('unshare', ['--mount', 'sh', '-c', hidden, process.execPath, script]),
+    ).toMatchObject({
       status: 0,
       stdout: 'true,false\n',
     });

@@ -17,6 +17,12 @@ it.each([
     { name: probe, status: 'ok', ms: 1, facts: [] },
   ];
   const content = Buffer.from(JSON.stringify({ format: 1, platform, readings }));
-  const snapshot = await new Scanner({ identify: () => 'a', replay: { file: 'test', content } }).scan();
-  expect([presence(snapshot, 'scale'), presence(snapshot, 'smartcard')]).toEqual(['unknown', 'absent']);
+  const snapshot = await new Scanner({
+    identify: () => 'a',
+    replay: { file: 'test', content },
+  }).scan();
+  expect([presence(snapshot, 'scale'), presence(snapshot, 'smartcard')]).toEqual([
+    'unknown',
+    'absent',
+  ]);
 });

@@ -1,5 +1,13 @@
 import { expect, it } from 'vitest';
-import { FLAGS, FUNCTIONS, IF_TABLE_ROWS, METHODS, NOTIFY_CALLBACK, STRUCTS, WIN } from '../../probes/windows/abi.js';
+import {
+  FLAGS,
+  FUNCTIONS,
+  IF_TABLE_ROWS,
+  METHODS,
+  NOTIFY_CALLBACK,
+  STRUCTS,
+  WIN,
+} from '../../probes/windows/abi.js';
 import { layoutOf } from '../../probes/windows/layout.js';
 import { falseClaims, hasSignature, TARGETS } from '../rigs/headers.js';
 import { describeWith } from '../rigs/peers.js';
@@ -21,7 +29,9 @@ const UNDECLARED = /^CM_(Un)?register_Notification$/i;
 
 function claims(pointer: number) {
   const { HKEY_LOCAL_MACHINE, ...constants } = WIN;
-  const flags = Object.values(FLAGS).flatMap((group) => Object.entries(group).map(([name, [value]]) => [name, value]));
+  const flags = Object.values(FLAGS).flatMap((group) =>
+    Object.entries(group).map(([name, [value]]) => [name, value]),
+  );
   return [
     ...Object.entries(STRUCTS).flatMap(([name, fields]) => {
       const { size, offsets } = layoutOf(fields, pointer);
@@ -31,7 +41,9 @@ function claims(pointer: number) {
       ];
     }),
     `offsetof(MIB_IF_TABLE2, Table) == ${IF_TABLE_ROWS}`,
-    ...[...Object.entries(constants), ...flags].map(([name, value]) => `(DWORD)(${name}) == ${value}u`),
+    ...[...Object.entries(constants), ...flags].map(
+      ([name, value]) => `(DWORD)(${name}) == ${value}u`,
+    ),
     ...Object.values(FUNCTIONS).flatMap((library) =>
       Object.entries(library)
         .filter(([name]) => !UNDECLARED.test(name))
@@ -56,6 +68,8 @@ describeWith(['clang', 'mingw'], "MinGW's headers", () => {
   );
 
   it("disagree with another target's layout", async () => {
-    expect(await falseClaims('i686', HEADERS, claims(8))).toMatch(/sizeof\(SP_DEVINFO_DATA\) == 32/);
+    expect(await falseClaims('i686', HEADERS, claims(8))).toMatch(
+      /sizeof\(SP_DEVINFO_DATA\) == 32/,
+    );
   });
 });

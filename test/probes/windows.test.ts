@@ -23,7 +23,9 @@ import {
 const devicesOf = async (nodes, more = {}) =>
   (await scannerOf(nodes, more).scan()).devices.filter(({ kind }) => kind !== 'system');
 const kindsOf = async (nodes, more = {}) =>
-  (await devicesOf(nodes, more)).map(({ kind, status }) => (status === 'ok' ? kind : `${kind} ${status}`));
+  (await devicesOf(nodes, more)).map(({ kind, status }) =>
+    status === 'ok' ? kind : `${kind} ${status}`,
+  );
 
 describe('a reader', () => {
   it("of three nodes is one device, with its USB parent's serial number and place", async () => {
@@ -70,7 +72,11 @@ describe('a reader', () => {
   );
 
   it('in no list is known by its class, unless it reads faces', async () => {
-    const node = { instanceId: 'USB\\VID_FFF0&PID_0001\\5&1&0&1', classGuid: C.BIOMETRIC, service: 'x' };
+    const node = {
+      instanceId: 'USB\\VID_FFF0&PID_0001\\5&1&0&1',
+      classGuid: C.BIOMETRIC,
+      service: 'x',
+    };
     expect(await devicesOf([{ ...node, description: 'WBF sensor' }])).toMatchObject([
       { kind: 'fingerprint', matchedBy: 'class' },
     ]);
@@ -78,7 +84,11 @@ describe('a reader', () => {
   });
 
   it('is not a security chip whose driver says that it has no sensor', async () => {
-    const chip = { ...composite, instanceId: 'USB\\VID_0A5C&PID_5842\\0123456789ABCD', busName: '58200' };
+    const chip = {
+      ...composite,
+      instanceId: 'USB\\VID_0A5C&PID_5842\\0123456789ABCD',
+      busName: '58200',
+    };
     const vault = (description: string) => ({
       instanceId: 'USB\\VID_0A5C&PID_5842&MI_00\\6&1&0&0000',
       parent: chip.instanceId,
@@ -86,32 +96,45 @@ describe('a reader', () => {
       compatibleIds: usbClass('fe0000'),
       description,
     });
-    expect(await kindsOf([chip, vault('Dell ControlVault w/o Fingerprint Sensor')])).toEqual(['other']);
-    expect(await kindsOf([chip, vault('Dell ControlVault w/ Fingerprint Touch Sensor')])).toEqual(['fingerprint']);
+    expect(await kindsOf([chip, vault('Dell ControlVault w/o Fingerprint Sensor')])).toEqual([
+      'other',
+    ]);
+    expect(await kindsOf([chip, vault('Dell ControlVault w/ Fingerprint Touch Sensor')])).toEqual([
+      'fingerprint',
+    ]);
   });
 
   it('that is a generic COM port lacks its driver, unless its maker drives it that way', async () => {
-    const port = { classGuid: C.PORTS, service: 'usbser', portName: 'COM3', compatibleIds: usbClass('020201') };
+    const port = {
+      classGuid: C.PORTS,
+      service: 'usbser',
+      portName: 'COM3',
+      compatibleIds: usbClass('020201'),
+    };
     expect(await kindsOf([{ ...port, instanceId: 'USB\\VID_27C6&PID_5201\\5&1&0&3' }])).toEqual([
       'fingerprint no-driver',
     ]);
-    expect(await kindsOf([{ ...port, instanceId: 'USB\\VID_079B&PID_0047\\5&1&0&3' }])).toEqual(['fingerprint']);
+    expect(await kindsOf([{ ...port, instanceId: 'USB\\VID_079B&PID_0047\\5&1&0&3' }])).toEqual([
+      'fingerprint',
+    ]);
   });
 
-  it.each([helloFace, { ...helloFace, instanceId: 'SWD\\DRIVERENUM\\FP', description: 'Fingerprint sensor' }])(
-    'is not software: $description',
-    async (node) => {
-      expect(await kindsOf([node])).toEqual([]);
-      expect(classPresence(await scannerOf([node]).scan(), C.BIOMETRIC)).toBe('absent');
-    },
-  );
+  it.each([
+    helloFace,
+    { ...helloFace, instanceId: 'SWD\\DRIVERENUM\\FP', description: 'Fingerprint sensor' },
+  ])('is not software: $description', async (node) => {
+    expect(await kindsOf([node])).toEqual([]);
+    expect(classPresence(await scannerOf([node]).scan(), C.BIOMETRIC)).toBe('absent');
+  });
 });
 
 describe('serial ports', () => {
   it("of one adapter have its serial number without FTDI's channel letter, with or without their parent", async () => {
     for (const parents of [[ftdi], []]) {
       const devices = await devicesOf([...parents, ftdiPort('A', 'COM9'), ftdiPort('B', 'COM12')]);
-      expect(devices.map(({ port, serialNumber, productId }) => [port.path, serialNumber, productId])).toEqual([
+      expect(
+        devices.map(({ port, serialNumber, productId }) => [port.path, serialNumber, productId]),
+      ).toEqual([
         ['COM9', 'FT5XK2QA', '6010'],
         ['COM12', 'FT5XK2QA', '6010'],
       ]);
@@ -127,7 +150,10 @@ describe('serial ports', () => {
       portName: `COM${n}`,
     }));
     const devices = await devicesOf(twins);
-    expect([new Set(devices.map(({ id }) => id)).size, devices[0].serialNumber]).toEqual([2, undefined]);
+    expect([new Set(devices.map(({ id }) => id)).size, devices[0].serialNumber]).toEqual([
+      2,
+      undefined,
+    ]);
   });
 
   it("include a modem's and one without a node, but not a printer port", async () => {
@@ -144,14 +170,26 @@ describe('serial ports', () => {
 });
 
 it("folds a keyboard's collections, and keeps what is paired over Bluetooth apart from the adapter", async () => {
-  const keyboard = { instanceId: 'USB\\VID_046D&PID_C31C\\5&1&0&2', classGuid: C.HIDCLASS, service: 'HidUsb' };
+  const keyboard = {
+    instanceId: 'USB\\VID_046D&PID_C31C\\5&1&0&2',
+    classGuid: C.HIDCLASS,
+    service: 'HidUsb',
+  };
   const collections = [C.KEYBOARD, C.MOUSE, C.HIDCLASS].map((classGuid, n) => ({
     instanceId: `HID\\VID_046D&PID_C31C&COL0${n}\\7&1`,
     parent: keyboard.instanceId,
     classGuid,
   }));
-  const radio = { instanceId: 'USB\\VID_8087&PID_0026\\5&1&0&10', classGuid: C.BLUETOOTH, service: 'BTHUSB' };
-  const stack = { instanceId: 'BTH\\MS_BTHBRB\\6&1', parent: radio.instanceId, classGuid: C.BLUETOOTH };
+  const radio = {
+    instanceId: 'USB\\VID_8087&PID_0026\\5&1&0&10',
+    classGuid: C.BLUETOOTH,
+    service: 'BTHUSB',
+  };
+  const stack = {
+    instanceId: 'BTH\\MS_BTHBRB\\6&1',
+    parent: radio.instanceId,
+    classGuid: C.BLUETOOTH,
+  };
   const link = {
     instanceId: 'BTHENUM\\{00001101}_LOCALMFG&0002\\7&1',
     parent: stack.instanceId,
@@ -189,9 +227,17 @@ it("lists a headset's endpoints by their full names, on the hardware that they b
 });
 
 it.each([
-  ['buttons', 'input', { instanceId: 'HID\\CONVERTEDDEVICE&COL01\\5&1&0&0000', classGuid: C.KEYBOARD }],
+  [
+    'buttons',
+    'input',
+    { instanceId: 'HID\\CONVERTEDDEVICE&COL01\\5&1&0&0000', classGuid: C.KEYBOARD },
+  ],
   ['hot keys', 'input', { instanceId: 'HID\\INTC816&COL01\\3&1&0&0000', classGuid: C.KEYBOARD }],
-  ['a scanner', 'camera', { instanceId: 'USB\\VID_04A9&PID_190D\\5&1&0&2', classGuid: C.IMAGE, service: 'usbscan' }],
+  [
+    'a scanner',
+    'camera',
+    { instanceId: 'USB\\VID_04A9&PID_190D\\5&1&0&2', classGuid: C.IMAGE, service: 'usbscan' },
+  ],
   [
     'a mounted image',
     'optical',
@@ -203,7 +249,9 @@ it.each([
   ],
 ])('does not count %s as %s, although the class is the same', async (_, kind, node) => {
   expect(await kindsOf([node])).not.toContain(kind);
-  expect(await kindsOf([{ instanceId: 'ACPI\\ABCD0001\\1', classGuid: node.classGuid }])).toEqual([kind]);
+  expect(await kindsOf([{ instanceId: 'ACPI\\ABCD0001\\1', classGuid: node.classGuid }])).toEqual([
+    kind,
+  ]);
 });
 
 it('tells the kind of a device without a driver from its class code', async () => {
@@ -216,9 +264,12 @@ it('tells the kind of a device without a driver from its class code', async () =
 });
 
 it('masks serial numbers in a recording, which still gives the same devices', async () => {
-  const scanner = scannerOf([...READER_NODES, ftdi, ftdiPort('A', 'COM9'), ftdiPort('B', 'COM12')], {
-    host: { serialNumber: 'UNIT4711', name: 'secret-host' },
-  });
+  const scanner = scannerOf(
+    [...READER_NODES, ftdi, ftdiPort('A', 'COM9'), ftdiPort('B', 'COM12')],
+    {
+      host: { serialNumber: 'UNIT4711', name: 'secret-host' },
+    },
+  );
   const shape = ({ devices }) =>
     devices.map(({ kind, name, port, serialNumber }) => [kind, name, port, serialNumber.length]);
   const original = await scanner.scan();
@@ -241,7 +292,8 @@ it('decodes COMMPROP, whose baud flags are not in order of rate', () => {
   expect(decodeCommProp(memory)).toEqual({
     baud: {
       rates: [
-        75, 110, 134.5, 150, 300, 600, 1200, 1800, 2400, 4800, 7200, 9600, 14400, 19200, 38400, 56000, 57600, 115200,
+        75, 110, 134.5, 150, 300, 600, 1200, 1800, 2400, 4800, 7200, 9600, 14400, 19200, 38400,
+        56000, 57600, 115200,
       ],
       max: 115200,
       custom: true,
@@ -259,7 +311,12 @@ it('decodes COMMPROP, whose baud flags are not in order of rate', () => {
 describe('the SMBIOS table', () => {
   const table = Buffer.concat([
     Buffer.from(
-      '0003020000000000' + '000400000000' + '011b0100' + '01020003' + '33221100554477668899aabbccddeeff' + '060000',
+      '0003020000000000' +
+        '000400000000' +
+        '011b0100' +
+        '01020003' +
+        '33221100554477668899aabbccddeeff' +
+        '060000',
       'hex',
     ),
     Buffer.from('Acme\0T10\0SN-42\0\0\x7f\x04\0\0\0\0', 'latin1'),
@@ -276,14 +333,20 @@ describe('the SMBIOS table', () => {
 
   it('gives text or nothing, however it is damaged', () => {
     fc.assert(
-      fc.property(fc.nat(table.length), fc.nat(table.length - 1), fc.nat(255), (length, at, value) => {
-        const facts = parseSmbios(
-          Buffer.from(table)
-            .fill(value, at, at + 1)
-            .subarray(0, length),
-        );
-        for (const fact of Object.values(facts)) expect(['string', 'undefined']).toContain(typeof fact);
-      }),
+      fc.property(
+        fc.nat(table.length),
+        fc.nat(table.length - 1),
+        fc.nat(255),
+        (length, at, value) => {
+          const facts = parseSmbios(
+            Buffer.from(table)
+              .fill(value, at, at + 1)
+              .subarray(0, length),
+          );
+          for (const fact of Object.values(facts))
+            expect(['string', 'undefined']).toContain(typeof fact);
+        },
+      ),
     );
   });
 });

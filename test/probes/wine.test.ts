@@ -1,4 +1,5 @@
-// The built product on Windows' Node under Wine. Wine is not Windows: docs/platforms.md says what this shows.
+// The built product on Windows' Node under Wine. Wine is not Windows: docs/platforms.md says what
+// this shows.
 import { closeSync, constants, openSync, readdirSync, readFileSync, writeSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { beforeAll, expect, it } from 'vitest';
@@ -27,7 +28,11 @@ import {
 
 const PORT = [ftdi, ftdiPort('A', 'COM12')];
 const STUCK = [uart('COM66'), uart('COM67')];
-const RAW = { instanceId: 'USB\\VID_1209&PID_0001\\RAW1', classGuid: CLASS_GUIDS.UNKNOWN, description: 'Raw gadget' };
+const RAW = {
+  instanceId: 'USB\\VID_1209&PID_0001\\RAW1',
+  classGuid: CLASS_GUIDS.UNKNOWN,
+  description: 'Raw gadget',
+};
 const CARD_READER = {
   ...ftdi,
   instanceId: 'USB\\VID_05E3&PID_0751\\000000000819',
@@ -66,8 +71,14 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       'present.txt',
       nodes
         .map(
-          ({ instanceId, problem = 0, state = 'started', startingScans = 0, bytes = 0, parent = '' }) =>
-            `${instanceId}|${problem}|${state}|${startingScans}|${bytes}|${parent}\n`,
+          ({
+            instanceId,
+            problem = 0,
+            state = 'started',
+            startingScans = 0,
+            bytes = 0,
+            parent = '',
+          }) => `${instanceId}|${problem}|${state}|${startingScans}|${bytes}|${parent}\n`,
         )
         .join(''),
     );
@@ -88,7 +99,11 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       .done();
     expect(stderr).toBe('');
     const { requirements } = JSON.parse(stdout);
-    return { status, rows: requirements.map(({ verdict, cause }) => cause ?? verdict), reason: requirements[0].reason };
+    return {
+      status,
+      rows: requirements.map(({ verdict, cause }) => cause ?? verdict),
+      reason: requirements[0].reason,
+    };
   };
   const ofKind = ({ devices }, wanted) => devices.filter(({ kind }) => kind === wanted);
   const portOf = ({ devices }, path) => devices.find(({ port }) => port?.path === path)?.port;
@@ -134,18 +149,26 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       'Software\\Wine\\Ports': { COM12: `${wine.drive}/pty`, COM1: '/dev/null' },
     });
     await wine.restart();
-    shim = { TEST_DLL: await wine.compile(`${ROOT}test/rigs/windows/devices.c`, 'devices.dll', 'setupapi') };
+    shim = {
+      TEST_DLL: await wine.compile(`${ROOT}test/rigs/windows/devices.c`, 'devices.dll', 'setupapi'),
+    };
   });
 
   it("has the headers' GUIDs and property keys", async () => {
     const expected = [
-      ...Object.entries(CLASS_GUIDS).map(([name, guid]) => [`GUID_DEVCLASS_${name}`, guidBytes(guid).toString('hex')]),
+      ...Object.entries(CLASS_GUIDS).map(([name, guid]) => [
+        `GUID_DEVCLASS_${name}`,
+        guidBytes(guid).toString('hex'),
+      ]),
       ...Object.entries(GUIDS).map(([name, guid]) => [name, guidBytes(guid).toString('hex')]),
       ...Object.entries(PROPERTY_KEYS).map(([name, [guid, id]]) => [
         name,
         Buffer.concat([guidBytes(guid), Buffer.of(id, 0, 0, 0)]).toString('hex'),
       ]),
-      ['machine', Buffer.from(BigInt64Array.of(BigInt(WIN.HKEY_LOCAL_MACHINE | 0)).buffer).toString('hex')],
+      [
+        'machine',
+        Buffer.from(BigInt64Array.of(BigInt(WIN.HKEY_LOCAL_MACHINE | 0)).buffer).toString('hex'),
+      ],
     ];
     const includes = [
       'windows',
@@ -165,7 +188,10 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
           `printf("${name} "); for (size_t i = 0; i < sizeof ${name}; i++) printf("%02x", ((BYTE *)&${name})[i]); puts("");`,
       )
       .join('\n');
-    wine.write('guids.c', `${includes}int main(void) { HKEY machine = HKEY_LOCAL_MACHINE;\n${dumps} return 0; }`);
+    wine.write(
+      'guids.c',
+      `${includes}int main(void) { HKEY machine = HKEY_LOCAL_MACHINE;\n${dumps} return 0; }`,
+    );
     const { stdout } = await wine.exec([await wine.compile(`${wine.drive}/guids.c`, 'guids.exe')]);
     expect(
       stdout
@@ -183,7 +209,9 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       'audio ok',
       'host ok',
     ]);
-    expect(ofKind(snapshot, 'fingerprint').find(({ vendorId }) => vendorId === '06cb')).toMatchObject({
+    expect(
+      ofKind(snapshot, 'fingerprint').find(({ vendorId }) => vendorId === '06cb'),
+    ).toMatchObject({
       name: readerInterface.description,
       manufacturer: 'Synaptics',
       class: 'Biometric',
@@ -197,7 +225,10 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
         .map(({ status }) => status)
         .sort(),
     ).toEqual(['no-driver', 'ok']);
-    expect([portOf(snapshot, 'COM7'), portOf(snapshot, 'COM12')]).toEqual([{ path: 'COM7' }, { path: 'COM12' }]);
+    expect([portOf(snapshot, 'COM7'), portOf(snapshot, 'COM12')]).toEqual([
+      { path: 'COM7' },
+      { path: 'COM12' },
+    ]);
     expect(
       ofKind(snapshot, 'audio')
         .map(({ audio }) => `${audio.direction} ${audio.state} ${audio.default}`)
@@ -215,18 +246,31 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     const audio = ofKind(await scan([], { TEST_MISSING: 'CoCreateInstance' }), 'audio');
     expect(audio).toHaveLength(2);
     for (const device of audio)
-      expect(device.audio).toMatchObject({ channels: 2, formats: expect.arrayContaining(['44100/16/2']) });
+      expect(device.audio).toMatchObject({
+        channels: 2,
+        formats: expect.arrayContaining(['44100/16/2']),
+      });
   });
 
   it('reads COMMPROP from COM12, sends nothing, and remembers it', async () => {
-    const baud = { rates: expect.arrayContaining([9600, 57600, 115200]), max: 115200, custom: false, source: 'driver' };
-    expect(portOf(await scan(['--probe-port', 'com12', '--data-dir', 'C:\\ports']), 'COM12')).toMatchObject({
+    const baud = {
+      rates: expect.arrayContaining([9600, 57600, 115200]),
+      max: 115200,
+      custom: false,
+      source: 'driver',
+    };
+    expect(
+      portOf(await scan(['--probe-port', 'com12', '--data-dir', 'C:\\ports']), 'COM12'),
+    ).toMatchObject({
       baud,
       dataBits: [5, 6, 7, 8],
       subtype: 'RS-232',
     });
     expect(
-      portOf(await scan(['--data-dir', 'C:\\ports'], { TEST_MISSING: 'GetCommProperties' }), 'COM12'),
+      portOf(
+        await scan(['--data-dir', 'C:\\ports'], { TEST_MISSING: 'GetCommProperties' }),
+        'COM12',
+      ),
     ).toMatchObject({
       baud,
     });
@@ -235,7 +279,9 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
 
   it('leaves ghosts out, and reads problem codes and parents', async () => {
     plug(helloFace);
-    expect((await scan(['--class', `{${CLASS_GUIDS.BIOMETRIC.toUpperCase()}}`], shim)).devices).toEqual([]);
+    expect(
+      (await scan(['--class', `{${CLASS_GUIDS.BIOMETRIC.toUpperCase()}}`], shim)).devices,
+    ).toEqual([]);
     plug(READER_NODES[0], { ...readerInterface, problem: 22 }, READER_NODES[2]);
     const snapshot = await scan([], shim);
     expect(ofKind(snapshot, 'fingerprint')).toMatchObject([
@@ -257,16 +303,28 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     };
     const notStarted = ['error', 'Windows has not started it.'];
     expect(
-      await healthOf(...readerWith({ state: 'private' }), { ...RAW, state: 'raw' }, { ...driverless, state: 'gone' }),
+      await healthOf(
+        ...readerWith({ state: 'private' }),
+        { ...RAW, state: 'raw' },
+        { ...driverless, state: 'gone' },
+      ),
     ).toEqual({
       '06cb': ['error', 'Its driver reports that it does not work.'],
       '1209': ['ok', undefined],
     });
-    expect(await healthOf(...readerWith({ startingScans: 1 }), { ...RAW, state: 'raw', startingScans: 1 })).toEqual({
+    expect(
+      await healthOf(...readerWith({ startingScans: 1 }), {
+        ...RAW,
+        state: 'raw',
+        startingScans: 1,
+      }),
+    ).toEqual({
       '06cb': notStarted,
       '1209': notStarted,
     });
-    expect(await healthOf(RAW)).toEqual({ '1209': ['no-driver', expect.stringMatching(/code 28/)] });
+    expect(await healthOf(RAW)).toEqual({
+      '1209': ['no-driver', expect.stringMatching(/code 28/)],
+    });
   });
 
   it('checks again until a node has started, or has failed to', async () => {
@@ -274,7 +332,11 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     plug(...readerWith({ startingScans: 3 }));
     expect(await check(manifest)).toMatchObject({ status: 0, rows: ['pass'] });
     plug(...readerWith({ startingScans: 3, problem: 10 }));
-    expect(await check(manifest)).toEqual({ status: 1, rows: ['error'], reason: expect.stringMatching(/code 10/) });
+    expect(await check(manifest)).toEqual({
+      status: 1,
+      rows: ['error'],
+      reason: expect.stringMatching(/code 10/),
+    });
   });
 
   it('has the agent look again until a node settles, with no notification', async () => {
@@ -282,13 +344,28 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     const token = await createToken(server.dataDir, 'enroll');
     plug(...readerWith({ startingScans: 4, problem: 10 }));
     const agent = wine.rollcall(
-      ['agent', '--server', server.url, '--enroll-token', token, '--interval', '3600', '--data-dir', 'C:\\settling'],
+      [
+        'agent',
+        '--server',
+        server.url,
+        '--enroll-token',
+        token,
+        '--interval',
+        '3600',
+        '--data-dir',
+        'C:\\settling',
+      ],
       shim,
     );
     const seen = async () => {
       const [host] = (await server.get('hosts')).items;
       const state = host && (await server.get(`hosts/${host.id}`));
-      return state?.probes && [ofKind(state, 'fingerprint').map(({ problem }) => problem), failedOf(state)];
+      return (
+        state?.probes && [
+          ofKind(state, 'fingerprint').map(({ problem }) => problem),
+          failedOf(state),
+        ]
+      );
     };
     await expect.poll(seen).toEqual([[expect.stringMatching(/code 10/)], []]);
     expect(await agent.stop('SIGINT')).toBe(0);
@@ -300,7 +377,9 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       const { stdout } = await run('stty', ['-a', '-F', `${wine.drive}/pty`]);
       return stdout.match(/speed \d+|-?\b(parenb|cs\d|cstopb|crtscts|ixon|ixoff)\b/g).join(' ');
     };
-    const rowsAt = (...rates) => ({ require: rates.map((baud) => ({ kind: 'serial', vendorId: '0403', baud })) });
+    const rowsAt = (...rates) => ({
+      require: rates.map((baud) => ({ kind: 'serial', vendorId: '0403', baud })),
+    });
     plug(...PORT);
     await must('stty', ['-F', `${wine.drive}/pty`, 'cstopb']);
     const before = await settings();
@@ -320,7 +399,9 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
   });
 
   it('leaves audio that it does not find unknown in a Remote Desktop session, and says why', async () => {
-    const manifest = { require: [{ kind: 'audio', direction: 'input', count: 2 }, { kind: 'fingerprint' }] };
+    const manifest = {
+      require: [{ kind: 'audio', direction: 'input', count: 2 }, { kind: 'fingerprint' }],
+    };
     plug(...READER_NODES);
     expect(await check(manifest)).toMatchObject({ status: 1, rows: ['missing', 'pass'] });
     expect(await check(manifest, { ...shim, TEST_REMOTE: '1' })).toEqual({
@@ -387,12 +468,17 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     });
     expect(await holding.exited).toBe(0);
     expect(readFileSync(`${wine.drive}/app/held.json`, 'utf8')).toBe('new');
-    expect(readdirSync(`${wine.drive}/app`).filter((name) => name.startsWith('held'))).toEqual(['held.json']);
+    expect(readdirSync(`${wine.drive}/app`).filter((name) => name.startsWith('held'))).toEqual([
+      'held.json',
+    ]);
   });
 
   it('reports a busy port and a hung one, probes the next, and exits', async () => {
     plug(...STUCK, ...PORT);
-    const snapshot = await scan(['--probe-port', 'COM6?', '--probe-port', 'COM12', '--data-dir', 'C:\\stuck'], shim);
+    const snapshot = await scan(
+      ['--probe-port', 'COM6?', '--probe-port', 'COM12', '--data-dir', 'C:\\stuck'],
+      shim,
+    );
     expect([
       snapshot.status,
       portOf(snapshot, 'COM66').probe,
@@ -422,7 +508,9 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       3,
       ['host ok', 'usb failed', 'platform unsupported'],
     ]);
-    expect(probes[2].kinds).toEqual(expect.arrayContaining(['serial', 'audio', 'network', 'storage']));
+    expect(probes[2].kinds).toEqual(
+      expect.arrayContaining(['serial', 'audio', 'network', 'storage']),
+    );
   });
 
   it(
@@ -449,7 +537,12 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     plug(...READER_NODES, ...PORT);
     const names = ({ devices }) => devices.map(({ kind, name }) => `${kind} ${name}`);
     const live = await scan(['--record', 'C:\\recording.json'], shim);
-    const { status, stdout } = await rollcall(['scan', '--json', '--replay', `${wine.drive}/recording.json`]);
+    const { status, stdout } = await rollcall([
+      'scan',
+      '--json',
+      '--replay',
+      `${wine.drive}/recording.json`,
+    ]);
     const replayed = JSON.parse(stdout);
     expect([status, failedOf(replayed), names(replayed)]).toEqual([0, [], names(live)]);
   });
@@ -500,7 +593,10 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       expect([stderr, readdirSync(wine.drive).includes('dropped.txt')]).toEqual(['', false]);
       return [status, ...JSON.parse(stdout).requirements];
     };
-    expect(await holdWhileDropping(readerInterface)).toMatchObject([1, { cause: 'unstable', dropOuts: 1, found: 1 }]);
+    expect(await holdWhileDropping(readerInterface)).toMatchObject([
+      1,
+      { cause: 'unstable', dropOuts: 1, found: 1 },
+    ]);
     expect(await holdWhileDropping(ftdi)).toMatchObject([0, { verdict: 'pass' }]);
   });
 
@@ -514,9 +610,20 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       console.log('holding');
       setInterval(() => existsSync('C:/close-csv') && process.exit(), 20);`;
     const checkUnit = (serialNumber) => {
-      const scanFile = wine.write('unit.json', JSON.stringify(snapshotOf([reader], { serialNumber })));
-      const reports = ['--report', 'C:\\all.csv', '--append', '--report', 'C:\\units\\{serial}.json'];
-      return wine.rollcall(['check', '--require', 'fingerprint', '--snapshot', scanFile, ...reports]).done();
+      const scanFile = wine.write(
+        'unit.json',
+        JSON.stringify(snapshotOf([reader], { serialNumber })),
+      );
+      const reports = [
+        '--report',
+        'C:\\all.csv',
+        '--append',
+        '--report',
+        'C:\\units\\{serial}.json',
+      ];
+      return wine
+        .rollcall(['check', '--require', 'fingerprint', '--snapshot', scanFile, ...reports])
+        .done();
     };
     const holding = wine.node([wine.write('app/csv-holder.js', holder)]);
     await holding.waitFor(/holding/);
@@ -526,7 +633,10 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
     });
     wine.write('close-csv', '');
     await holding.exited;
-    expect(await checkUnit('AB12')).toMatchObject({ status: 0, stderr: expect.stringMatching(/AB12.json is taken/) });
+    expect(await checkUnit('AB12')).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/AB12.json is taken/),
+    });
     const lines = readFileSync(`${wine.drive}/all.csv`, 'utf8').trim().split('\r\n');
     expect(lines.map((line) => line.split(',')[0])).toEqual(['serialNumber', 'ab12', 'AB12']);
     expect(readdirSync(`${wine.drive}/units`)).toHaveLength(2);

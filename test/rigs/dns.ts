@@ -11,7 +11,8 @@ import { freePort, must, run, start, until } from './process.js';
 import { defer, scratch } from './scope.js';
 
 export const ZONE = 'plant.test';
-export const ZONE_TEXT = '$TTL 60\n@ SOA ns hostmaster 1 300 60 86400 10\n@ NS ns\nns A 127.0.0.1\n';
+export const ZONE_TEXT =
+  '$TTL 60\n@ SOA ns hostmaster 1 300 60 86400 10\n@ NS ns\nns A 127.0.0.1\n';
 
 export function keyFile(name: string, algorithm?: string) {
   const file = join(scratch(), 'tsig.key');
@@ -24,7 +25,8 @@ export const readKey = (file: string) => parseKeyFile(readFileSync(file));
 /** BIND's own tools, and our client, aimed at a server on loopback. */
 export function toolsFor(port: number, key?: string, zone = ZONE, digFlags: string[] = []) {
   const server = { host: '127.0.0.1', port };
-  const dig = (...args: string[]) => must('dig', ['-r', '@127.0.0.1', '-p', String(port), ...digFlags, ...args]);
+  const dig = (...args: string[]) =>
+    must('dig', ['-r', '@127.0.0.1', '-p', String(port), ...digFlags, ...args]);
   const client = (options = {}) => {
     const made = new DnsClient({ server, key: key && readKey(key), ...options });
     defer(() => made.close());
@@ -36,11 +38,20 @@ export function toolsFor(port: number, key?: string, zone = ZONE, digFlags: stri
     zone,
     dig,
     client,
-    flags: ['--zone', zone, '--dns-server', `127.0.0.1:${port}`, ...(key ? ['--tsig-key', key] : [])],
-    short: async (name: string, type: string) => (await dig('+short', name, type)).split('\n').filter(Boolean).sort(),
+    flags: [
+      '--zone',
+      zone,
+      '--dns-server',
+      `127.0.0.1:${port}`,
+      ...(key ? ['--tsig-key', key] : []),
+    ],
+    short: async (name: string, type: string) =>
+      (await dig('+short', name, type)).split('\n').filter(Boolean).sort(),
     serial: async () => Number((await dig('+short', zone, 'SOA')).split(' ')[2]),
     nsupdate: (lines: string[], args = key ? ['-k', key] : []) =>
-      run('nsupdate', args, { input: [`server 127.0.0.1 ${port}`, `zone ${zone}`, ...lines, 'send', ''].join('\n') }),
+      run('nsupdate', args, {
+        input: [`server 127.0.0.1 ${port}`, `zone ${zone}`, ...lines, 'send', ''].join('\n'),
+      }),
     /** Waits until the server answers for its zone. */
     ready: (log: () => string) =>
       until(
@@ -102,7 +113,10 @@ export async function startNamed(
   return { port, dir, launch, named: await launch() };
 }
 
-/** The key `admin` may change the whole zone; each of `hostKeys` only the names at and below its own. */
+/**
+ * The key `admin` may change the whole zone; each of `hostKeys` only the names at and below its
+ * own.
+ */
 export async function startBind({
   hostKeys = [] as string[],
   policy = '',

@@ -1,4 +1,5 @@
-// Fetches the peers that are not simply Debian packages into .cache/, so that the tests themselves need no network.
+// Fetches the peers that are not simply Debian packages into .cache/, so that the tests themselves
+// need no network.
 import { execFileSync, spawnSync } from 'node:child_process';
 import {
   copyFileSync,
@@ -43,7 +44,8 @@ const STEPS = {
   windows: {
     inputs: () => read('package.json') + read('package-lock.json'),
     fetch(dir, run) {
-      for (const file of ['package.json', 'package-lock.json']) copyFileSync(root + file, `${dir}/${file}`);
+      for (const file of ['package.json', 'package-lock.json'])
+        copyFileSync(root + file, `${dir}/${file}`);
       run('npm', 'ci', '--os=win32', '--cpu=x64', '--ignore-scripts', '--omit=dev');
       const tarball = run(
         'npm',
@@ -55,12 +57,20 @@ const STEPS = {
       rmSync(`${dir}/${tarball}`);
     },
   },
-  /** The later Node releases that the core suite also runs on. npm's `node` package installs these same ones. */
+  /**
+   * The later Node releases that the core suite also runs on. npm's `node` package installs these
+   * same ones.
+   */
   nodes: {
     inputs: () => '22 24',
     fetch(dir, run) {
       for (const major of this.inputs().split(' ')) {
-        const tarball = run('npm', 'pack', '--silent', `node-linux-${process.arch}@${major}`).trim();
+        const tarball = run(
+          'npm',
+          'pack',
+          '--silent',
+          `node-linux-${process.arch}@${major}`,
+        ).trim();
         mkdirSync(`${dir}/${major}`);
         run('tar', 'xzf', tarball, '-C', major, '--strip-components=2', 'package/bin/node');
         rmSync(`${dir}/${tarball}`);
@@ -72,9 +82,11 @@ const STEPS = {
     inputs: () => read('package-lock.json'),
     fetch(dir, run) {
       const flags = ['--ignore-scripts', '--silent', '--cache', `${dir}/cache`];
-      for (const file of ['package.json', 'package-lock.json']) copyFileSync(root + file, `${dir}/${file}`);
+      for (const file of ['package.json', 'package-lock.json'])
+        copyFileSync(root + file, `${dir}/${file}`);
       run('npm', 'ci', '--include=dev', ...flags);
-      for (const file of ['node_modules', 'package-lock.json']) rmSync(`${dir}/${file}`, { recursive: true });
+      for (const file of ['node_modules', 'package-lock.json'])
+        rmSync(`${dir}/${file}`, { recursive: true });
       writeFileSync(
         `${dir}/package.json`,
         JSON.stringify({ dependencies: JSON.parse(read('package.json')).dependencies }),
@@ -108,7 +120,11 @@ for (const name of process.argv.slice(2)) {
   rmSync(dir, { recursive: true, force: true });
   mkdirSync(dir, { recursive: true });
   STEPS[name].fetch(dir, (command, ...args) =>
-    execFileSync(command, args, { cwd: dir, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }),
+    execFileSync(command, args, {
+      cwd: dir,
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'inherit'],
+    }),
   );
   writeFileSync(`${dir}/.fetched`, inputs);
 }

@@ -17,8 +17,12 @@ export const reader = device('fingerprint', 'Goodix reader', {
   serialNumber: 'SECRET-SERIAL',
 });
 export const ports = (count: number) =>
-  Array.from({ length: count }, (_, n) => device('serial', `Port ${n}`, { port: { path: `COM${n + 1}` } }));
-export const usbFailed = [{ name: 'usb', status: 'failed', ms: 1, error: 'EIO', kinds: ['fingerprint'] }];
+  Array.from({ length: count }, (_, n) =>
+    device('serial', `Port ${n}`, { port: { path: `COM${n + 1}` } }),
+  );
+export const usbFailed = [
+  { name: 'usb', status: 'failed', ms: 1, error: 'EIO', kinds: ['fingerprint'] },
+];
 
 export function snapshot(devices, { probes = [], ...host } = {}) {
   return {

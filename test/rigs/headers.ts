@@ -6,7 +6,10 @@ export const TARGETS = [
   ['i686', 4],
 ] as const;
 
-/** `Shape<decltype(&F)>::code` has one hex digit for the size of the result and of each argument, after a leading 1. */
+/**
+ * `Shape<decltype(&F)>::code` has one hex digit for the size of the result and of each argument,
+ * after a leading 1.
+ */
 const SHAPE = `
 template <class T> struct Size { static constexpr unsigned long long value = sizeof(T); };
 template <> struct Size<void> { static constexpr unsigned long long value = 0; };

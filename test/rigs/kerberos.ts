@@ -24,7 +24,10 @@ export async function startKerberisedBind() {
   );
   const env = { ...process.env, ...own, KRB5_KDC_PROFILE: own.KRB5_CONFIG, KRB5RCACHEDIR: dir };
   await must(which('kdb5_util')!, ['create', '-s', '-P', 'master'], { env });
-  const keytabs = { 'DNS/ns.plant.test': `${dir}/dns.keytab`, 'host/tab-017.plant.test': `${dir}/host.keytab` };
+  const keytabs = {
+    'DNS/ns.plant.test': `${dir}/dns.keytab`,
+    'host/tab-017.plant.test': `${dir}/host.keytab`,
+  };
   await must(which('kadmin.local')!, [], {
     env,
     input: Object.entries(keytabs)
@@ -41,11 +44,15 @@ export async function startKerberisedBind() {
     ...bind,
     env: own,
     keytab: `${dir}/host.keytab`,
-    kinit: () => must('kinit', ['-k', '-t', `${dir}/host.keytab`, 'host/tab-017.plant.test'], { env }),
+    kinit: () =>
+      must('kinit', ['-k', '-t', `${dir}/host.keytab`, 'host/tab-017.plant.test'], { env }),
   };
 }
 
-/** A Samba domain controller with its own DNS server, in a namespace, and keytabs for two ordinary accounts. */
+/**
+ * A Samba domain controller with its own DNS server, in a namespace, and keytabs for two ordinary
+ * accounts.
+ */
 export async function startSamba() {
   const [dir, zone, namespace] = [scratch(), 'ad.plant.test', await startNamespace()];
   const options = [

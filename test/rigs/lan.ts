@@ -7,10 +7,17 @@ import { scratch } from './scope.js';
 /** A bridge in a namespace of its own, which nothing outside the test can hear. */
 export async function startLan() {
   const hub = await startNamespace();
-  await hub.must(['sh', '-c', 'ip link add lan type bridge mcast_snooping 0 && ip link set lan up']);
+  await hub.must([
+    'sh',
+    '-c',
+    'ip link add lan type bridge mcast_snooping 0 && ip link set lan up',
+  ]);
   let machines = 0;
 
-  /** A machine with a cable to the bridge. It is 192.0.2.N, unless it is to have only its link-local IPv6 address. */
+  /**
+   * A machine with a cable to the bridge. It is 192.0.2.N, unless it is to have only its link-local
+   * IPv6 address.
+   */
   async function addMachine({ ipv4 = true, up = true } = {}) {
     machines += 1;
     const port = `port${machines}`;
@@ -30,7 +37,8 @@ export async function startLan() {
       ...namespace,
       address,
       sh,
-      rollcall: (args: string[]) => namespace.start([process.execPath, MAIN, ...args, '--data-dir', scratch()]),
+      rollcall: (args: string[]) =>
+        namespace.start([process.execPath, MAIN, ...args, '--data-dir', scratch()]),
       async startAvahi(hostName: string) {
         const config = `${scratch()}/avahi.conf`;
         writeFileSync(config, `[server]\nhost-name=${hostName}\nallow-interfaces=eth0\n`);

@@ -9,7 +9,11 @@ import { scratch } from './scope.js';
 async function prepare() {
   const [dir, key] = [scratch(), keyFile('admin')];
   writeFileSync(`${dir}/zone`, ZONE_TEXT);
-  return { dir, tools: toolsFor(await freePort(), key), secret: /secret "(.*)"/.exec(readFileSync(key, 'utf8'))![1] };
+  return {
+    dir,
+    tools: toolsFor(await freePort(), key),
+    secret: /secret "(.*)"/.exec(readFileSync(key, 'utf8'))![1],
+  };
 }
 
 export async function startKnot() {

@@ -4,9 +4,13 @@ import { describe, it } from 'vitest';
 import { CACHE, FAKETIME, POSTGRES, RELEASE, which } from './paths.js';
 
 const stamp = (folder: string) =>
-  existsSync(join(CACHE, '..', folder, '.built')) && readFileSync(join(CACHE, '..', folder, '.built'), 'utf8');
+  existsSync(join(CACHE, '..', folder, '.built')) &&
+  readFileSync(join(CACHE, '..', folder, '.built'), 'utf8');
 
-/** For each real peer: a program or file that shows it is there, the Debian packages that bring it, and any other step. */
+/**
+ * For each real peer: a program or file that shows it is there, the Debian packages that bring it,
+ * and any other step.
+ */
 const PEERS = {
   bind: ['named', 'bind9 bind9-utils'],
   dig: ['dig', 'bind9-dnsutils'],
@@ -24,7 +28,11 @@ const PEERS = {
   avahi: ['avahi-browse', 'avahi-daemon avahi-utils dbus'],
   zeroconf: ['/usr/lib/python3/dist-packages/zeroconf', 'python3-zeroconf'],
   nftables: ['nft', 'nftables iproute2'],
-  root: [process.geteuid?.() === 0 ? '/' : '/ as root', '', 'run the tests as root, which a network namespace needs'],
+  root: [
+    process.geteuid?.() === 0 ? '/' : '/ as root',
+    '',
+    'run the tests as root, which a network namespace needs',
+  ],
   postgres: [`${POSTGRES}/initdb`, 'postgresql'],
   faketime: [FAKETIME, 'libfaketime procps'],
   prlimit: ['prlimit', 'util-linux'],
@@ -52,11 +60,18 @@ const PEERS = {
   npmCache: [`${CACHE}/npm/.fetched`, '', 'node test/rigs/fetch.js npm'],
   released: [`${CACHE}/released/.fetched`, '', 'node test/rigs/fetch.js released'],
   secondRelease: [`${CACHE}/released-2/.fetched`, '', 'node test/rigs/fetch.js released-2'],
-  packages: [stamp('release') === stamp('dist') ? RELEASE : '/ of the present code', '', 'npm run package'],
+  packages: [
+    stamp('release') === stamp('dist') ? RELEASE : '/ of the present code',
+    '',
+    'npm run package',
+  ],
   kernel: [`${CACHE}/kernel/vmlinuz`, '', 'node test/rigs/fetch.js kernel'],
 };
 
-/** A suite that needs real peers. Without them it is skipped, and says how to install them. It is never quick. */
+/**
+ * A suite that needs real peers. Without them it is skipped, and says how to install them. It is
+ * never quick.
+ */
 export function describeWith(peers: (keyof typeof PEERS)[], name: string, suite: () => void) {
   if (process.env.TEST_SUITE === 'quick') return;
   const missing = peers

@@ -22,7 +22,11 @@ export async function until<T>(
 }
 
 /** A process that is killed when the test ends. */
-export function start(command: string, args: string[], options: SpawnOptions & { input?: string } = {}) {
+export function start(
+  command: string,
+  args: string[],
+  options: SpawnOptions & { input?: string } = {},
+) {
   const child = spawn(command, args, options);
   let ended = false;
   const exited = once(child, 'close')
@@ -59,26 +63,38 @@ export function start(command: string, args: string[], options: SpawnOptions & {
   return self;
 }
 
-export async function run(command: string, args: string[], options: SpawnOptions & { input?: string } = {}) {
+export async function run(
+  command: string,
+  args: string[],
+  options: SpawnOptions & { input?: string } = {},
+) {
   const started = start(command, args, { input: '', ...options });
   const status = await started.exited;
   return { status, stdout: started.stdout, stderr: started.stderr };
 }
 
 /** Resolves with the output of a program that must succeed. */
-export async function must(command: string, args: string[], options: SpawnOptions & { input?: string } = {}) {
+export async function must(
+  command: string,
+  args: string[],
+  options: SpawnOptions & { input?: string } = {},
+) {
   const { status, stdout, stderr } = await run(command, args, options);
-  if (status !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${status}:\n${stdout}${stderr}`);
+  if (status !== 0)
+    throw new Error(`${command} ${args.join(' ')} exited with ${status}:\n${stdout}${stderr}`);
   return stdout;
 }
 
 /** Keeps the developer's own settings and state out of a test. */
 function isolated(options) {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !key.startsWith('ROLLCALL_')));
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([key]) => !key.startsWith('ROLLCALL_')),
+  );
   return { ...options, env: { ...env, XDG_STATE_HOME: scratch(), ...options.env } };
 }
 
-export const rollcall = (args: string[], options = {}) => run(process.execPath, [MAIN, ...args], isolated(options));
+export const rollcall = (args: string[], options = {}) =>
+  run(process.execPath, [MAIN, ...args], isolated(options));
 export const startRollcall = (args: string[], options = {}) =>
   start(process.execPath, [MAIN, ...args], isolated(options));
 
@@ -89,11 +105,18 @@ let nextPort = Math.floor(Math.random() * PORTS_PER_BLOCK);
 
 /** Free for TCP and UDP, and below the range that the system hands to outgoing connections. */
 export async function freePort(): Promise<number> {
-  // Each worker has its own block, so none takes a port that another is about to use, or has let go for a restart.
+  // Each worker has its own block, so none takes a port that another is about to use, or has let go
+  // for a restart.
   const block = Number(process.env.VITEST_POOL_ID ?? 0) % PORT_BLOCKS;
   const port = FIRST_PORT + block * PORTS_PER_BLOCK + (nextPort++ % PORTS_PER_BLOCK);
-  const [tcp, udp] = [createServer().listen(port, '127.0.0.1'), createSocket('udp4').bind(port, '127.0.0.1')];
+  const [tcp, udp] = [
+    createServer().listen(port, '127.0.0.1'),
+    createSocket('udp4').bind(port, '127.0.0.1'),
+  ];
   const results = await Promise.allSettled([once(tcp, 'listening'), once(udp, 'listening')]);
-  await Promise.all([new Promise((done) => tcp.close(done)), new Promise((done) => udp.close(done))]);
+  await Promise.all([
+    new Promise((done) => tcp.close(done)),
+    new Promise((done) => udp.close(done)),
+  ]);
   return results.every(({ status }) => status === 'fulfilled') ? port : freePort();
 }

@@ -25,11 +25,15 @@ export async function startProxy(moreConfiguration = '') {
   return { origin: `http://127.0.0.1:${port}`, url, launch, tinyproxy: await launch() };
 }
 
-/** A port that leads to `port` only for the proxy. Any other connection is reset, or left without an answer. */
+/**
+ * A port that leads to `port` only for the proxy. Any other connection is reset, or left without an
+ * answer.
+ */
 export async function startFirewall(port: number, others: 'reset' | 'ignored' = 'reset') {
   const filter = (client: Socket) => {
     client.on('error', () => {});
-    if (client.remoteAddress !== PROXY_SOURCE) return others === 'reset' ? client.resetAndDestroy() : client.resume();
+    if (client.remoteAddress !== PROXY_SOURCE)
+      return others === 'reset' ? client.resetAndDestroy() : client.resume();
     const inner = connect(port, '127.0.0.1').on('error', () => client.destroy());
     client.on('close', () => inner.destroy());
     return client.pipe(inner).pipe(client);

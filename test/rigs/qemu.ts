@@ -31,8 +31,9 @@ const UNDER_SYSTEMD = [
 ];
 
 /**
- * Boots Debian's kernel, with no network, and runs a shell script on this machine's files, shared read-only. The script
- * starts in a folder that it can write to; the result reads a file from there.
+ * Boots Debian's kernel, with no network, and runs a shell script on this machine's files, shared
+ * read-only. The script starts in a folder that it can write to; the result reads a file from
+ * there.
  */
 export async function runInGuest(script: string, devices: string[], { systemd = false } = {}) {
   const [kernel, image, out] = [`${CACHE}/kernel`, scratch(), scratch()];
@@ -50,7 +51,8 @@ export async function runInGuest(script: string, devices: string[], { systemd = 
     'overlay',
   ]);
   const modules = [...new Set(needed.match(/\/\S+\.ko\S*/g))];
-  for (const file of [which('busybox')!, ...modules]) copyFileSync(file, `${image}/${basename(file)}`);
+  for (const file of [which('busybox')!, ...modules])
+    copyFileSync(file, `${image}/${basename(file)}`);
   mkdirSync(`${image}/host`);
   writeFileSync(
     `${out}/script`,
@@ -68,12 +70,16 @@ export async function runInGuest(script: string, devices: string[], { systemd = 
       mode: 0o755,
     },
   );
-  await must('cpio', ['-o', '-H', 'newc', '-O', `${out}/initrd`], { cwd: image, input: readdirSync(image).join('\n') });
+  await must('cpio', ['-o', '-H', 'newc', '-O', `${out}/initrd`], {
+    cwd: image,
+    input: readdirSync(image).join('\n'),
+  });
   const guest = start('qemu-system-x86_64', [
     ...`-accel tcg -cpu max -m 1024 -nic none -nographic -no-reboot -kernel ${kernel}/vmlinuz -initrd ${out}/initrd`.split(
       ' ',
     ),
-    // The guest's clock counts a nanosecond an instruction, so its deadlines hold however busy this machine is.
+    // The guest's clock counts a nanosecond an instruction, so its deadlines hold however busy this
+    // machine is.
     ...['-icount', 'shift=0'],
     ...['-append', 'console=ttyS0 quiet panic=-1 mitigations=off'],
     ...['-virtfs', 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap'],
@@ -82,7 +88,8 @@ export async function runInGuest(script: string, devices: string[], { systemd = 
   ]);
   await guest.waitFor(/Power down/, 840_000);
   return (file: string) => {
-    if (!readdirSync(out).includes(file)) throw new Error(`The guest wrote no ${file}:\n${guest.stdout}`);
+    if (!readdirSync(out).includes(file))
+      throw new Error(`The guest wrote no ${file}:\n${guest.stdout}`);
     return readFileSync(`${out}/${file}`, 'utf8');
   };
 }

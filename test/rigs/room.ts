@@ -1,7 +1,10 @@
 import { must, ROOT } from './process.js';
 import { scratch } from './scope.js';
 
-/** Builds linux/room.c. The result gives ALSA's configuration for a device of that name, with that fault. */
+/**
+ * Builds linux/room.c. The result gives ALSA's configuration for a device of that name, with that
+ * fault.
+ */
 export async function buildRoom() {
   const library = `${scratch()}/room.so`;
   await must('gcc', [

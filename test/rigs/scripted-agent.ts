@@ -17,10 +17,15 @@ export async function connect({ url }, credential: string, options = {}) {
     if (message.type === 'manifest') manifests.push(message.manifest);
     else inbox.push(message);
   });
-  socket.on('close', (code, reason) => inbox.push({ type: 'closed', code, reason: String(reason) }));
+  socket.on('close', (code, reason) =>
+    inbox.push({ type: 'closed', code, reason: String(reason) }),
+  );
   await once(socket, 'open');
   const next = () => until(() => inbox.shift());
-  const say = (message) => (socket.send(typeof message === 'string' ? message : JSON.stringify(message)), next());
+  const say = (message) => (
+    socket.send(typeof message === 'string' ? message : JSON.stringify(message)),
+    next()
+  );
   return { socket, manifests, next, say, welcome: await next() };
 }
 
@@ -42,7 +47,8 @@ export async function join(
   const first = { type: 'snapshot', stream: 's', seq: 0, mark: 'm0', host, devices, probes: [] };
   await link.say(first);
   let seq = 0;
-  const change = (delta) => link.say({ type: 'delta', seq: ++seq, mark: `m${seq}`, upsert: [], remove: [], ...delta });
+  const change = (delta) =>
+    link.say({ type: 'delta', seq: ++seq, mark: `m${seq}`, upsert: [], remove: [], ...delta });
   return {
     ...link,
     credential,

@@ -7,7 +7,10 @@ export function reply({ id, opcode, questions }, parts = {}) {
   return encodeMessage(makeMessage({ id, opcode, questions, flags: { qr: true }, ...parts }));
 }
 
-/** A UDP server that misbehaves as no real one will on request. `script` gives the datagrams to send back. */
+/**
+ * A UDP server that misbehaves as no real one will on request. `script` gives the datagrams to send
+ * back.
+ */
 export async function scriptedServer(script, host = '127.0.0.1') {
   const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
   const requests = [];

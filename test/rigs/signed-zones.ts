@@ -6,7 +6,10 @@ import { scratch } from './scope.js';
 export const apex = (origin: string) =>
   `$ORIGIN ${origin}.\n$TTL 60\n@ SOA ns hostmaster 1 300 60 86400 10\n@ NS ns\nns A 127.0.0.1\n`;
 
-/** Signs with BIND's tools, and gives one record a line, the DS records, and a file with the key as an anchor. */
+/**
+ * Signs with BIND's tools, and gives one record a line, the DS records, and a file with the key as
+ * an anchor.
+ */
 export async function signZone(
   origin: string,
   text: string,
@@ -16,14 +19,26 @@ export async function signZone(
   const key = (
     await must(
       'dnssec-keygen',
-      ['-q', '-a', algorithm, ...(algorithm.includes('RSA') ? ['-b', '1024'] : []), '-f', 'KSK', origin],
+      [
+        '-q',
+        '-a',
+        algorithm,
+        ...(algorithm.includes('RSA') ? ['-b', '1024'] : []),
+        '-f',
+        'KSK',
+        origin,
+      ],
       { cwd },
     )
   ).trim();
   writeFileSync(`${cwd}/zone`, `${text}\n$INCLUDE ${key}.key\n`);
-  await must('dnssec-signzone', ['-q', '-P', '-z', '-O', 'full', '-o', origin, '-f', 'signed', ...flags, 'zone', key], {
-    cwd,
-  });
+  await must(
+    'dnssec-signzone',
+    ['-q', '-P', '-z', '-O', 'full', '-o', origin, '-f', 'signed', ...flags, 'zone', key],
+    {
+      cwd,
+    },
+  );
   return {
     text: readFileSync(`${cwd}/signed`, 'utf8'),
     ds: readFileSync(`${cwd}/dsset-${origin}.`, 'utf8'),

@@ -1,4 +1,5 @@
-// Which test files make up a suite, and in what order. A file's place follows from its folder and the rigs it imports.
+// Which test files make up a suite, and in what order. A file's place follows from its folder and
+// the rigs it imports.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,7 +12,10 @@ const LONG_RUNS = /^test\/(installer|faults|fuzz)\/|\/size\.test\.ts$/;
 const OTHER_PEERS = /^test\/dashboard\/|\/(postgres(-\w+)?|publish)\.test\.ts$/;
 /** They start whole servers or a browser, which takes seconds for each test. */
 const SERVER_RIGS = ['up', 'browser', 'postgres', 'kerberos', 'other-dns', 'lan'];
-/** A sysfs tree has colons in its names and symbolic links; terminals and namespaces are Linux's own. */
+/**
+ * A sysfs tree has colons in its names and symbolic links; terminals and namespaces are Linux's
+ * own.
+ */
 const LINUX_RIGS = ['sysroot', 'loopback-plug', 'pty', 'namespace'];
 
 export interface TestFile {

@@ -4,7 +4,11 @@ import { Scanner } from '../../probes/scanner.js';
 import { scratch } from './scope.js';
 
 export const XHCI = '/devices/pci0000:00/0000:00:14.0';
-export const READER = { id: '27c6:609c', product: 'Goodix USB2.0 MISC', serial: 'UID5F3A_XXXX_MOC_B0' };
+export const READER = {
+  id: '27c6:609c',
+  product: 'Goodix USB2.0 MISC',
+  serial: 'UID5F3A_XXXX_MOC_B0',
+};
 
 /** A sysfs tree laid out as the kernel does it. */
 export class Sysroot {
@@ -24,13 +28,24 @@ export class Sysroot {
     symlinkSync(relative(dirname(from), to), from);
   }
 
-  /** `subsystem` is `bus/NAME` or `class/NAME`. The node is listed last, so a scan never sees half of it. */
-  node(path: string, subsystem: string, attrs: Record<string, string | Buffer | undefined> = {}, driver?: string) {
+  /**
+   * `subsystem` is `bus/NAME` or `class/NAME`. The node is listed last, so a scan never sees half
+   * of it.
+   */
+  node(
+    path: string,
+    subsystem: string,
+    attrs: Record<string, string | Buffer | undefined> = {},
+    driver?: string,
+  ) {
     for (const [name, value] of Object.entries({ uevent: '', ...attrs }))
       if (value !== undefined) this.write(`sys${path}/${name}`, value);
     this.link(`${path}/subsystem`, subsystem);
     if (driver) this.link(`${path}/driver`, `${subsystem}/drivers/${driver}`);
-    this.link(`${subsystem}${subsystem.startsWith('bus/') ? '/devices' : ''}/${basename(path)}`, path);
+    this.link(
+      `${subsystem}${subsystem.startsWith('bus/') ? '/devices' : ''}/${basename(path)}`,
+      path,
+    );
     return path;
   }
 
@@ -42,13 +57,22 @@ export class Sysroot {
 
   pci(slot: string, id: string, code: string, driver?: string) {
     const [vendor, device] = id.split(':').map((hex) => `0x${hex}`);
-    return this.node(`/devices/pci0000:00/${slot}`, 'bus/pci', { vendor, device, class: `0x${code}` }, driver);
+    return this.node(
+      `/devices/pci0000:00/${slot}`,
+      'bus/pci',
+      { vendor, device, class: `0x${code}` },
+      driver,
+    );
   }
 
   /** Each interface is its class code, then its driver if it has one: `'030101 usbhid'`. */
   usb(
     port: string,
-    { id, interfaces = ['ff0000'], ...attrs }: { id: string; interfaces?: string[]; [name: string]: unknown },
+    {
+      id,
+      interfaces = ['ff0000'],
+      ...attrs
+    }: { id: string; interfaces?: string[]; [name: string]: unknown },
   ) {
     const hub = `${XHCI}/usb${port.split('-')[0]}`;
     if (!existsSync(`${this.dir}/sys${hub}`))
@@ -57,7 +81,10 @@ export class Sysroot {
     const described = interfaces.map(
       (text, number) => `0904${number.toString(16).padStart(2, '0')}0000${text.slice(0, 6)}00`,
     );
-    const descriptors = Buffer.from(`1201${'00'.repeat(16)}090200000101008032${described.join('')}`, 'hex');
+    const descriptors = Buffer.from(
+      `1201${'00'.repeat(16)}090200000101008032${described.join('')}`,
+      'hex',
+    );
     const path = this.node(
       `${hub}/${port}`,
       'bus/usb',
@@ -86,7 +113,12 @@ export class Sysroot {
     });
     ttys.forEach((tty, number) =>
       this.child(
-        this.node(`${device.at(number)}/${tty}`, 'bus/usb-serial', { port_number: '0' }, 'ftdi_sio'),
+        this.node(
+          `${device.at(number)}/${tty}`,
+          'bus/usb-serial',
+          { port_number: '0' },
+          'ftdi_sio',
+        ),
         'tty',
         tty,
       ),
@@ -97,7 +129,8 @@ export class Sysroot {
   unplug({ path }: { path: string }) {
     const sys = join(this.dir, 'sys');
     const usb = join(sys, 'bus/usb/devices');
-    for (const name of readdirSync(usb)) if (name.split(':')[0] === basename(path)) rmSync(join(usb, name));
+    for (const name of readdirSync(usb))
+      if (name.split(':')[0] === basename(path)) rmSync(join(usb, name));
     rmSync(sys + path, { recursive: true });
   }
 
@@ -110,10 +143,17 @@ export class Sysroot {
   }
 
   scan(options = {}) {
-    return new Scanner({ sysroot: this.dir, name: 'tab-017', identify: () => 'host-a', ...options }).scan();
+    return new Scanner({
+      sysroot: this.dir,
+      name: 'tab-017',
+      identify: () => 'host-a',
+      ...options,
+    }).scan();
   }
 
   async devices(options = {}) {
-    return (await this.scan(options)).devices.filter(({ kind }) => kind !== 'hub' && kind !== 'system');
+    return (await this.scan(options)).devices.filter(
+      ({ kind }) => kind !== 'hub' && kind !== 'system',
+    );
   }
 }

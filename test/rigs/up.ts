@@ -3,7 +3,9 @@ import { rollcall, startRollcall } from './process.js';
 import { scratch } from './scope.js';
 
 export async function createToken(dataDir: string, role: string, ...args: string[]) {
-  return (await rollcall(['token', 'create', '--role', role, '--data-dir', dataDir, ...args])).stdout.trim();
+  return (
+    await rollcall(['token', 'create', '--role', role, '--data-dir', dataDir, ...args])
+  ).stdout.trim();
 }
 
 /** Starts a command that prints one line of JSON when it is ready. */
@@ -28,7 +30,8 @@ async function serve(args: string[], dataDir: string, database?: string, env = {
     return Object.defineProperty(await response.json(), 'status', { value: response.status });
   };
   const get = (path: string) => send('GET', path);
-  const token = async (role: string, more = {}) => (await send('POST', 'tokens', { role, ...more })).token;
+  const token = async (role: string, more = {}) =>
+    (await send('POST', 'tokens', { role, ...more })).token;
   return {
     ...info,
     port: Number(new URL(info.url).port),
@@ -43,9 +46,25 @@ async function serve(args: string[], dataDir: string, database?: string, env = {
   };
 }
 
-export async function startUp(sysroot: string, { dataDir = scratch(), args = [] as string[] } = {}) {
+export async function startUp(
+  sysroot: string,
+  { dataDir = scratch(), args = [] as string[] } = {},
+) {
   const up = await serve(
-    ['up', '--port', '0', '--dns-port', '0', '--sysroot', sysroot, '--name', 'tab-017', '--interval', '0.05', ...args],
+    [
+      'up',
+      '--port',
+      '0',
+      '--dns-port',
+      '0',
+      '--sysroot',
+      sysroot,
+      '--name',
+      'tab-017',
+      '--interval',
+      '0.05',
+      ...args,
+    ],
     dataDir,
   );
   return { ...up, dns: toolsFor(Number(up.dnsServer.split(':')[1]), up.tsigKey, up.zone) };
@@ -70,8 +89,22 @@ export function startAgent(
   root,
   { dataDir = scratch(), name = 'tab-017', token = '', args = [] as string[] } = {},
 ) {
-  const flags = ['--server', url, '--sysroot', root.dir, '--name', name, '--data-dir', dataDir, '--interval', '0.05'];
-  return Object.assign(startRollcall(['agent', ...flags, ...(token ? ['--enroll-token', token] : []), ...args]), {
+  const flags = [
+    '--server',
+    url,
+    '--sysroot',
+    root.dir,
+    '--name',
+    name,
+    '--data-dir',
     dataDir,
-  });
+    '--interval',
+    '0.05',
+  ];
+  return Object.assign(
+    startRollcall(['agent', ...flags, ...(token ? ['--enroll-token', token] : []), ...args]),
+    {
+      dataDir,
+    },
+  );
 }

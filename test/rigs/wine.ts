@@ -1,4 +1,13 @@
-import { closeSync, cpSync, mkdirSync, openSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  cpSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { CACHE } from './paths.js';
 import { must, ROOT, run, start, until } from './process.js';
 import { defer, scratch } from './scope.js';
@@ -12,7 +21,9 @@ function regValue(value: string | string[]) {
     .replace(/..(?!$)/g, '$&,')}`;
 }
 
-/** A new Windows 10 prefix with the built product in C:\app. `within` puts all of it in a namespace. */
+/**
+ * A new Windows 10 prefix with the built product in C:\app. `within` puts all of it in a namespace.
+ */
 export async function startWine(within: string[] = []) {
   const command = (...words: string[]): [string, string[]] => {
     const [program, ...args] = [...within, ...words];
@@ -74,7 +85,8 @@ export async function startWine(within: string[] = []) {
   cpSync(`${ROOT}package.json`, `${drive}/app/package.json`);
   cpSync(`${ROOT}dist`, `${drive}/app/dist`, { recursive: true });
   cpSync(`${ROOT}test/rigs/windows`, `${drive}/app/rigs`, { recursive: true });
-  for (const name of ['node.exe', 'node_modules']) symlinkSync(`${CACHE}/windows/${name}`, `${drive}/app/${name}`);
+  for (const name of ['node.exe', 'node_modules'])
+    symlinkSync(`${CACHE}/windows/${name}`, `${drive}/app/${name}`);
 
   const node = (args: string[], more = {}) =>
     launch(
@@ -113,7 +125,10 @@ export async function startWine(within: string[] = []) {
         '/S',
         write(
           'import.reg',
-          Buffer.from(`\ufeffWindows Registry Editor Version 5.00\r\n\r\n${lines.join('\r\n')}\r\n`, 'utf16le'),
+          Buffer.from(
+            `\ufeffWindows Registry Editor Version 5.00\r\n\r\n${lines.join('\r\n')}\r\n`,
+            'utf16le',
+          ),
         ),
       ]);
     },

@@ -1,6 +1,9 @@
 import { strToU8, zipSync } from 'fflate';
 
-/** The files of a workbook with shared strings. A cell is text, a number, or `{ xml }` for the inside of its tag. */
+/**
+ * The files of a workbook with shared strings. A cell is text, a number, or `{ xml }` for the
+ * inside of its tag.
+ */
 export function xlsxParts(...sheets) {
   const strings = [];
   const cell = (value, column, row) => {
@@ -15,12 +18,17 @@ export function xlsxParts(...sheets) {
   return {
     'xl/workbook.xml': `<workbook><sheets>${sheets.map((_, n) => `<sheet name="S${n}" r:id="r${n}"/>`).join('')}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${sheets.map((_, n) => `<Relationship Id="r${n}" Target="worksheets/s${n}.xml"/>`).join('')}</Relationships>`,
-    'xl/styles.xml': '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="11"/></cellXfs></styleSheet>',
+    'xl/styles.xml':
+      '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="11"/></cellXfs></styleSheet>',
     ...Object.fromEntries(sheets.map((rows, n) => [`xl/worksheets/s${n}.xml`, sheetXml(rows)])),
     'xl/sharedStrings.xml': `<sst>${strings.map((text) => `<si><t>${text}</t></si>`).join('')}</sst>`,
   };
 }
 
 export function xlsx(...sheets) {
-  return zipSync(Object.fromEntries(Object.entries(xlsxParts(...sheets)).map(([name, xml]) => [name, strToU8(xml)])));
+  return zipSync(
+    Object.fromEntries(
+      Object.entries(xlsxParts(...sheets)).map(([name, xml]) => [name, strToU8(xml)]),
+    ),
+  );
 }

@@ -13,5 +13,7 @@ it("follows GitHub's schema for a workflow, as one with a misspelt key does not"
 it('runs only scripts that exist', () => {
   const { scripts } = JSON.parse(readFileSync(`${ROOT}package.json`, 'utf8'));
   expect(Object.keys(scripts)).toEqual(expect.arrayContaining(WORKFLOW.match(/(?<=npm run )\S+/g)));
-  expect(WORKFLOW.match(/(scripts|\.ci)\/\S+/g).filter((path) => !existsSync(ROOT + path))).toEqual([]);
+  expect(WORKFLOW.match(/(scripts|\.ci)\/\S+/g).filter((path) => !existsSync(ROOT + path))).toEqual(
+    [],
+  );
 });

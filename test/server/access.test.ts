@@ -36,7 +36,9 @@ function rolesOf(method, path) {
   if (path.endsWith('/manifests/assigned')) return ['agent', 'enroll'];
   if (path.endsWith('/leave') || path.endsWith('/identifiers')) return ['agent'];
   if (path.endsWith('/session')) return ['admin', 'viewer'];
-  return method !== 'GET' || /tokens|audit|webhooks|alert-channels/.test(path) ? ['admin'] : ['admin', 'viewer'];
+  return method !== 'GET' || /tokens|audit|webhooks|alert-channels/.test(path)
+    ? ['admin']
+    : ['admin', 'viewer'];
 }
 
 function knock(path, headers) {
@@ -50,7 +52,10 @@ function knock(path, headers) {
 
 async function signIn(token) {
   const response = await server.request('POST', 'session', undefined, token);
-  return { header: response.headers.get('set-cookie'), cookie: response.headers.get('set-cookie').split(';')[0] };
+  return {
+    header: response.headers.get('set-cookie'),
+    cookie: response.headers.get('set-cookie').split(';')[0],
+  };
 }
 
 it('refuses every route and socket without a token, and with the wrong role', async () => {
@@ -61,11 +66,18 @@ it('refuses every route and socket without a token, and with the wrong role', as
         method,
         headers: bearer(tokens[role]),
       });
-      const expected = !role ? [401] : rolesOf(method, path).includes(role) ? [200, 400, 404] : [403];
+      const expected = !role
+        ? [401]
+        : rolesOf(method, path).includes(role)
+          ? [200, 400, 404]
+          : [403];
       expect(expected, `${method} ${path} as ${role}`).toContain(status);
     }
   }
-  for (const [path, wrong] of Object.entries({ agent: ['admin', 'viewer', 'enroll'], live: ['agent', 'enroll'] })) {
+  for (const [path, wrong] of Object.entries({
+    agent: ['admin', 'viewer', 'enroll'],
+    live: ['agent', 'enroll'],
+  })) {
     expect(await knock(path)).toBe(401);
     for (const role of wrong) expect(await knock(path, bearer(tokens[role]))).toBe(403);
   }
@@ -84,7 +96,12 @@ it('answers as its OpenAPI document says', async () => {
     serial: 'SN-1',
     host,
   };
-  await server.send('POST', 'results', { ...record, requirements: [], required: [], missing: [] }, tokens.enroll);
+  await server.send(
+    'POST',
+    'results',
+    { ...record, requirements: [], required: [], missing: [] },
+    tokens.enroll,
+  );
   const ajv = new Ajv2020({ strict: false, validateFormats: false });
   for (const { path, method, spec } of routes()) {
     const schema = spec.responses[200].content['application/json']?.schema;
@@ -118,7 +135,9 @@ it("describes the server's proof as the one route of the API that needs no token
   const { requestBody, responses } = open[0].spec;
   const ajv = new Ajv2020({ strict: false, validateFormats: false });
   expect(ajv.validate(requestBody.content['application/json'].schema, question)).toBe(true);
-  expect(ajv.validate(responses[200].content['application/json'].schema, await response.json())).toBe(true);
+  expect(
+    ajv.validate(responses[200].content['application/json'].schema, await response.json()),
+  ).toBe(true);
 });
 
 it('stores no token in the clear', () => {
@@ -126,7 +145,8 @@ it('stores no token in the clear', () => {
     .map((file) => readFileSync(`${server.dataDir}/${file}`, 'latin1'))
     .join();
   expect(stored).toContain('tester');
-  for (const token of Object.values(tokens)) expect(stored + server.process.stderr).not.toContain(token);
+  for (const token of Object.values(tokens))
+    expect(stored + server.process.stderr).not.toContain(token);
 });
 
 it('takes a cookie only from its own page, and ends the session with its token', async () => {
@@ -134,7 +154,12 @@ it('takes a cookie only from its own page, and ends the session with its token',
   const { header, cookie } = await signIn(token);
   expect(header).toMatch(/HttpOnly; SameSite=Strict/);
   const post = async (headers) =>
-    (await fetch(`${server.url}api/v1/hosts/a/dismiss`, { method: 'POST', headers: { cookie, ...headers } })).status;
+    (
+      await fetch(`${server.url}api/v1/hosts/a/dismiss`, {
+        method: 'POST',
+        headers: { cookie, ...headers },
+      })
+    ).status;
   const [own, foreign] = [{ 'x-rollcall-request': '1' }, { origin: 'http://127.0.0.1:1' }];
   expect([
     await post({}),

@@ -41,20 +41,27 @@ async function addChannel(server, settings) {
 
 async function addReceiver(server, settings) {
   const receiver = await startReceiver();
-  return Object.assign(receiver, { channel: await addChannel(server, { url: receiver.url, ...settings }) });
+  return Object.assign(receiver, {
+    channel: await addChannel(server, { url: receiver.url, ...settings }),
+  });
 }
 
 async function lineOf(server, line: string) {
   const token = await server.token('enroll', { tags: { line } });
-  return async (record) => expect((await server.send('POST', 'results', record, token)).status).toBe(200);
+  return async (record) =>
+    expect((await server.send('POST', 'results', record, token)).status).toBe(200);
 }
 
 const drained = (server) =>
-  until(async () => (await server.get('alert-channels')).items.every(({ pending }) => pending === 0));
+  until(async () =>
+    (await server.get('alert-channels')).items.every(({ pending }) => pending === 0),
+  );
 
 async function expectNoSecrets(server) {
   const answers = await Promise.all(['alert-channels', 'webhooks', 'audit'].map(server.get));
-  expect(JSON.stringify([answers, server.process.stdout, server.process.stderr])).not.toMatch(/SECRET|whsec_/);
+  expect(JSON.stringify([answers, server.process.stdout, server.process.stderr])).not.toMatch(
+    /SECRET|whsec_/,
+  );
 }
 
 async function expectRunAlerts(server) {
@@ -81,9 +88,14 @@ async function expectRunAlerts(server) {
   await slack.channel.change({ digestSeconds: 1 });
   await drained(server);
 
-  const heard = signed.calls.map(({ type, data }) => (type === 'unit.failed' ? data.unit.serial : data.count));
+  const heard = signed.calls.map(({ type, data }) =>
+    type === 'unit.failed' ? data.unit.serial : data.count,
+  );
   expect(heard).toEqual(['A', 'B', 'D', 'E', 'e', 'G', 'H', 3, 'I']);
-  expect(signed.calls[7].data).toMatchObject({ line: '3', failure: { name: 'Reader', cause: 'missing' } });
+  expect(signed.calls[7].data).toMatchObject({
+    line: '3',
+    failure: { name: 'Reader', cause: 'missing' },
+  });
   expect(slack.calls.map(({ text }) => text)).toEqual(['9 failed runs, 1 repeated failure']);
   expect(slack.calls[0].body).toContain(`<${server.url}#/units/A|`);
   expect(released.calls).toEqual([]);
@@ -108,7 +120,8 @@ async function expectRunAlerts(server) {
   expect(signed.calls.at(-1)).toMatchObject({ status: 200, data: { unit: { serial: 'K' } } });
   expect(slack.calls.at(-1)).toMatchObject({ status: 200, text: 'Unit K failed' });
   await expectNoSecrets(server);
-  for (const { id } of (await server.get('alert-channels')).items) await server.send('DELETE', `alert-channels/${id}`);
+  for (const { id } of (await server.get('alert-channels')).items)
+    await server.send('DELETE', `alert-channels/${id}`);
 }
 
 async function expectHostAlerts(server) {
@@ -132,7 +145,9 @@ async function expectHostAlerts(server) {
     'host.failed',
     'host.recovered',
   ]);
-  const titles = teams.calls.map(({ attachments }) => attachments[0].content.body[0].inlines[0].text);
+  const titles = teams.calls.map(
+    ({ attachments }) => attachments[0].content.body[0].inlines[0].text,
+  );
   expect(titles).toEqual(['Host bad failed', 'Host bad recovered']);
 
   const marks = { firmware: 'board', mac: 'adapter' };
@@ -140,7 +155,9 @@ async function expectHostAlerts(server) {
   await after(beforeReimage.pull);
   await after(beforeReimage.leave);
   await after(() => join(server, 'new-image', { marks }));
-  expect(teams.calls.at(-1).attachments[0].content.body[0].inlines[0].text).toBe('Host new-image recovered');
+  expect(teams.calls.at(-1).attachments[0].content.body[0].inlines[0].text).toBe(
+    'Host new-image recovered',
+  );
 
   expect(await signed.channel.test()).toEqual({ delivered: true });
   const call = signed.calls.at(-1);
@@ -162,7 +179,8 @@ it('tells each channel what it has chosen, a burst as one digest, and nobody of 
   expectAlerts());
 
 describeWith(['postgres'], 'on PostgreSQL', () => {
-  it('raises and delivers the same alerts', async () => expectAlerts(await (await startPostgres()).database()));
+  it('raises and delivers the same alerts', async () =>
+    expectAlerts(await (await startPostgres()).database()));
 });
 
 describeWith(['aiosmtpd', 'openssl'], 'e-mail', () => {
@@ -171,14 +189,29 @@ describeWith(['aiosmtpd', 'openssl'], 'e-mail', () => {
     const login = { cert: `${dir}/cert.pem`, key: `${dir}/key.pem`, password: 'MAIL-SECRET' };
     const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=mail';
     const names = ['-addext', 'subjectAltName=IP:127.0.0.1'];
-    await must('openssl', [...request.split(' '), ...names, '-keyout', login.key, '-out', login.cert]);
+    await must('openssl', [
+      ...request.split(' '),
+      ...names,
+      '-keyout',
+      login.key,
+      '-out',
+      login.cert,
+    ]);
     const [server, plain, starttls, tls] = await Promise.all([
-      startCentral({ args: ['--public-url', 'https://plant.example/qa'], env: { NODE_EXTRA_CA_CERTS: login.cert } }),
+      startCentral({
+        args: ['--public-url', 'https://plant.example/qa'],
+        env: { NODE_EXTRA_CA_CERTS: login.cert },
+      }),
       startSmtp('none'),
       startSmtp('starttls', login),
       startSmtp('tls', login),
     ]);
-    const mail = { type: 'email', from: 'rollcall@plant.example', to: ['qa@plant.example'], digestSeconds: 0 };
+    const mail = {
+      type: 'email',
+      from: 'rollcall@plant.example',
+      to: ['qa@plant.example'],
+      digestSeconds: 0,
+    };
     const user = { user: 'rollcall', password: login.password };
     const tried = async (smtp, more = {}) => {
       const channel = await addChannel(server, { ...mail, smtp, ...more });
@@ -189,15 +222,25 @@ describeWith(['aiosmtpd', 'openssl'], 'e-mail', () => {
     };
     for (const { address, mails } of [starttls, tls]) {
       expect(await tried({ ...address, ...user })).toBeUndefined();
-      await expect.poll(mails).toMatchObject([{ subject: '[Rollcall] A test from Rollcall', authenticated: true }]);
+      await expect
+        .poll(mails)
+        .toMatchObject([{ subject: '[Rollcall] A test from Rollcall', authenticated: true }]);
     }
     expect([
       await tried({ ...starttls.address, ...user, password: 'WRONG-SECRET' }),
       await tried({ ...plain.address, ...user, security: 'starttls' }),
       await tried({ ...plain.address, security: 'tls' }),
       await tried(plain.address, { to: ['nobody@plant.example'] }),
-      await tried({ ...tls.address, ...user }, { to: ['nobody@plant.example', 'qa@plant.example'] }),
-      (await server.send('POST', 'alert-channels', { ...mail, smtp: { ...plain.address, ...user } })).error,
+      await tried(
+        { ...tls.address, ...user },
+        { to: ['nobody@plant.example', 'qa@plant.example'] },
+      ),
+      (
+        await server.send('POST', 'alert-channels', {
+          ...mail,
+          smtp: { ...plain.address, ...user },
+        })
+      ).error,
     ]).toEqual([
       'The user or password was refused (SMTP 535)',
       'STARTTLS failed (SMTP 454)',

@@ -22,19 +22,26 @@ describeWith(['bind', 'dig'], "the server's part in DNS", () => {
     });
     const keyless = await join(server, 'keyless');
     const discover = async (...args) =>
-      JSON.parse((await rollcall(['discover', '--json', ...bind.flags.slice(0, 4), ...args])).stdout || '{}');
+      JSON.parse(
+        (await rollcall(['discover', '--json', ...bind.flags.slice(0, 4), ...args])).stdout || '{}',
+      );
     await expect
       .poll(() => discover('--kind', 'fingerprint'))
       .toMatchObject({ devices: [{ host: 'keyless' }, { host: 'own' }] });
     await keyless.pull();
-    await expect.poll(() => bind.short(`fingerprint.keyless.${ZONE}`, 'TXT')).toEqual(['"present=0" "count=0"']);
+    await expect
+      .poll(() => bind.short(`fingerprint.keyless.${ZONE}`, 'TXT'))
+      .toEqual(['"present=0" "count=0"']);
     await expect
       .poll(() => bind.short(`_fingerprint._sub._hwdev._tcp.${ZONE}`, 'PTR'))
       .toEqual([expect.stringContaining('.own.')]);
 
     for (const { id } of (await server.get('hosts')).items) {
       await expect
-        .poll(async () => new Set((await server.get(`hosts/${id}/dns`)).items.map(({ state }) => state)))
+        .poll(
+          async () =>
+            new Set((await server.get(`hosts/${id}/dns`)).items.map(({ state }) => state)),
+        )
         .toEqual(new Set(['published']));
       await server.send('POST', `hosts/${id}/retire`);
     }
@@ -62,10 +69,22 @@ describeWith(['bind', 'dig'], "the server's part in DNS", () => {
     mkdirSync(keys);
     renameSync(keyFile(`tab-017.${ZONE}`), `${keys}/tab-017.key`);
     const server = await startCentral({
-      args: ['--zone', ZONE, '--dns-port', '0', '--secondary', `127.0.0.1:${port}`, '--host-keys', keys],
+      args: [
+        '--zone',
+        ZONE,
+        '--dns-port',
+        '0',
+        '--secondary',
+        `127.0.0.1:${port}`,
+        '--host-keys',
+        keys,
+      ],
     });
     const primary = toolsFor(Number(server.dnsServer.split(':')[1]), `${keys}/tab-017.key`);
-    await startNamed(`zone "${ZONE}" { type secondary; primaries { 127.0.0.1 port ${primary.port}; }; };`, { port });
+    await startNamed(
+      `zone "${ZONE}" { type secondary; primaries { 127.0.0.1 port ${primary.port}; }; };`,
+      { port },
+    );
     const [secondary, root] = [toolsFor(port), new Sysroot()];
     await secondary.ready(() => 'the first transfer');
     root.usb('1-4', READER);
@@ -73,6 +92,8 @@ describeWith(['bind', 'dig'], "the server's part in DNS", () => {
       (await rollcall(['publish', ...primary.flags, '--sysroot', root.dir, '--name', name])).status;
     expect([await publish('tab-018'), await publish('tab-017')]).toEqual([3, 0]);
     // The zone's refresh interval is longer than this waits, so it takes a NOTIFY.
-    await expect.poll(() => secondary.short(`fingerprint.tab-017.${ZONE}`, 'TXT')).toEqual(['"present=1" "count=1"']);
+    await expect
+      .poll(() => secondary.short(`fingerprint.tab-017.${ZONE}`, 'TXT'))
+      .toEqual(['"present=1" "count=1"']);
   });
 });

@@ -17,7 +17,9 @@ const record = {
   manifestHash: 'h',
   operator: '=cmd|<操作>&',
   host: { id: 'host-a', name: 'tab-017', model: 'T10', serialNumber: '0012345' },
-  requirements: [{ name: 'Reader', verdict: 'fail', found: 0, expected: '1', reason: 'Gone.', cause: 'missing' }],
+  requirements: [
+    { name: 'Reader', verdict: 'fail', found: 0, expected: '1', reason: 'Gone.', cause: 'missing' },
+  ],
   required: [],
   missing: [],
 };
@@ -25,7 +27,10 @@ const record = {
 async function serverWithRecord() {
   const server = await startCentral();
   await server.send('POST', 'results', record, await server.token('enroll'));
-  return { ...server, download: async (path) => Buffer.from(await (await server.request('GET', path)).arrayBuffer()) };
+  return {
+    ...server,
+    download: async (path) => Buffer.from(await (await server.request('GET', path)).arrayBuffer()),
+  };
 }
 
 it('guards in CSV only what a spreadsheet would run', () => {
@@ -40,7 +45,10 @@ it("exports a period's records with their cause, model and time of receipt", asy
     parse(await server.download(`export/results.csv?${query}`), { bom: true, columns: true });
   const [row] = await rows('from=2020-01-01');
   expect(row).toMatchObject({ serialNumber: '0012345', cause: 'missing', model: 'T10' });
-  expect([(await rows(`from=${row.receivedAt}`)).length, (await rows(`to=${row.receivedAt}`)).length]).toEqual([1, 0]);
+  expect([
+    (await rows(`from=${row.receivedAt}`)).length,
+    (await rows(`to=${row.receivedAt}`)).length,
+  ]).toEqual([1, 0]);
   expect((await server.request('GET', 'export/results.csv?from=yesterday')).status).toBe(400);
 });
 
@@ -48,7 +56,10 @@ it('refuses an unknown time zone before an export begins', async () => {
   const server = await startCentral();
   for (const format of ['csv', 'json', 'xlsx']) {
     const response = await server.request('GET', `export/units.${format}?timeZone=Mars`);
-    expect([response.status, (await response.json()).error]).toEqual([400, expect.stringMatching(/^timeZone: /)]);
+    expect([response.status, (await response.json()).error]).toEqual([
+      400,
+      expect.stringMatching(/^timeZone: /),
+    ]);
   }
 });
 
@@ -62,7 +73,9 @@ print(json.dumps([[[[c.data_type, c.value] for c in row] for row in sheet] for s
   }
 
   it('holds text as text', async () => {
-    const [[headings, row]] = await sheetsOf(await (await serverWithRecord()).download('export/results.xlsx'));
+    const [[headings, row]] = await sheetsOf(
+      await (await serverWithRecord()).download('export/results.xlsx'),
+    );
     const cells = Object.fromEntries(headings.map(([, name], at) => [name, row[at]]));
     expect(cells).toMatchObject({
       serialNumber: ['s', '0012345'],
@@ -73,8 +86,11 @@ print(json.dumps([[[[c.data_type, c.value] for c in row] for row in sheet] for s
 
   it('goes on to another sheet when one is full', async () => {
     const chunks = [];
-    for await (const chunk of xlsxChunks('rows', ['n'], [[[1], [2]], [['a\x01b']]], 3)) chunks.push(chunk);
-    const values = (await sheetsOf(Buffer.concat(chunks))).map((sheet) => sheet.map(([[, value]]) => value));
+    for await (const chunk of xlsxChunks('rows', ['n'], [[[1], [2]], [['a\x01b']]], 3))
+      chunks.push(chunk);
+    const values = (await sheetsOf(Buffer.concat(chunks))).map((sheet) =>
+      sheet.map(([[, value]]) => value),
+    );
     expect(values).toEqual([
       ['n', 1, 2],
       ['n', 'a b'],
@@ -92,7 +108,9 @@ describeWith(['chromium'], 'the token form', () => {
     await form.getByLabel('Hosts it may enrol').fill('5');
     await form.getByRole('button', { name: 'Create token' }).click();
     await page.getByText('Copy it now').waitFor();
-    const { createdAt, expiresAt } = (await server.get('tokens')).items.find(({ name }) => name === 'Line 3');
+    const { createdAt, expiresAt } = (await server.get('tokens')).items.find(
+      ({ name }) => name === 'Line 3',
+    );
     expect((Date.parse(expiresAt) - Date.parse(createdAt)) / 86_400_000).toBeCloseTo(30);
   });
 });

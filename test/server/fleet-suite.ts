@@ -12,9 +12,11 @@ import { connect, join } from '../rigs/scripted-agent.js';
 import { startCentral } from '../rigs/up.js';
 
 export const NEEDS_READER = { name: 'T10', content: 'require: [fingerprint]' };
-export const eventsOf = async (server, query = '') => (await server.get(`events?limit=1000&${query}`)).items.reverse();
+export const eventsOf = async (server, query = '') =>
+  (await server.get(`events?limit=1000&${query}`)).items.reverse();
 const typesOf = async (server, query) => (await eventsOf(server, query)).map(({ type }) => type);
-const names = async (server, query = '') => (await server.get(`hosts?${query}`)).items.map(({ name }) => name);
+const names = async (server, query = '') =>
+  (await server.get(`hosts?${query}`)).items.map(({ name }) => name);
 
 export async function startReceiver() {
   const receiver = { status: 200, calls: [], url: '' };
@@ -25,7 +27,9 @@ export async function startReceiver() {
   });
   await once(http.listen(0, '127.0.0.1'), 'listening');
   defer(() => (http.closeAllConnections(), http.close()));
-  return Object.assign(receiver, { url: `http://127.0.0.1:${http.address().port}/hook/PATH-SECRET` });
+  return Object.assign(receiver, {
+    url: `http://127.0.0.1:${http.address().port}/hook/PATH-SECRET`,
+  });
 }
 
 export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
@@ -46,15 +50,25 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
   it('acknowledges what it has committed, ignores a repeat, and asks for a snapshot after a gap', async () => {
     let server = await start();
     const { say, credential } = await join(server, 'a');
-    const delta = (seq, upsert, remove = []) => say({ type: 'delta', seq, mark: 'x', upsert, remove });
+    const delta = (seq, upsert, remove = []) =>
+      say({ type: 'delta', seq, mark: 'x', upsert, remove });
     expect(await delta(1, ports(1), [reader.id])).toEqual({ type: 'ack', seq: 1 });
     expect(await delta(1, [reader])).toEqual({ type: 'ack', seq: 1 });
     expect(await delta(3, [reader])).toEqual({ type: 'resync' });
     await server.process.stop('SIGKILL');
     server = await startCentral(server);
     expect((await server.get('hosts/a')).devices).toEqual(ports(1));
-    expect((await connect(server, credential)).welcome).toEqual({ type: 'welcome', stream: 's', seq: 1, mark: 'x' });
-    expect((await typesOf(server, 'type=hardware')).sort()).toEqual(['attached', 'attached', 'detached']);
+    expect((await connect(server, credential)).welcome).toEqual({
+      type: 'welcome',
+      stream: 's',
+      seq: 1,
+      mark: 'x',
+    });
+    expect((await typesOf(server, 'type=hardware')).sort()).toEqual([
+      'attached',
+      'attached',
+      'detached',
+    ]);
   });
 
   it('says who lacks a reader, since when and what was there; never of a host that is offline or cannot tell', async () => {
@@ -72,7 +86,11 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     await blind.change({ upsert: [{ ...reader, unknown: true }], probes: usbFailed });
     const [{ time }] = await eventsOf(server, 'host=tab-10&type=detached');
     expect((await server.get('hosts?missing=fingerprint')).items).toMatchObject([
-      { name: 'tab-10', state: 'fail', missing: [{ kind: 'fingerprint', since: time, was: reader.name }] },
+      {
+        name: 'tab-10',
+        state: 'fail',
+        missing: [{ kind: 'fingerprint', since: time, was: reader.name }],
+      },
     ]);
     expect(await names(server, 'lacks=fingerprint')).toEqual(['tab-10']);
     expect(await server.get('overview')).toMatchObject({
@@ -85,7 +103,10 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
 
     const fleet = async (...args) =>
       rollcall(['fleet', '--server', server.url, '--token', await server.token('viewer'), ...args]);
-    expect(await fleet()).toMatchObject({ status: 1, stdout: expect.stringMatching(/tab-10 +fail .* fingerprint/) });
+    expect(await fleet()).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/tab-10 +fail .* fingerprint/),
+    });
     await pulled.plug();
     expect([(await fleet()).status, (await fleet('--state', 'pass')).status]).toEqual([3, 0]);
     expect(await fleet('--missing', 'camera')).toMatchObject({
@@ -97,14 +118,18 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
   it('pages in the order that people count, and searches for text, not patterns', async () => {
     const server = await start();
     for (const number of [10, 9, 2])
-      await join(server, `h${number}`, { name: `Tab-${number}`, model: number === 9 ? '100% Ü' : 'T10' });
+      await join(server, `h${number}`, {
+        name: `Tab-${number}`,
+        model: number === 9 ? '100% Ü' : 'T10',
+      });
     const first = await server.get('hosts?limit=2');
     expect([first.total, first.items.map(({ name }) => name)]).toEqual([3, ['Tab-2', 'Tab-9']]);
     expect(await server.get(`hosts?limit=2&after=${first.next}`)).toMatchObject({
       items: [{ name: 'Tab-10' }],
       next: null,
     });
-    for (const q of ['%', 'ü']) expect(await names(server, new URLSearchParams({ q }))).toEqual(['Tab-9']);
+    for (const q of ['%', 'ü'])
+      expect(await names(server, new URLSearchParams({ q }))).toEqual(['Tab-9']);
     for (const query of ['after=x', 'limit=0', 'colour=red', 'q=%00'])
       expect((await server.get(`hosts?${query}`)).status).toBe(400);
   });
@@ -135,13 +160,17 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
   it('enrols only within the limits of the token', async () => {
     const server = await start();
     const token = await server.token('enroll', { uses: 2, tags: { line: '3' } });
-    const tries = await Promise.allSettled(['a', 'b', 'c', 'd'].map((id) => join(server, id, { token })));
+    const tries = await Promise.allSettled(
+      ['a', 'b', 'c', 'd'].map((id) => join(server, id, { token })),
+    );
     expect(tries.map(({ reason }) => reason?.message).filter(Boolean)).toEqual(
       Array(2).fill('The enrolment token is used up.'),
     );
     expect(await names(server, 'tag=line%3D3')).toHaveLength(2);
     const brief = await server.token('enroll', { expiresInSeconds: 0.001 });
-    await expect.poll(async () => (await server.send('GET', 'whoami', undefined, brief)).status).toBe(401);
+    await expect
+      .poll(async () => (await server.send('GET', 'whoami', undefined, brief)).status)
+      .toBe(401);
   });
 
   it('lets a credential speak for its own host alone, until it is revoked', async () => {
@@ -150,7 +179,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     expect(await a.say(b.first)).toMatchObject({ type: 'closed', code: 4400 });
     await expect(join(server, 'b')).rejects.toThrow(/connected already/);
     await expect.poll(async () => (await server.get('hosts/a')).online).toBe(false);
-    await expect(join(server, 'a', { marks: { firmware: 'other' } })).rejects.toThrow(/other hardware/);
+    await expect(join(server, 'a', { marks: { firmware: 'other' } })).rejects.toThrow(
+      /other hardware/,
+    );
 
     await server.send('POST', 'hosts/b/revoke');
     expect(await b.next()).toMatchObject({ type: 'closed', code: 4401 });
@@ -158,7 +189,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     await expect(join(server, 'b')).rejects.toThrow(/revoked/);
     await server.send('POST', 'hosts/b/restore');
     await join(server, 'b');
-    const actions = (await server.get('audit')).items.filter(({ action }) => action.startsWith('host.'));
+    const actions = (await server.get('audit')).items.filter(({ action }) =>
+      action.startsWith('host.'),
+    );
     expect(actions).toMatchObject([
       { action: 'host.restore' },
       { action: 'host.revoke', actor: expect.stringContaining('tester'), target: 'b (b)' },
@@ -167,7 +200,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
 
   it('keeps clones and twins apart and flags them, and gives a reimaged unit its history', async () => {
     const server = await start();
-    const original = await join(server, 'a', { marks: { machine: 'image', firmware: 'f1', mac: 'm1' } });
+    const original = await join(server, 'a', {
+      marks: { machine: 'image', firmware: 'f1', mac: 'm1' },
+    });
     await original.pull();
     await original.leave();
     await join(server, 'clone', { marks: { machine: 'image', firmware: 'f2', mac: 'm2' } });
@@ -197,7 +232,10 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     await join(server, 'b', { model: 'T10', tags: { line: '3' }, devices: ports(1) });
     await join(server, 'c', { model: 'T8' });
     const states = async () => (await server.get('hosts')).items.map(({ state }) => state);
-    const { id, revision } = await server.send('POST', 'manifests', { ...NEEDS_READER, model: 'T10*' });
+    const { id, revision } = await server.send('POST', 'manifests', {
+      ...NEEDS_READER,
+      model: 'T10*',
+    });
     expect(await states()).toEqual(['pass', 'fail', 'unchecked']);
     await server.send('POST', 'manifests', {
       name: 'Line 3',
@@ -238,9 +276,16 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     });
     const made = [
       await server.send('POST', 'manifests', { ...NEEDS_READER, name: 'A', model: 'T10*' }),
-      await server.send('POST', 'manifests', { name: 'B', model: 'T10', content: 'require: [camera]' }),
+      await server.send('POST', 'manifests', {
+        name: 'B',
+        model: 'T10',
+        content: 'require: [camera]',
+      }),
     ];
-    expect(await server.get('hosts/a')).toMatchObject({ state: 'fail', missing: [{ kind: 'camera' }] });
+    expect(await server.get('hosts/a')).toMatchObject({
+      state: 'fail',
+      missing: [{ kind: 'camera' }],
+    });
     for (const { id } of made) await server.send('DELETE', `manifests/${id}`);
     expect(await server.get('hosts/a')).toMatchObject({ state: 'unchecked', missing: [] });
   });
@@ -251,7 +296,12 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     const a = await join(server, 'a');
     await a.pull();
     await a.leave();
-    await until(async () => ((await connect(server, a.credential)).socket.terminate(), receiver.calls.length > 0));
+    await until(
+      async () => (
+        (await connect(server, a.credential)).socket.terminate(),
+        receiver.calls.length > 0
+      ),
+    );
     expect(receiver.calls[0].type).toMatch(/failed|offline/);
   });
 
@@ -260,8 +310,19 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     const receiver = Object.assign(await startReceiver(), { status: 503 });
     const { secret } = await server.send('POST', 'webhooks', { url: receiver.url });
     await server.send('POST', 'manifests', NEEDS_READER);
-    const released = { vendor: 'Acme', model: 'T10', serialNumber: 'S1', firmwareId: 'f1', elevated: true };
-    const a = await join(server, 'a', { ...released, modelName: 'Tab Ten', firmwareVersion: '1.2', memoryBytes: 8 });
+    const released = {
+      vendor: 'Acme',
+      model: 'T10',
+      serialNumber: 'S1',
+      firmwareId: 'f1',
+      elevated: true,
+    };
+    const a = await join(server, 'a', {
+      ...released,
+      modelName: 'Tab Ten',
+      firmwareVersion: '1.2',
+      memoryBytes: 8,
+    });
     const pending = async () => (await server.get('webhooks')).items[0].pending;
     for (const [index, step] of [a.pull, a.plug, a.leave].entries()) {
       await step();
@@ -269,7 +330,11 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     }
     await until(() => receiver.calls.length > 0);
     expect(
-      JSON.stringify([await server.get('webhooks'), await server.get('audit'), server.process.stderr]),
+      JSON.stringify([
+        await server.get('webhooks'),
+        await server.get('audit'),
+        server.process.stderr,
+      ]),
     ).not.toMatch(/PATH-SECRET|whsec_/);
     await server.process.stop('SIGKILL');
     receiver.status = 200;
@@ -277,7 +342,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     await (await join(server, 'b')).pull();
     await expect.poll(pending).toBe(0);
     const delivered = new Map(
-      receiver.calls.filter(({ status }) => status === 200).map((call) => [call['webhook-id'], call]),
+      receiver.calls
+        .filter(({ status }) => status === 200)
+        .map((call) => [call['webhook-id'], call]),
     );
     expect([...delivered.values()].map(({ type, data }) => `${data.host.id} ${type}`)).toEqual([
       'a host.failed',
@@ -298,7 +365,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     const server = await start();
     const name = '=HYPERLINK("x"),\'指纹\'';
     await join(server, 'a', { devices: [device('fingerprint', name), ...ports(1100)] });
-    const csv = Buffer.from(await (await server.request('GET', 'export/devices.csv')).arrayBuffer());
+    const csv = Buffer.from(
+      await (await server.request('GET', 'export/devices.csv')).arrayBuffer(),
+    );
     const rows = parse(csv, { bom: true, columns: true });
     expect([
       csv.subarray(0, 3).toString('hex'),
@@ -307,7 +376,9 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     ]).toEqual(['efbbbf', 1101, `'${name}`]);
     expect(new Set((await server.get('export/events.json')).map(({ id }) => id)).size).toBe(1101);
     expect(await server.get('export/hosts.json?state=fail')).toEqual([]);
-    expect((await server.get('device-models?kind=fingerprint')).items).toMatchObject([{ name, hosts: 1 }]);
+    expect((await server.get('device-models?kind=fingerprint')).items).toMatchObject([
+      { name, hosts: 1 },
+    ]);
   });
 
   it("keeps a filed result once, as its unit's test record", async () => {
@@ -328,7 +399,10 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
     const statuses = [];
     for (const { credential } of [a, a, b])
       statuses.push((await server.send('POST', 'results', record, credential)).status);
-    expect([statuses, (await server.get('results?serial=SN1')).items]).toMatchObject([[200, 200, 403], [record]]);
+    expect([statuses, (await server.get('results?serial=SN1')).items]).toMatchObject([
+      [200, 200, 403],
+      [record],
+    ]);
   });
 
   it('refuses an agent past a limit, and serves the others', async () => {
@@ -345,7 +419,10 @@ export function fleetSuite(newDatabase: () => Promise<string | undefined>) {
         (agent) => agent.say({ ...agent.first, devices: Array(5001).fill(0) }),
         { code: 4400, reason: 'A host has at most 5000 devices.' },
       ],
-      [(agent) => agent.change({ upsert: ports(5000) }), { code: 4400, reason: 'A host has at most 5000 devices.' }],
+      [
+        (agent) => agent.change({ upsert: ports(5000) }),
+        { code: 4400, reason: 'A host has at most 5000 devices.' },
+      ],
       [
         (agent) => agent.plug({ ...reader, name: 'a\0b' }),
         { code: 4400, reason: expect.stringContaining('upsert.0.name') },

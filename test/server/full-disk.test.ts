@@ -22,7 +22,8 @@ describeWith(['root'], 'SQLite on a full disk', () => {
     const { db } = await openStore(`${disk.dir}/rollcall.db`);
     defer(() => db.destroy());
     const row = { at: 0, actor: 'a', action: 'b', target: 'c'.repeat(100_000) };
-    const write = () => db.transaction().execute((tx) => tx.insertInto('audit').values(row).execute());
+    const write = () =>
+      db.transaction().execute((tx) => tx.insertInto('audit').values(row).execute());
     await disk.fill();
     await expect(write()).rejects.toThrow('database or disk is full');
     disk.free();
@@ -33,7 +34,8 @@ describeWith(['root'], 'SQLite on a full disk', () => {
   it('leaves nothing of a backup that fails, and makes the next', async () => {
     const [disk, dataDir] = [await smallDisk(), scratch()];
     await (await openStore(`${dataDir}/rollcall.db`)).db.destroy();
-    const backUp = (name: string) => rollcall(['database', 'backup', `${disk.dir}/${name}`, '--data-dir', dataDir]);
+    const backUp = (name: string) =>
+      rollcall(['database', 'backup', `${disk.dir}/${name}`, '--data-dir', dataDir]);
     await disk.fill();
     expect(await backUp('copy.db')).toMatchObject({
       status: 3,

@@ -50,7 +50,8 @@ function rowOf({ id, online, retired, hasManifest, missing, has }) {
 const FILTERS = {
   missing: (host, kind) => host.missing.includes(kind),
   lacks: (host, kind) => !host.has.includes(kind),
-  without: (host, kind) => host.missing.includes(kind) || (!host.hasManifest && !host.has.includes(kind)),
+  without: (host, kind) =>
+    host.missing.includes(kind) || (!host.hasManifest && !host.has.includes(kind)),
 };
 
 function suite(releasedDatabase: () => Promise<string>) {
@@ -66,7 +67,9 @@ function suite(releasedDatabase: () => Promise<string>) {
   });
 
   async function expectAnswer(fleet, name, kind, store = db) {
-    const ids = fleet.filter((host) => host.online && !host.retired && FILTERS[name](host, kind)).map(({ id }) => id);
+    const ids = fleet
+      .filter((host) => host.online && !host.retired && FILTERS[name](host, kind))
+      .map(({ id }) => id);
     const pageOf = async (more) => {
       const { items, total, next } = await listHosts(store, { [name]: kind, limit: 20, ...more });
       expect(total).toBe(ids.length);
@@ -75,7 +78,8 @@ function suite(releasedDatabase: () => Promise<string>) {
     const first = await pageOf({});
     expect(first.ids).toEqual(ids.slice(0, 20));
     expect((await pageOf({ offset: 30 })).ids).toEqual(ids.slice(30, 50));
-    if (ids.length > 20) expect((await pageOf({ after: first.next })).ids).toEqual(ids.slice(20, 40));
+    if (ids.length > 20)
+      expect((await pageOf({ after: first.next })).ids).toEqual(ids.slice(20, 40));
   }
 
   it('finds the host that the first release stored', () => {
@@ -83,7 +87,8 @@ function suite(releasedDatabase: () => Promise<string>) {
   });
 
   it.each(Object.keys(FILTERS))('answers "%s" where no host, a few or most match', async (name) => {
-    for (const kind of ['fingerprint', 'camera', 'battery', 'optical']) await expectAnswer(FLEET, name, kind);
+    for (const kind of ['fingerprint', 'camera', 'battery', 'optical'])
+      await expectAnswer(FLEET, name, kind);
   });
 
   it.each(Object.keys(FILTERS))('answers "%s" without reading every host', async (name) => {
@@ -99,7 +104,9 @@ function suite(releasedDatabase: () => Promise<string>) {
     expect(queries.length).toBeGreaterThan(0);
     for (const query of queries) {
       const explain = engine === 'sqlite' ? 'explain query plan' : 'explain';
-      const { rows } = await db.executeQuery(CompiledQuery.raw(`${explain} ${query.sql}`, query.parameters));
+      const { rows } = await db.executeQuery(
+        CompiledQuery.raw(`${explain} ${query.sql}`, query.parameters),
+      );
       const plan = JSON.stringify(rows);
       expect(plan).toMatch(/hosts_by_missing|hosts_by_not_lacking/);
       expect(plan).not.toMatch(/SCAN hosts|Seq Scan|hosts_by_name/);
@@ -110,12 +117,20 @@ function suite(releasedDatabase: () => Promise<string>) {
     const varied = Array.from({ length: MAX_SETS * 2 }, (_, n) => {
       const has = KINDS.slice(0, 12).filter((_, bit) => n & (2 ** bit));
       const missing = KINDS.slice(0, 12).filter((kind) => !has.includes(kind));
-      return { id: `v${String(n).padStart(5, '0')}`, online: true, retired: false, hasManifest: true, missing, has };
+      return {
+        id: `v${String(n).padStart(5, '0')}`,
+        online: true,
+        retired: false,
+        hasManifest: true,
+        missing,
+        has,
+      };
     });
     const tx = await db.startTransaction().execute();
     try {
       await new BulkWriter(engine).insert(tx, 'hosts', varied.map(rowOf));
-      for (const name of Object.keys(FILTERS)) await expectAnswer([...FLEET, ...varied], name, KINDS[3], tx);
+      for (const name of Object.keys(FILTERS))
+        await expectAnswer([...FLEET, ...varied], name, KINDS[3], tx);
     } finally {
       await tx.rollback().execute();
     }

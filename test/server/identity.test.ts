@@ -17,7 +17,10 @@ const uuidOf = (number: number) => `4c4c4544-0042-3510-8052-b4c04f4d4e${hex(numb
 function board({ image, uuid = 0, serial = 'Default string', mac = 0 }) {
   const root = new Sysroot();
   root.write('etc/machine-id', `5f3a9c017be24d6680a1c3d2e4f506${hex(image)}`);
-  root.write('sys/class/dmi/id/product_uuid', uuid ? uuidOf(uuid) : '03000200-0400-0500-0006-000700080009');
+  root.write(
+    'sys/class/dmi/id/product_uuid',
+    uuid ? uuidOf(uuid) : '03000200-0400-0500-0006-000700080009',
+  );
   root.write('sys/class/dmi/id/product_serial', serial);
   const adapter = root.pci('0000:00:1f.6', '8086:15fb', '020000', 'e1000e');
   if (mac) root.child(adapter, 'net', 'eth0', { address: `00:1b:21:3a:4f:${hex(mac)}`, type: '1' });
@@ -40,7 +43,8 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
   });
   const hosts = async (query: string) => (await server.get(`hosts?${query}`)).items;
   const names = async (query: string) => (await hosts(query)).map(({ name }) => name);
-  const eventTypes = async (id: string) => (await server.get(`events?host=${id}`)).items.map(({ type }) => type);
+  const eventTypes = async (id: string) =>
+    (await server.get(`events?host=${id}`)).items.map(({ type }) => type);
 
   /** Switches a board on until it has reported, and off again. */
   async function boot(name: string, identifiers, dataDir = scratch()) {
@@ -52,25 +56,57 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
   }
 
   async function check(name: string, root) {
-    const flags = ['--server', server.url, '--enroll-token', token, '--data-dir', scratch(), '--name', name];
-    const { stdout } = await rollcall(['check', '--require', 'network', '--sysroot', root.dir, '--json', ...flags]);
+    const flags = [
+      '--server',
+      server.url,
+      '--enroll-token',
+      token,
+      '--data-dir',
+      scratch(),
+      '--name',
+      name,
+    ];
+    const { stdout } = await rollcall([
+      'check',
+      '--require',
+      'network',
+      '--sysroot',
+      root.dir,
+      '--json',
+      ...flags,
+    ]);
     expect(JSON.parse(stdout).filed).toBe(true);
   }
   const recordCount = async (id: string) => (await server.get(`results?host=${id}`)).items.length;
 
   it.each([
-    ['a MAC address and placeholder firmware', 'mac', 'duplicate-mac', (n) => ({ image: 10 + n, mac: 10 })],
+    [
+      'a MAC address and placeholder firmware',
+      'mac',
+      'duplicate-mac',
+      (n) => ({ image: 10 + n, mac: 10 }),
+    ],
     ['those and a disk image', 'all', 'duplicate-mac', () => ({ image: 20, mac: 20 })],
-    ['a UUID and a host name', 'uuid', 'duplicate-firmware-id', (n) => ({ image: 30 + n, uuid: 30 })],
-  ])('keeps three boards with %s apart, flagged, and not locked out by a retired one', async (_, name, flag, nth) => {
-    const first = await boot(`batch-${name}`, nth(1));
-    await server.send('POST', `hosts/${first.id}/retire`);
-    await boot(`batch-${name}`, nth(2));
-    await boot(`batch-${name}`, nth(3));
-    const flagged = { flags: expect.arrayContaining([flag]) };
-    expect(await hosts(`q=batch-${name}`)).toMatchObject([flagged, flagged]);
-    expect(await hosts(`q=batch-${name}&state=retired`)).toMatchObject([{ id: first.id, ...flagged }]);
-  });
+    [
+      'a UUID and a host name',
+      'uuid',
+      'duplicate-firmware-id',
+      (n) => ({ image: 30 + n, uuid: 30 }),
+    ],
+  ])(
+    'keeps three boards with %s apart, flagged, and not locked out by a retired one',
+    async (_, name, flag, nth) => {
+      const first = await boot(`batch-${name}`, nth(1));
+      await server.send('POST', `hosts/${first.id}/retire`);
+      await boot(`batch-${name}`, nth(2));
+      await boot(`batch-${name}`, nth(3));
+      const flagged = { flags: expect.arrayContaining([flag]) };
+      expect(await hosts(`q=batch-${name}`)).toMatchObject([flagged, flagged]);
+      expect(await hosts(`q=batch-${name}&state=retired`)).toMatchObject([
+        { id: first.id, ...flagged },
+      ]);
+    },
+  );
 
   it('keeps boards apart that share a data folder, UUID and serial number but no MAC address', async () => {
     const batch = { image: 40, uuid: 40, serial: 'T10-000040' };
@@ -122,9 +158,12 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
     const { id } = await boot('merged-new', { image: 81, mac: 80 });
     expect((await server.get(`hosts/${id}/similar`)).items).toMatchObject([{ id: former.id }]);
     await join(server, 'running');
-    const merge = async (from, as?) => (await server.send('POST', `hosts/${id}/merge`, { from }, as)).status;
+    const merge = async (from, as?) =>
+      (await server.send('POST', `hosts/${id}/merge`, { from }, as)).status;
     const refusals = [await merge(id), await merge('nobody'), await merge('running')];
-    expect([...refusals, await merge(former.id, await server.token('viewer'))]).toEqual([400, 404, 409, 403]);
+    expect([...refusals, await merge(former.id, await server.token('viewer'))]).toEqual([
+      400, 404, 409, 403,
+    ]);
     expect(await merge(former.id)).toBe(200);
     expect(await hosts('q=merged')).toMatchObject([{ id, flags: [] }]);
     expect((await eventTypes(id)).filter((type) => type === 'offline')).toHaveLength(2);
@@ -132,14 +171,26 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
     expect(await recordCount(id)).toBe(2);
 
     expect((await server.send('DELETE', `hosts/${id}`)).status).toBe(200);
-    expect([await names('q=merged'), await eventTypes(id), await recordCount(id)]).toEqual([[], [], 2]);
+    expect([await names('q=merged'), await eventTypes(id), await recordCount(id)]).toEqual([
+      [],
+      [],
+      2,
+    ]);
     const { credential } = JSON.parse(readFileSync(`${former.dataDir}/credential.json`, 'utf8'));
     await expect(connect(server, credential)).rejects.toThrow(/401/);
   });
 
   it('finds hosts by their last verdict and by a reader that no manifest asks for, and retires many', async () => {
-    await server.send('POST', 'manifests', { name: 'T10', model: 'T10', content: 'require: [fingerprint]' });
-    await server.send('POST', 'manifests', { name: 'T8', model: 'T8', content: 'require: [camera]' });
+    await server.send('POST', 'manifests', {
+      name: 'T10',
+      model: 'T10',
+      content: 'require: [fingerprint]',
+    });
+    await server.send('POST', 'manifests', {
+      name: 'T8',
+      model: 'T8',
+      content: 'require: [camera]',
+    });
     const tags = { line: '9' };
     await (await join(server, 'failed-off', { tags, model: 'T10', devices: [] })).leave();
     await (await join(server, 'passed-off', { tags, model: 'T10' })).leave();
@@ -149,7 +200,8 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
     expect(await names('model=T10&verdict=fail')).toEqual(['failed-off', 'failed-on']);
     expect(await names('tag=line%3D9&without=fingerprint')).toEqual(['failed-on', 'no-manifest']);
     const viewer = await server.token('viewer');
-    const fleet = (...args) => rollcall(['fleet', '--server', server.url, '--token', viewer, ...args]);
+    const fleet = (...args) =>
+      rollcall(['fleet', '--server', server.url, '--token', viewer, ...args]);
     expect(await fleet('--verdict', 'fail', '--state', 'offline')).toMatchObject({
       status: 1,
       stdout: expect.stringMatching(/^NAME.*\nfailed-off +offline +fail .*\n$/),
@@ -181,4 +233,6 @@ function identitySuite(newDatabase: () => Promise<string | undefined>) {
 }
 
 describe('on SQLite', () => identitySuite(async () => undefined));
-describeWith(['postgres'], 'on PostgreSQL', () => identitySuite(async () => (await startPostgres()).database()));
+describeWith(['postgres'], 'on PostgreSQL', () =>
+  identitySuite(async () => (await startPostgres()).database()),
+);

@@ -14,7 +14,8 @@ import { startCentral } from '../rigs/up.js';
 import { eventsOf, NEEDS_READER, startReceiver } from './fleet-suite.js';
 
 const args = ['--hold-down', '0'];
-const LEADER = "select pid from pg_locks where locktype = 'advisory' and objid = x'524f4c4c'::int and granted";
+const LEADER =
+  "select pid from pg_locks where locktype = 'advisory' and objid = x'524f4c4c'::int and granted";
 
 async function behindRelay(database: string, tap?) {
   const url = new URL(database);
@@ -49,7 +50,11 @@ describeWith(['postgres'], 'when PostgreSQL is out of reach', () => {
     const firstLeader = await postgres.query(database, LEADER);
 
     relay.set('stalled');
-    expect(await healthOf(one)).toMatchObject({ code: 503, status: 'no database', error: expect.any(String) });
+    expect(await healthOf(one)).toMatchObject({
+      code: 503,
+      status: 'no database',
+      error: expect.any(String),
+    });
     await one.process.waitFor(/PostgreSQL is out of reach: .* silent/);
     await a.pull();
     await until(() => receiver.calls.length > 0);
@@ -138,7 +143,8 @@ describeWith(['postgres'], 'when PostgreSQL is out of reach', () => {
     const postgres = await startPostgres();
     const database = await postgres.database();
     const db = await open(database);
-    // It passes on the start of the marked statement and no more, which none of PostgreSQL's timers notices.
+    // It passes on the start of the marked statement and no more, which none of PostgreSQL's timers
+    // notices.
     const relay = await behindRelay(database, (client, server) =>
       client.on('data', (chunk) => {
         if (!chunk.includes('cut here')) return;
@@ -160,7 +166,9 @@ describeWith(['postgres'], 'when PostgreSQL is out of reach', () => {
       await sql`select ${'cut here'}`.execute(tx);
     });
     await expect(silent).rejects.toThrow('The connection to PostgreSQL has gone silent.');
-    expect(await db.selectFrom('policy').selectAll().forUpdate().execute()).toEqual([{ revision: 0 }]);
+    expect(await db.selectFrom('policy').selectAll().forUpdate().execute()).toEqual([
+      { revision: 0 },
+    ]);
     await administrator.query('commit');
     expect(await patient).toEqual([]);
   });

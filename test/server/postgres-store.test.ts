@@ -9,7 +9,8 @@ import { startCentral } from '../rigs/up.js';
 import { reader } from '../rigs/fixtures.js';
 import { NEEDS_READER } from './fleet-suite.js';
 
-const createToken = (database: string) => rollcall(['token', 'create', '--role', 'viewer', '--database', database]);
+const createToken = (database: string) =>
+  rollcall(['token', 'create', '--role', 'viewer', '--database', database]);
 
 describeWith(['postgres', 'openssl'], 'PostgreSQL with a self-signed certificate', () => {
   let postgres, database;
@@ -21,7 +22,11 @@ describeWith(['postgres', 'openssl'], 'PostgreSQL with a self-signed certificate
     `${database.replace('127.0.0.1', host)}?${query.replace('FILE', postgres.certificate)}`;
 
   it.each([
-    ['localhost', 'sslmode=require', /self.signed certificate\n.* sslrootcert=FILE .* sslmode=no-verify\.\n$/],
+    [
+      'localhost',
+      'sslmode=require',
+      /self.signed certificate\n.* sslrootcert=FILE .* sslmode=no-verify\.\n$/,
+    ],
     ['localhost', 'sslmode=prefer', /self.signed certificate\n.* sslrootcert=FILE /],
     ['localhost', 'application_name=psql', /no encryption\n.* add sslmode=verify-full/],
     ['127.0.0.1', 'sslmode=verify-ca&sslrootcert=FILE', /does not match.*\n.*&uselibpqcompat=true/],
@@ -53,7 +58,10 @@ describeWith(['postgres'], 'PostgreSQL with an English locale', () => {
 
   it('is not used in plain text when the URL prefers TLS', async () => {
     const { status, stderr } = await createToken(`${await postgres.database()}?sslmode=prefer`);
-    expect([status, stderr]).toEqual([3, expect.stringMatching(/does not support SSL.*\n.* sslmode=disable/)]);
+    expect([status, stderr]).toEqual([
+      3,
+      expect.stringMatching(/does not support SSL.*\n.* sslmode=disable/),
+    ]);
   });
 
   it("limits a statement's time, but not a migration's, and keeps an administrator's limit", async () => {
@@ -81,10 +89,14 @@ describeWith(['postgres'], 'PostgreSQL with an English locale', () => {
     expect(await postgres.query(database, "select 'ab' < 'a-c', 'é' < 'z'")).toBe('t|t');
     for (const server of [await startCentral(), await startCentral({ database })]) {
       for (const [index, name] of names.entries()) {
-        await join(server, `${index % 2 ? 'H' : 'h'}${index}`, { name, devices: [{ ...reader, name }] });
+        await join(server, `${index % 2 ? 'H' : 'h'}${index}`, {
+          name,
+          devices: [{ ...reader, name }],
+        });
         await server.send('POST', 'manifests', { ...NEEDS_READER, name });
       }
-      const namesIn = async (path: string) => (await server.get(path)).items.map(({ name }) => name);
+      const namesIn = async (path: string) =>
+        (await server.get(path)).items.map(({ name }) => name);
       const pagedNamesIn = async (path: string) => {
         const found = [];
         for (let after = ''; after !== null;) {

@@ -19,7 +19,9 @@ describeWith(['postgres'], 'on PostgreSQL', () => {
     const [one, two] = [await startCentral(options), await startCentral(options)];
     const receiver = await startReceiver();
     await two.send('POST', 'webhooks', { url: receiver.url });
-    const page = new WebSocket(`${two.url}api/v1/live`, { headers: { authorization: `Bearer ${await two.admin()}` } });
+    const page = new WebSocket(`${two.url}api/v1/live`, {
+      headers: { authorization: `Bearer ${await two.admin()}` },
+    });
     defer(() => page.terminate());
     const news = [];
     await once(
@@ -33,13 +35,17 @@ describeWith(['postgres'], 'on PostgreSQL', () => {
     await two.send('POST', 'hosts/a/rescan');
     expect(await a.next()).toEqual({ type: 'rescan' });
     await a.pull();
-    await until(async () => receiver.calls.length > 0 && (await two.get('webhooks')).items[0].pending === 0);
+    await until(
+      async () => receiver.calls.length > 0 && (await two.get('webhooks')).items[0].pending === 0,
+    );
 
     await one.process.stop('SIGKILL');
     const again = await connect(two, a.credential);
     expect(again.welcome).toMatchObject({ seq: 1 });
     await again.say({ type: 'delta', seq: 2, mark: 'm', upsert: a.first.devices, remove: [] });
-    await expect.poll(() => receiver.calls.map(({ type }) => type)).toEqual(['host.failed', 'host.recovered']);
+    await expect
+      .poll(() => receiver.calls.map(({ type }) => type))
+      .toEqual(['host.failed', 'host.recovered']);
   });
 
   it('acknowledges nothing from a copy of a host that is connected to the other server', async () => {
@@ -48,7 +54,11 @@ describeWith(['postgres'], 'on PostgreSQL', () => {
     const a = await join(one, 'a');
     await connect(two, a.credential);
     expect(await a.pull()).toMatchObject({ type: 'closed', code: 4409 });
-    expect(await two.get('hosts/a')).toMatchObject({ online: true, deviceCount: 1, flags: ['shared-credential'] });
+    expect(await two.get('hosts/a')).toMatchObject({
+      online: true,
+      deviceCount: 1,
+      flags: ['shared-credential'],
+    });
   });
 
   it('takes over a SQLite store whole, and only into an empty database', async () => {
@@ -59,7 +69,11 @@ describeWith(['postgres'], 'on PostgreSQL', () => {
     await a.leave();
     const token = await old.admin();
     const read = (server) =>
-      Promise.all(['hosts/a', 'events', 'manifests'].map((path) => server.send('GET', path, undefined, token)));
+      Promise.all(
+        ['hosts/a', 'events', 'manifests'].map((path) =>
+          server.send('GET', path, undefined, token),
+        ),
+      );
     const before = await read(old);
     const move = () => rollcall(['database', 'move', database, '--data-dir', old.dataDir]);
     expect((await move()).stderr).toMatch(/Another Rollcall server/);
@@ -73,6 +87,13 @@ describeWith(['postgres'], 'on PostgreSQL', () => {
 });
 
 it('keeps the password out of the error for a database that is out of reach', async () => {
-  const { status, stderr } = await rollcall(['server', '--database', 'postgres://u:hunter2@127.0.0.1:1/x']);
-  expect([status, stderr]).toEqual([3, expect.stringMatching(/^(?!.*hunter2).*Cannot open the PostgreSQL database/s)]);
+  const { status, stderr } = await rollcall([
+    'server',
+    '--database',
+    'postgres://u:hunter2@127.0.0.1:1/x',
+  ]);
+  expect([status, stderr]).toEqual([
+    3,
+    expect.stringMatching(/^(?!.*hunter2).*Cannot open the PostgreSQL database/s),
+  ]);
 });

@@ -23,16 +23,21 @@ async function servedFingerprint(port: number, host = '127.0.0.1') {
   return fingerprint256;
 }
 
-/** Ends TLS with a key of its own, passes everything on to the server, and keeps what clients sent. */
+/**
+ * Ends TLS with a key of its own, passes everything on to the server, and keeps what clients sent.
+ */
 async function startRelay(tls, serverPort: number, port = 0) {
   const relay = { url: '', heard: '' };
-  const listener = createServer({ cert: readFileSync(tls.cert), key: readFileSync(tls.key) }, (client) => {
-    const inner = connect({ host: '127.0.0.1', port: serverPort, rejectUnauthorized: false });
-    inner.on('error', () => client.destroy());
-    client.on('error', () => {}).on('close', () => inner.destroy());
-    client.on('data', (data) => (relay.heard += data));
-    client.pipe(inner).pipe(client);
-  });
+  const listener = createServer(
+    { cert: readFileSync(tls.cert), key: readFileSync(tls.key) },
+    (client) => {
+      const inner = connect({ host: '127.0.0.1', port: serverPort, rejectUnauthorized: false });
+      inner.on('error', () => client.destroy());
+      client.on('error', () => {}).on('close', () => inner.destroy());
+      client.on('data', (data) => (relay.heard += data));
+      client.pipe(inner).pipe(client);
+    },
+  );
   await once(listener.listen(port, '127.0.0.1'), 'listening');
   defer(() => void listener.close());
   relay.url = `https://127.0.0.1:${(listener.address() as AddressInfo).port}/`;
@@ -46,14 +51,33 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
     const rekeyed = await makeCertificate();
     const server = await startCentral({ args: first.args });
     expect([server.keyPin, server.pin]).toEqual([first.keyPin, first.fingerprint]);
-    await must('curl', ['-fsk', '--noproxy', '*', '--pinnedpubkey', server.keyPin, `${server.url}healthz`]);
+    await must('curl', [
+      '-fsk',
+      '--noproxy',
+      '*',
+      '--pinnedpubkey',
+      server.keyPin,
+      `${server.url}healthz`,
+    ]);
     await server.process.waitFor(/certificate expires within 5 days/);
     const viewer = await createToken(server.dataDir, 'viewer');
     const fleet = async (...args) =>
       (await rollcall(['fleet', '--server', server.url, '--token', viewer, ...args])).status;
     const doctor = async (pin: string) =>
-      (await rollcall(['doctor', '--sysroot', new Sysroot().dir, '--server', server.url, '--pin', pin])).stdout;
-    expect(await doctor(first.fingerprint)).toMatch(/warn +certificate .*within 5 days.*ends with its renewal/);
+      (
+        await rollcall([
+          'doctor',
+          '--sysroot',
+          new Sysroot().dir,
+          '--server',
+          server.url,
+          '--pin',
+          pin,
+        ])
+      ).stdout;
+    expect(await doctor(first.fingerprint)).toMatch(
+      /warn +certificate .*within 5 days.*ends with its renewal/,
+    );
 
     writeFileSync(first.cert, readFileSync(renewed.cert).subarray(0, 300));
     await server.process.waitFor(/not a PEM certificate.*still served/);
@@ -91,7 +115,8 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
     const tls = new ServerCertificate(first.cert, first.key);
     const server = await startServer({ store, tls, host: 'localhost', port: 0, log: SILENT });
     defer(() => server.close());
-    const served = () => Promise.all(addresses.map((address) => servedFingerprint(Number(server.url.port), address)));
+    const served = () =>
+      Promise.all(addresses.map((address) => servedFingerprint(Number(server.url.port), address)));
     expect(await served()).toEqual([first.fingerprint, first.fingerprint]);
     copyFileSync(renewed.cert, first.cert);
     await expect.poll(served).toEqual([renewed.fingerprint, renewed.fingerprint]);
@@ -101,7 +126,9 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
     const { cert } = await makeCertificate();
     const key = `${scratch()}/key.pem`;
     await must('openssl', ['genpkey', '-algorithm', 'ed25519', '-out', key]);
-    expect(await rollcall(['server', '--port', '0', '--tls-cert', cert, '--tls-key', key])).toMatchObject({
+    expect(
+      await rollcall(['server', '--port', '0', '--tls-cert', cert, '--tls-key', key]),
+    ).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/not a PEM certificate and its key/),
     });
@@ -111,20 +138,36 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
     const tls = await makeCertificate();
     const other = await makeCertificate();
     const frontPort = await freePort();
-    const server = await startCentral({ args: [...tls.args, '--public-url', `https://127.0.0.1:${frontPort}/`] });
+    const server = await startCentral({
+      args: [...tls.args, '--public-url', `https://127.0.0.1:${frontPort}/`],
+    });
     const pins = ['--pin', tls.keyPin, '--pin', other.keyPin];
     const viewer = await createToken(server.dataDir, 'viewer');
     const fleet = ['fleet', '--json', '--server', server.url, '--token', viewer, ...pins];
     const hosts = async () => JSON.parse((await rollcall(fleet)).stdout).items;
     const root = new Sysroot();
-    const agent = startAgent(server, root, { token: await createToken(server.dataDir, 'enroll'), args: pins });
+    const agent = startAgent(server, root, {
+      token: await createToken(server.dataDir, 'enroll'),
+      args: pins,
+    });
     await expect.poll(hosts).toMatchObject([{ name: 'tab-017', online: true }]);
     await agent.stop();
     const { dataDir } = agent;
     const stored = () => JSON.parse(readFileSync(`${dataDir}/credential.json`, 'utf8'));
     const before = stored();
     const doctor = async (url: string, ...args: string[]) =>
-      (await rollcall(['doctor', '--sysroot', root.dir, '--data-dir', dataDir, '--server', url, ...args])).stdout;
+      (
+        await rollcall([
+          'doctor',
+          '--sysroot',
+          root.dir,
+          '--data-dir',
+          dataDir,
+          '--server',
+          url,
+          ...args,
+        ])
+      ).stdout;
 
     const relay = await startRelay(other, server.port);
     expect(await doctor(relay.url, ...pins)).toMatch(/FAIL +enrolment .*not enrolled/);
@@ -146,20 +189,26 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
     const plain = await startCentral();
     const secure = await startCentral({ args: (await makeCertificate()).args });
     const admin = await plain.admin();
-    const fleet = (url: string, token = admin) => rollcall(['fleet', '--server', url, '--token', token]);
+    const fleet = (url: string, token = admin) =>
+      rollcall(['fleet', '--server', url, '--token', token]);
     expect((await fleet(plain.url.replace('http', 'https'))).stderr).toBe(
       'rollcall: It does not speak TLS on that port. If it serves plain HTTP, its URL starts with http://.\n',
     );
-    expect((await fleet(secure.url.replace('https', 'http'))).stderr).toMatch(/its URL starts with https:/);
+    expect((await fleet(secure.url.replace('https', 'http'))).stderr).toMatch(
+      /its URL starts with https:/,
+    );
 
-    const curl = async (...args: string[]) => JSON.parse(await must('curl', ['-fsk', '--noproxy', '*', ...args]));
+    const curl = async (...args: string[]) =>
+      JSON.parse(await must('curl', ['-fsk', '--noproxy', '*', ...args]));
     expect(await curl('--http2', `${plain.url}healthz`)).toMatchObject({ status: 'ok' });
     const offer = ['--http1.1', '-H', 'Connection: Upgrade', '-H', 'Upgrade: h2c'];
     expect(await curl(...offer, `${secure.url}healthz`)).toMatchObject({ status: 'ok' });
     const post = ['--json', '{"role":"viewer"}', '-H', `Authorization: Bearer ${admin}`];
     const { token } = await curl('--http2', ...post, `${plain.url}api/v1/tokens`);
 
-    expect(await plain.send('GET', 'whoami', undefined, `Bearer ${token}`)).toMatchObject({ role: 'viewer' });
+    expect(await plain.send('GET', 'whoami', undefined, `Bearer ${token}`)).toMatchObject({
+      role: 'viewer',
+    });
     for (const pasted of [`Bearer ${token}`, `"Authorization: bearer ${token}"`])
       expect(await fleet(plain.url, pasted)).toMatchObject({ status: 0, stderr: '' });
   });

@@ -20,7 +20,8 @@ it('is backed up while it runs, and catches up with its agents after a restore',
   startAgent(server, root, { token: await server.token('enroll') });
   const hosts = async () => (await server.get('hosts')).items;
   await expect.poll(hosts).toMatchObject([{ deviceCount: 1 }]);
-  const backUp = async () => (await rollcall(['database', 'backup', backup, '--data-dir', server.dataDir])).status;
+  const backUp = async () =>
+    (await rollcall(['database', 'backup', backup, '--data-dir', server.dataDir])).status;
   expect([await backUp(), await backUp(), statSync(backup).mode & 0o777]).toEqual([0, 2, 0o600]);
   root.unplug(reader);
   await expect.poll(hosts).toMatchObject([{ deviceCount: 0 }]);
@@ -30,7 +31,10 @@ it('is backed up while it runs, and catches up with its agents after a restore',
   copyFileSync(backup, `${server.dataDir}/rollcall.db`);
   server = await startCentral(server);
   await expect.poll(hosts).toMatchObject([{ deviceCount: 0, online: true }]);
-  expect(await eventsOf(server, 'type=hardware')).toMatchObject([{ type: 'attached' }, { type: 'detached' }]);
+  expect(await eventsOf(server, 'type=hardware')).toMatchObject([
+    { type: 'attached' },
+    { type: 'detached' },
+  ]);
 });
 
 it('ends a link that stops answering pings, and deletes history past its retention', async () => {
@@ -39,10 +43,19 @@ it('ends a link that stops answering pings, and deletes history past its retenti
   await first.process.stop();
   const store = await openStore(`${first.dataDir}/rollcall.db`);
   defer(() => store.db.destroy());
-  const server = await startServer({ store, host: '127.0.0.1', port: 0, log: SILENT, heartbeatMs: 1500 });
+  const server = await startServer({
+    store,
+    host: '127.0.0.1',
+    port: 0,
+    log: SILENT,
+    heartbeatMs: 1500,
+  });
   defer(() => server.close());
   const silent = await connect(server, credential, { autoPong: false });
-  expect([silent.welcome.type, await silent.next()]).toMatchObject(['welcome', { type: 'closed', code: 1006 }]);
+  expect([silent.welcome.type, await silent.next()]).toMatchObject([
+    'welcome',
+    { type: 'closed', code: 1006 },
+  ]);
   const events = () => store.db.selectFrom('events').selectAll().orderBy('id').execute();
   await until(async () => (await events()).at(-1).type === 'offline');
   const before = await events();

@@ -1,5 +1,13 @@
 import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, it } from 'vitest';
 import { startServer } from '../../server/server.js';
@@ -15,8 +23,10 @@ import { Sysroot } from '../rigs/sysroot.js';
 import { createToken, startCentral, startUp } from '../rigs/up.js';
 
 const hashOf = (file: string) => createHash('sha256').update(readFileSync(file)).digest('hex');
-const contentOf = (dir: string) => Object.fromEntries(readdirSync(dir).map((name) => [name, hashOf(`${dir}/${name}`)]));
-const storeFilesIn = (dir: string) => readdirSync(dir).filter((name) => name.startsWith('rollcall.db'));
+const contentOf = (dir: string) =>
+  Object.fromEntries(readdirSync(dir).map((name) => [name, hashOf(`${dir}/${name}`)]));
+const storeFilesIn = (dir: string) =>
+  readdirSync(dir).filter((name) => name.startsWith('rollcall.db'));
 
 it('is one whole file after a clean stop', async () => {
   const server = await startCentral();
@@ -59,7 +69,9 @@ it.each([
   const dir = scratch();
   for (const [name, text] of Object.entries(files)) writeFileSync(`${dir}/${name}`, text);
   const before = contentOf(dir);
-  await expect(openStore(`${dir}/rollcall.db`)).rejects.toThrow(new RegExp(`damaged: ${problem}.*\nTo restore it`));
+  await expect(openStore(`${dir}/rollcall.db`)).rejects.toThrow(
+    new RegExp(`damaged: ${problem}.*\nTo restore it`),
+  );
   expect(contentOf(dir)).toEqual(before);
 });
 
@@ -89,29 +101,45 @@ describeWith(['root', 'postgres', 'released', 'secondRelease'], "a release's sto
     { release: 'first', main: RELEASED_MAIN, lost: [] },
     { release: 'second', main: SECOND_RELEASED_MAIN, lost: [] },
     { release: 'second', main: SECOND_RELEASED_MAIN, lost: ['rollcall.db-shm'] },
-  ])('is backed up and moved untouched: $release release, without $lost', async ({ main, lost }) => {
-    const released = (...args: string[]) => run(process.execPath, [main, ...args]);
-    const dataDir = `${scratch()}/100% #1?`;
-    mkdirSync(dataDir);
-    const token = (await released('token', 'create', '--role', 'viewer', '--data-dir', dataDir)).stdout.trim();
-    for (const name of lost) rmSync(`${dataDir}/${name}`);
-    const before = contentOf(dataDir);
-    const postgres = await startPostgres();
-    const [database, backups] = [await postgres.database(), scratch()];
-    const view = await readOnlyView(dataDir);
-    for (const args of [
-      ['backup', `${backups}/it's.db`, '--data-dir', dataDir],
-      ['backup', `${backups}/rollcall.db`, '--data-dir', view],
-      ['move', database, '--data-dir', view],
-    ])
-      expect(await rollcall(['database', ...args])).toMatchObject({ status: 0, stderr: '' });
-    expect(contentOf(dataDir)).toEqual(before);
-    expect(await postgres.query(database, 'select role from tokens')).toBe('viewer');
+  ])(
+    'is backed up and moved untouched: $release release, without $lost',
+    async ({ main, lost }) => {
+      const released = (...args: string[]) => run(process.execPath, [main, ...args]);
+      const dataDir = `${scratch()}/100% #1?`;
+      mkdirSync(dataDir);
+      const token = (
+        await released('token', 'create', '--role', 'viewer', '--data-dir', dataDir)
+      ).stdout.trim();
+      for (const name of lost) rmSync(`${dataDir}/${name}`);
+      const before = contentOf(dataDir);
+      const postgres = await startPostgres();
+      const [database, backups] = [await postgres.database(), scratch()];
+      const view = await readOnlyView(dataDir);
+      for (const args of [
+        ['backup', `${backups}/it's.db`, '--data-dir', dataDir],
+        ['backup', `${backups}/rollcall.db`, '--data-dir', view],
+        ['move', database, '--data-dir', view],
+      ])
+        expect(await rollcall(['database', ...args])).toMatchObject({ status: 0, stderr: '' });
+      expect(contentOf(dataDir)).toEqual(before);
+      expect(await postgres.query(database, 'select role from tokens')).toBe('viewer');
 
-    const server = start(process.execPath, [main, 'server', '--port', '0', '--json', '--data-dir', backups]);
-    const { url } = JSON.parse((await server.waitFor(/^\{.*"url".*\n/m))[0]);
-    expect((await fetch(`${url}api/v1/hosts`, { headers: { authorization: `Bearer ${token}` } })).status).toBe(200);
-  });
+      const server = start(process.execPath, [
+        main,
+        'server',
+        '--port',
+        '0',
+        '--json',
+        '--data-dir',
+        backups,
+      ]);
+      const { url } = JSON.parse((await server.waitFor(/^\{.*"url".*\n/m))[0]);
+      expect(
+        (await fetch(`${url}api/v1/hosts`, { headers: { authorization: `Bearer ${token}` } }))
+          .status,
+      ).toBe(200);
+    },
+  );
 });
 
 describeWith(['root', 'postgres'], '/healthz', () => {
@@ -126,7 +154,9 @@ describeWith(['root', 'postgres'], '/healthz', () => {
     const server = await startCentral({ dataDir: disk.dir });
     await server.admin();
     const free = await disk.fill();
-    await expect.poll(async () => (await server.send('POST', 'tokens', { role: 'viewer' })).status).toBe(500);
+    await expect
+      .poll(async () => (await server.send('POST', 'tokens', { role: 'viewer' })).status)
+      .toBe(500);
     expect(await healthOf(server)).toEqual(FAILING);
     free();
     await expect.poll(() => healthOf(server), { timeout: 30_000 }).toEqual([200, undefined]);

@@ -13,7 +13,10 @@ it('refuses plain HTTP beyond loopback, on both sides', async () => {
     ['server', '--listen', '0.0.0.0'],
     ['agent', '--server', 'http://rollcall.invalid', '--enroll-token', 'x'],
   ])
-    expect(await rollcall(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(/--insecure-http/) });
+    expect(await rollcall(args)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/--insecure-http/),
+    });
 });
 
 describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
@@ -22,7 +25,9 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
     const dir = scratch();
     [cert, key] = [`${dir}/cert.pem`, `${dir}/key.pem`];
     await must('openssl', [
-      ...'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(' '),
+      ...'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(
+        ' ',
+      ),
       '-keyout',
       key,
       '-out',
@@ -32,8 +37,13 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
 
   it('is trusted by a CA file or a pin, and by nothing else', async () => {
     const server = await startCentral({ args: ['--tls-cert', cert, '--tls-key', key] });
-    const [token, viewer] = [await createToken(server.dataDir, 'enroll'), await createToken(server.dataDir, 'viewer')];
-    const pin = (await must('openssl', ['x509', '-in', cert, '-noout', '-fingerprint', '-sha256'])).trim();
+    const [token, viewer] = [
+      await createToken(server.dataDir, 'enroll'),
+      await createToken(server.dataDir, 'viewer'),
+    ];
+    const pin = (
+      await must('openssl', ['x509', '-in', cert, '-noout', '-fingerprint', '-sha256'])
+    ).trim();
     const agent = (name, ...args) => startAgent(server, new Sysroot(), { token, name, args });
     await agent('untrusting').waitFor(/self-signed certificate.* --ca FILE or --pin/);
     await agent('mispinned', '--pin', '0'.repeat(64)).waitFor(/not the pinned one/);
@@ -41,10 +51,23 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
     agent('by-pin', '--pin', pin);
     const hosts = async () =>
       JSON.parse(
-        (await rollcall(['fleet', '--json', '--server', server.url, '--token', viewer, '--pin', server.pin])).stdout,
+        (
+          await rollcall([
+            'fleet',
+            '--json',
+            '--server',
+            server.url,
+            '--token',
+            viewer,
+            '--pin',
+            server.pin,
+          ])
+        ).stdout,
       ).items;
     await expect.poll(hosts).toMatchObject([{ name: 'by-ca' }, { name: 'by-pin' }]);
-    expect(await rollcall(['doctor', '--server', server.url, '--ca', cert, '--enroll-token', viewer])).toMatchObject({
+    expect(
+      await rollcall(['doctor', '--server', server.url, '--ca', cert, '--enroll-token', viewer]),
+    ).toMatchObject({
       stdout: expect.stringMatching(/ok +server[^]*token for the role viewer/),
     });
   });
@@ -52,7 +75,9 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
   it("works behind nginx, below a path, with the manual's configuration", async () => {
     const [dir, port, root] = [scratch(), await freePort(), new Sysroot()];
     const url = `https://127.0.0.1:${port}/rollcall/`;
-    const server = await startCentral({ args: ['--public-url', url, '--trust-proxy', '127.0.0.1'] });
+    const server = await startCentral({
+      args: ['--public-url', url, '--trust-proxy', '127.0.0.1'],
+    });
     const location = /```nginx\n([^`]+)/
       .exec(readFileSync(`${ROOT}docs/server.md`, 'utf8'))[1]
       .replace('7655', server.port);
@@ -69,7 +94,9 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
     await nginx.waitFor(/getrlimit/);
     const reader = root.usb('1-4', READER);
     startAgent({ url }, root, { token: await server.token('enroll'), args: ['--ca', cert] });
-    const { page, errors } = await openPage(`${url}#token=${await server.admin()}`, { ignoreHTTPSErrors: true });
+    const { page, errors } = await openPage(`${url}#token=${await server.admin()}`, {
+      ignoreHTTPSErrors: true,
+    });
     const row = page.getByRole('cell', { name: READER.product });
     await row.waitFor();
     root.unplug(reader);
@@ -89,13 +116,20 @@ describeWith(['openssl', 'nginx', 'chromium'], 'TLS', () => {
         time: new Date().toISOString(),
         host: { id: 'bench', name: 'bench' },
       };
-      const result = { verdict: 'pass', manifestHash: 'h', requirements: [], required: [], missing: [] };
+      const result = {
+        verdict: 'pass',
+        manifestHash: 'h',
+        requirements: [],
+        required: [],
+        missing: [],
+      };
       await server.send('POST', 'results', { ...facts, ...result, serial }, enroll);
       await page.goto(`${url}#/units`);
       await page.getByRole('link', { name: serial, exact: true }).click();
       await page.getByRole('heading', { name: serial, exact: true }).waitFor();
     }
-    for (const serial of inPath) expect(await ask(`units/${encodeURIComponent(serial)}`)).toMatchObject({ serial });
+    for (const serial of inPath)
+      expect(await ask(`units/${encodeURIComponent(serial)}`)).toMatchObject({ serial });
     expect(errors).toEqual([]);
   });
 });

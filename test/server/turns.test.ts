@@ -28,7 +28,9 @@ it('does a slice of the work in each turn, in order', async () => {
 it('starts more work only as earlier work ends, even if that fails', async () => {
   const queue = new TurnQueue(2, () => 0);
   const failures = [];
-  const [first] = [1, 2, 3, 4].map(() => queue.run(() => new Promise((_, reject) => failures.push(reject))));
+  const [first] = [1, 2, 3, 4].map(() =>
+    queue.run(() => new Promise((_, reject) => failures.push(reject))),
+  );
   await turn();
   expect(failures).toHaveLength(2);
   failures[0](new Error('No database.'));

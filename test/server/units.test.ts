@@ -20,8 +20,22 @@ import { join } from '../rigs/scripted-agent.js';
 import { startCentral } from '../rigs/up.js';
 
 const HOUR = 3_600_000;
-const NO_READER = { name: 'Reader', verdict: 'fail', found: 0, expected: '1', reason: 'Gone.', cause: 'missing' };
-const step = (name, verdict, cause) => ({ name, verdict, cause, reason: '', ms: 1.5, measurements: {} });
+const NO_READER = {
+  name: 'Reader',
+  verdict: 'fail',
+  found: 0,
+  expected: '1',
+  reason: 'Gone.',
+  cause: 'missing',
+};
+const step = (name, verdict, cause) => ({
+  name,
+  verdict,
+  cause,
+  reason: '',
+  ms: 1.5,
+  measurements: {},
+});
 const part = (kind, serialNumber, productId = '0001') => ({
   id: `${kind}-${productId}`,
   kind,
@@ -68,7 +82,9 @@ async function expectReleasedUnit({ db }) {
     host: { name: 'tab-017' },
   });
   expect((await search(db, 'n-4')).units).toMatchObject([{ serial: 'SN-42' }]);
-  expect((await search(db, '0285b')).parts).toMatchObject([{ serialNumber: 'A50285BI', hostName: 'tab-017' }]);
+  expect((await search(db, '0285b')).parts).toMatchObject([
+    { serialNumber: 'A50285BI', hostName: 'tab-017' },
+  ]);
 }
 
 function releasedSqlite() {
@@ -87,7 +103,8 @@ function unitSuite(newDatabase) {
     token = await server.token('enroll', { tags: { site: 'sz', line: '3' } });
   });
   const post = (body, query = '', as = token) => server.send('POST', `results${query}`, body, as);
-  const serials = async (query) => (await server.get(`units?${query}`)).items.map(({ serial }) => serial).sort();
+  const serials = async (query) =>
+    (await server.get(`units?${query}`)).items.map(({ serial }) => serial).sort();
 
   it('tells the overview of a record, and gives its unit under any spelling', async () => {
     expect((await server.get('overview')).hasRecords).toBe(false);
@@ -111,7 +128,13 @@ function unitSuite(newDatabase) {
       [],
     ]);
     const statuses = [];
-    for (const path of ['units/none', 'units/%00', 'yield?timeZone=Mars', 'yield?from=today', 'search'])
+    for (const path of [
+      'units/none',
+      'units/%00',
+      'yield?timeZone=Mars',
+      'yield?from=today',
+      'search',
+    ])
       statuses.push((await server.get(path)).status);
     expect(statuses).toEqual([404, 404, 400, 400, 400]);
   });
@@ -125,10 +148,17 @@ function unitSuite(newDatabase) {
       'zw-\u{e0041}1\ufe0f',
       'ＺＷ-1\x1d',
     ];
-    for (const serial of spellings) await fileResult(db, record(serial, 'pass', { product: 'ZW' }), {}, 1000);
+    for (const serial of spellings)
+      await fileResult(db, record(serial, 'pass', { product: 'ZW' }), {}, 1000);
     await fileResult(db, record('\u200b', 'pass', { product: 'ZW' }), {}, 1000);
-    expect(await server.get('yield?product=ZW')).toMatchObject({ units: 1, withoutSerial: { runs: 1 } });
-    expect(await server.get('unit?serial=zw%E2%81%A0-1')).toMatchObject({ serial: 'ZW-1', runs: 6 });
+    expect(await server.get('yield?product=ZW')).toMatchObject({
+      units: 1,
+      withoutSerial: { runs: 1 },
+    });
+    expect(await server.get('unit?serial=zw%E2%81%A0-1')).toMatchObject({
+      serial: 'ZW-1',
+      runs: 6,
+    });
     expect((await server.get('search?q=zw%E2%80%8B-')).units).toMatchObject([{ serial: 'ZW-1' }]);
     expect(await server.get('search?q=%E2%80%8B')).toEqual({ units: [], hosts: [], parts: [] });
   });
@@ -158,7 +188,12 @@ function unitSuite(newDatabase) {
     const location = (await newDatabase()) ?? `${scratch()}/rollcall.db`;
     const old = (await open(location)).db;
     const file = (serial, verdict, at, line, ...parts) =>
-      fileResult(old, record(serial, verdict, { devices: parts.map((each) => part('camera', each)) }), { line }, at);
+      fileResult(
+        old,
+        record(serial, verdict, { devices: parts.map((each) => part('camera', each)) }),
+        { line },
+        at,
+      );
     await file('M-1', 'pass', 2000, 'repair', 'CAM-1');
     await file('M~-1', 'fail', 1000, '3', 'CAM-1', 'CAM-0');
     await file('M-1~', 'unknown', 3000, 'audit', 'CAM~-1');
@@ -187,16 +222,30 @@ function unitSuite(newDatabase) {
       runs: [{ verdict: 'fail' }, { verdict: 'pass' }, { verdict: 'unknown' }],
       parts: [{ serialNumber: 'CAM-1', alsoIn: [] }, { serialNumber: 'CAM-0' }],
     });
-    expect(await loadUnit(db, 'O-3')).toMatchObject({ flagged: true, parts: [{ alsoIn: ['N-2'] }] });
+    expect(await loadUnit(db, 'O-3')).toMatchObject({
+      flagged: true,
+      parts: [{ alsoIn: ['N-2'] }],
+    });
     expect((await search(db, 'n-2')).units).toMatchObject([{ serial: 'N-2', flagged: true }]);
     expect((await search(db, 'm-1')).units).toMatchObject([{ serial: 'M-1', runs: 3 }]);
-    expect(await db.selectFrom('host_parts').select('serial_key').execute()).toEqual([{ serial_key: 'DISK-1' }]);
-    expect(await yieldOf(db, { step: 'day' })).toMatchObject({ units: 3, firstPass: 2, withoutSerial: { runs: 1 } });
+    expect(await db.selectFrom('host_parts').select('serial_key').execute()).toEqual([
+      { serial_key: 'DISK-1' },
+    ]);
+    expect(await yieldOf(db, { step: 'day' })).toMatchObject({
+      units: 3,
+      firstPass: 2,
+      withoutSerial: { runs: 1 },
+    });
   });
 
   it('counts a unit where and when its first run was, in whatever order runs arrive', async () => {
     const file = (serial, verdict, time, line, more = {}) =>
-      fileResult(db, record(serial, verdict, { product: 'Y', ...more }), { line }, Date.parse(time));
+      fileResult(
+        db,
+        record(serial, verdict, { product: 'Y', ...more }),
+        { line },
+        Date.parse(time),
+      );
     await file('Y1', 'pass', '2025-03-09T12:00Z', 'repair');
     const steps = [
       step('Tone', 'fail', 'silence'),
@@ -221,7 +270,12 @@ function unitSuite(newDatabase) {
       ],
       series: [
         { from: '2025-03-08T05:00:00.000Z', units: 1, finalPass: 1 },
-        { from: '2025-03-09T05:00:00.000Z', to: '2025-03-10T04:00:00.000Z', units: 2, firstPass: 1 },
+        {
+          from: '2025-03-09T05:00:00.000Z',
+          to: '2025-03-10T04:00:00.000Z',
+          units: 2,
+          firstPass: 1,
+        },
         { from: '2025-03-10T04:00:00.000Z', units: 1 },
       ],
       lines: [
@@ -233,7 +287,10 @@ function unitSuite(newDatabase) {
     const starts = async (query) =>
       (await server.get(`yield?product=Y&${query}`)).series.map(({ from }) => from.slice(5, 16));
     expect(await starts('step=week')).toEqual(['03-03T00:00', '03-10T00:00']);
-    expect(await starts('step=hour&timeZone=Asia/Kathmandu')).toEqual(['03-09T04:15', '03-10T03:15']);
+    expect(await starts('step=hour&timeZone=Asia/Kathmandu')).toEqual([
+      '03-09T04:15',
+      '03-10T03:15',
+    ]);
     expect(await serials(`${scope}&from=2025-03-09&to=2025-03-10`)).toEqual(['Y2', 'Y3']);
     expect(await serials(`${scope}&failure=Reader&cause=missing`)).toEqual(['y1']);
     expect(await serials(`${scope}&verdict=fail`)).toEqual(['Y2', 'Y3']);
@@ -260,7 +317,9 @@ function unitSuite(newDatabase) {
     await post(record('CLOCK-4', 'pass', { time: '1970-01-01T00:01:00Z' }), `?sentAt=${ago(0)}`);
     await post(record('CLOCK-5', 'pass', { time: ago(3) }), '?sentAt=1970-01-01T00:01:00Z');
     const { items } = await server.get('units?q=clock');
-    const ages = items.map(({ firstRunAt }) => Math.round((Date.now() - Date.parse(firstRunAt)) / HOUR));
+    const ages = items.map(({ firstRunAt }) =>
+      Math.round((Date.now() - Date.parse(firstRunAt)) / HOUR),
+    );
     expect(ages.reverse()).toEqual([5, 48, 0, 0, 3]);
     expect((await server.get('units/clock-1')).runs[0].unitTime).toBe('2001-01-01T00:00:00.000Z');
   });
@@ -268,7 +327,11 @@ function unitSuite(newDatabase) {
   it('flags a part that is in two units, and no other', async () => {
     const webcam = [part('camera', 'Cam-777'), part('audio', 'Cam-777')];
     await post(record('P1', 'fail', { devices: webcam }));
-    await post(record('P2', 'pass', { devices: [part('camera', 'Cam-777', '0002'), part('storage', 'Cam-777')] }));
+    await post(
+      record('P2', 'pass', {
+        devices: [part('camera', 'Cam-777', '0002'), part('storage', 'Cam-777')],
+      }),
+    );
     await post(record('P1', 'fail', { devices: webcam }));
     expect(await serials('flagged=true')).toEqual([]);
     await post(record('P1', 'pass', { devices: [part('camera', 'Cam-888')] }));
@@ -279,7 +342,11 @@ function unitSuite(newDatabase) {
       { serialNumber: 'Cam-888', current: true, alsoIn: [] },
     ]);
     expect(await serials('q=m-77')).toEqual(['P1', 'P2', 'P3']);
-    expect((await server.get('search?q=m-77')).parts.map(({ unit }) => unit)).toEqual(['P3', 'P2', 'P1']);
+    expect((await server.get('search?q=m-77')).parts.map(({ unit }) => unit)).toEqual([
+      'P3',
+      'P2',
+      'P1',
+    ]);
   });
 
   it('files each run once when two servers get them at the same time', async () => {
@@ -287,7 +354,9 @@ function unitSuite(newDatabase) {
     const runs = Array.from({ length: 30 }, (_, n) =>
       record(`RACE-${n % 2}`, n < 28 ? 'fail' : 'pass', { devices: [part('camera', 'shared')] }),
     );
-    const filed = await Promise.all(runs.flatMap((run, n) => [db, other].map((to) => fileResult(to, run, {}, n))));
+    const filed = await Promise.all(
+      runs.flatMap((run, n) => [db, other].map((to) => fileResult(to, run, {}, n))),
+    );
     expect(filed.filter(Boolean)).toHaveLength(30);
     const unit = { runs: 15, firstVerdict: 'fail', verdict: 'pass', flagged: true };
     expect((await server.get('units?q=race')).items).toMatchObject([unit, unit]);
@@ -327,7 +396,9 @@ function unitSuite(newDatabase) {
       runs: [{ id: run.id }],
       host: { id: 'after' },
     });
-    expect((await server.get('search?q=t-GONE')).parts).toMatchObject([{ serialNumber: 'FT-Gone1', hostId: 'after' }]);
+    expect((await server.get('search?q=t-GONE')).parts).toMatchObject([
+      { serialNumber: 'FT-Gone1', hostId: 'after' },
+    ]);
     expect((await server.get('search?q=W-900')).hosts).toMatchObject([{ id: 'after' }]);
   });
 }
@@ -340,7 +411,8 @@ describe('units on SQLite', () => {
     const file = `${scratch()}/rollcall.db`;
     writeFileSync(file, released('sqlite.db.gz'));
     const { db } = await open(file);
-    for (const table of ['units', 'runs', 'steps', 'parts', 'host_parts']) await db.deleteFrom(table).execute();
+    for (const table of ['units', 'runs', 'steps', 'parts', 'host_parts'])
+      await db.deleteFrom(table).execute();
     await expectReleasedUnit(await open(file));
     await expectReleasedUnit(await open(file));
   });
@@ -363,7 +435,9 @@ describeWith(['postgres'], 'units on PostgreSQL', () => {
     const database = await postgres.database();
     await postgres.query(database, 'create user plain; grant all on schema public to plain');
     const target = await open(database.replace('rollcall@', 'plain@'));
-    expect(await postgres.query(database, "select count(*) from pg_extension where extname = 'pg_trgm'")).toBe('0');
+    expect(
+      await postgres.query(database, "select count(*) from pg_extension where extname = 'pg_trgm'"),
+    ).toBe('0');
     await copyStore(await releasedSqlite(), target);
     await expectReleasedUnit(target);
     await fileResult(target.db, record('NEW'), {}, 0);

@@ -23,11 +23,21 @@ const COMMANDING = 'require: [fingerprint]\nsteps: [{ name: Modem, command: [id]
 it("takes its model's manifest from the server and keeps it, and with --must-file passes only what is filed", async () => {
   const server = await startCentral();
   await server.send('POST', 'manifests', { name: 'Tablet', model: 'T10', content: ASKING });
-  const flags = ['--server', server.url, '--enroll-token', await server.token('enroll'), '--data-dir', scratch()];
+  const flags = [
+    '--server',
+    server.url,
+    '--enroll-token',
+    await server.token('enroll'),
+    '--data-dir',
+    scratch(),
+  ];
   const check = async (root, ...more) => {
-    const { status, stdout, stderr } = await rollcall(['check', '--json', '--sysroot', root.dir, ...flags, ...more], {
-      input: 'y\n',
-    });
+    const { status, stdout, stderr } = await rollcall(
+      ['check', '--json', '--sysroot', root.dir, ...flags, ...more],
+      {
+        input: 'y\n',
+      },
+    );
     return { status, stderr, ...JSON.parse(stdout || '{}') };
   };
   const root = tablet();
@@ -56,8 +66,15 @@ it("takes its model's manifest from the server and keeps it, and with --must-fil
     stderr: expect.stringMatching(/Do not ship/),
   });
   await server.process.stop();
-  expect(await check(root)).toMatchObject({ status: 0, filed: false, steps: [{ verdict: 'pass' }] });
-  expect(await check(tablet('T12'))).toMatchObject({ status: 3, stderr: expect.stringMatching(/None is kept/) });
+  expect(await check(root)).toMatchObject({
+    status: 0,
+    filed: false,
+    steps: [{ verdict: 'pass' }],
+  });
+  expect(await check(tablet('T12'))).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/None is kept/),
+  });
 });
 
 it.each(['', '{"format":1,"manif', '{"format":1,"manifests":[null]}'])(
@@ -72,7 +89,10 @@ it.each(['', '{"format":1,"manif', '{"format":1,"manifests":[null]}'])(
     const root = tablet();
     const flags = ['--server', server.url, '--enroll-token', token, '--data-dir', dataDir];
     const { status, stderr } = await rollcall(['check', '--sysroot', root.dir, ...flags]);
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/check-manifests\.json is damaged. It is set aside/)]);
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringMatching(/check-manifests\.json is damaged. It is set aside/),
+    ]);
     await startAgent(server, root, { token, dataDir }).waitFor(/check: pass/);
     for (const cache of caches) {
       expect(readFileSync(`${cache}.damaged`, 'utf8')).toBe(text);
@@ -91,7 +111,14 @@ it('has written its reports before it waits for the server', async () => {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   defer(() => server.close());
-  const flags = ['--server', `http://127.0.0.1:${server.address().port}`, '--enroll-token', 'any', '--report', report];
+  const flags = [
+    '--server',
+    `http://127.0.0.1:${server.address().port}`,
+    '--enroll-token',
+    'any',
+    '--report',
+    report,
+  ];
   const { status } = await rollcall([
     'check',
     '--require',
@@ -109,20 +136,38 @@ it('says so when it cannot keep the record for the server', async () => {
   const dataDir = scratch();
   writeFileSync(`${dataDir}/results`, 'in the way');
   const flags = ['--server', 'http://127.0.0.1:1', '--enroll-token', 'any', '--data-dir', dataDir];
-  const { status, stderr } = await rollcall(['check', '--require', 'fingerprint', '--sysroot', tablet().dir, ...flags]);
-  expect([status, stderr]).toEqual([2, expect.stringMatching(/record was not kept.*not a directory.*results/)]);
+  const { status, stderr } = await rollcall([
+    'check',
+    '--require',
+    'fingerprint',
+    '--sysroot',
+    tablet().dir,
+    ...flags,
+  ]);
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(/record was not kept.*not a directory.*results/),
+  ]);
 });
 
 it('refuses a command on both sides, and says that an agent judges presence only', async () => {
   const server = await startCentral();
   const refusal = await server.send('POST', 'manifests', { name: 'Bad', content: COMMANDING });
-  expect([refusal.status, refusal.error]).toEqual([400, expect.stringMatching(/"Modem" runs a command/)]);
-  await expect(readCentralManifest({ file: 'Bad', content: COMMANDING })).rejects.toThrow(/"Modem" runs a command/);
+  expect([refusal.status, refusal.error]).toEqual([
+    400,
+    expect.stringMatching(/"Modem" runs a command/),
+  ]);
+  await expect(readCentralManifest({ file: 'Bad', content: COMMANDING })).rejects.toThrow(
+    /"Modem" runs a command/,
+  );
   await server.send('POST', 'manifests', { name: 'Tablet', content: ASKING });
   const agent = startAgent(server, tablet(), { token: await server.token('enroll') });
   await agent.waitFor(/check: pass\. That is presence only/);
   const [{ id }] = (await server.get('hosts')).items;
-  expect((await server.get(`hosts/${id}`)).check).toMatchObject({ verdict: 'pass', presenceOnly: true });
+  expect((await server.get(`hosts/${id}`)).check).toMatchObject({
+    verdict: 'pass',
+    presenceOnly: true,
+  });
 });
 
 it('carries the steps in every report, and learn suggests the tests', async () => {
@@ -133,7 +178,16 @@ it('carries the steps in every report, and learn suggests the tests', async () =
   );
   const reports = ['xml', 'csv', 'html'].flatMap((type) => ['--report', `${root.dir}/r.${type}`]);
   expect(
-    (await rollcall(['check', `${root.dir}/m.yaml`, '--sysroot', root.dir, '--allow-commands', ...reports])).status,
+    (
+      await rollcall([
+        'check',
+        `${root.dir}/m.yaml`,
+        '--sysroot',
+        root.dir,
+        '--allow-commands',
+        ...reports,
+      ])
+    ).status,
   ).toBe(1);
   const read = (type) => readFileSync(`${root.dir}/r.${type}`, 'utf8');
   expect(parse(read('csv'), { bom: true, columns: true })[1]).toMatchObject({
@@ -145,6 +199,10 @@ it('carries the steps in every report, and learn suggests the tests', async () =
   expect(read('xml')).toMatch(
     /tests="2" failures="1" errors="0"[^]*name="Modem" time="[\d.]+"><failure type="command-failed"/,
   );
-  expect(read('html')).toMatch(/<td>FAIL<\/td><td>Modem<\/td>.*exitStatus=4, output=&#60;no&#62; SIM/);
-  expect((await rollcall(['learn', '--sysroot', root.dir])).stdout).toMatch(/kind: fingerprint.*\n +#.*test: touch\n/);
+  expect(read('html')).toMatch(
+    /<td>FAIL<\/td><td>Modem<\/td>.*exitStatus=4, output=&#60;no&#62; SIM/,
+  );
+  expect((await rollcall(['learn', '--sysroot', root.dir])).stdout).toMatch(
+    /kind: fingerprint.*\n +#.*test: touch\n/,
+  );
 });

@@ -19,7 +19,14 @@ function tablet() {
 }
 
 async function check(server, dataDir, require = ['--require', 'fingerprint']) {
-  const flags = ['--server', server.url, '--enroll-token', await server.token('enroll'), '--data-dir', dataDir];
+  const flags = [
+    '--server',
+    server.url,
+    '--enroll-token',
+    await server.token('enroll'),
+    '--data-dir',
+    dataDir,
+  ];
   const { status, stdout, stderr } = await rollcall([
     'check',
     ...require,
@@ -79,26 +86,54 @@ describeWith(['root'], "a unit's record", () => {
 
 describeWith(['root', 'systemd'], "an operator's unfiled record", () => {
   it('is sent by the service, which is another user, and is filed once', async () => {
-    const [system, home, dataDir, unit, port] = [scratch(), scratch(), scratch(), tablet(), await freePort()];
+    const [system, home, dataDir, unit, port] = [
+      scratch(),
+      scratch(),
+      scratch(),
+      tablet(),
+      await freePort(),
+    ];
     const token = await createToken(dataDir, 'enroll');
     const flags = ['--server', `http://127.0.0.1:${port}`, '--enroll-token', token];
     mkdirSync(`${system}/etc`);
     await must(process.execPath, [MAIN, 'service', 'install', '--root', system, ...flags]);
-    const [uid, gid] = (await must('stat', ['-c', '%u %g', `${system}/var/lib/rollcall/agent`])).trim().split(' ');
+    const [uid, gid] = (await must('stat', ['-c', '%u %g', `${system}/var/lib/rollcall/agent`]))
+      .trim()
+      .split(' ');
     chmodSync(home, 0o777);
     await must('chmod', ['-R', 'a+rX', unit.dir]);
-    // As on a real machine, the operator cannot read the firmware, and so works out another id than the service.
+    // As on a real machine, the operator cannot read the firmware, and so works out another id than
+    // the service.
     await must('chown', [uid, `${unit.dir}/sys/class/dmi/id/product_serial`]);
     chmodSync(`${unit.dir}/sys/class/dmi/id/product_serial`, 0o400);
     const as = (user, group, ...args) => [
-      ...['--mount', 'sh', '-c', `mount --bind ${system}/var/lib /var/lib && umask 077 && exec "$@"`, 'sh'],
+      ...[
+        '--mount',
+        'sh',
+        '-c',
+        `mount --bind ${system}/var/lib /var/lib && umask 077 && exec "$@"`,
+        'sh',
+      ],
       ...['setpriv', `--reuid=${user}`, `--regid=${group}`, '--clear-groups'],
       ...[process.execPath, MAIN, ...args, '--sysroot', unit.dir, ...flags],
     ];
-    const operator = as(65534, 65534, 'check', '--require', 'fingerprint', '--serial', 'U1', '--data-dir', home);
+    const operator = as(
+      65534,
+      65534,
+      'check',
+      '--require',
+      'fingerprint',
+      '--serial',
+      'U1',
+      '--data-dir',
+      home,
+    );
     const inbox = () => readdirSync(`${system}/var/lib/rollcall/inbox`);
 
-    expect(await run('unshare', operator)).toMatchObject({ status: 0, stderr: expect.stringMatching(/1 result\.\n$/) });
+    expect(await run('unshare', operator)).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/1 result\.\n$/),
+    });
     const server = await startCentral({ dataDir, port });
     const results = async () => (await server.get('results')).items;
     start('unshare', as(uid, gid, 'agent', '--data-dir', '/var/lib/rollcall/agent'));

@@ -1,5 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { chownSync, lstatSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chownSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, it } from 'vitest';
 import { reportWriter } from '../../station/reports/reports.js';
@@ -17,7 +26,8 @@ const record = (serial, reasonBytes) => ({
   verdict: 'fail',
   requirements: [{ name: 'Reader', verdict: 'fail', reason: 'Gone, '.padEnd(reasonBytes, 'x') }],
 });
-const serialsIn = (file) => parse(readFileSync(file), { bom: true, columns: true }).map((row) => row.serialNumber);
+const serialsIn = (file) =>
+  parse(readFileSync(file), { bom: true, columns: true }).map((row) => row.serialNumber);
 
 async function diskOf(pages) {
   const dir = scratch();
@@ -46,7 +56,8 @@ describeWith(['root'], 'a disk that fills up', () => {
     const dir = await diskOf(2);
     const write = reportWriter({ report: [`${dir}/{serial}.csv`] });
     await write(record('A', 10));
-    for (const serial of ['A', 'B']) await expect(write(record(serial, 2 * PAGE))).rejects.toThrow(/the disk is full/);
+    for (const serial of ['A', 'B'])
+      await expect(write(record(serial, 2 * PAGE))).rejects.toThrow(/the disk is full/);
     expect([readdirSync(dir), serialsIn(`${dir}/A.csv`)]).toEqual([['A.csv'], ['A']]);
   });
 
@@ -61,7 +72,10 @@ describeWith(['root'], 'a disk that fills up', () => {
     writeUserFile(`${dir}/link`, 'new');
     expect(readFileSync(`${dir}/key`, 'utf8')).toBe('new');
     expect(statSync(`${dir}/key`)).toMatchObject({ uid: 12, gid: 34, mode: 0o100640 });
-    expect([lstatSync(`${dir}/link`).isSymbolicLink(), readdirSync(dir).sort()]).toEqual([true, ['key', 'link']]);
+    expect([lstatSync(`${dir}/link`).isSymbolicLink(), readdirSync(dir).sort()]).toEqual([
+      true,
+      ['key', 'link'],
+    ]);
   });
 
   it('writes in place to a file that is mounted by itself, as in a container', async () => {

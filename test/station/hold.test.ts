@@ -48,11 +48,19 @@ async function bench(text: string, devices, options = {}) {
     devices = now;
     await watch.lookNow();
   };
-  return { watch, set, stop, panel: new Panel(), run: { manifest, isLive: true, isStation: false, ...options } };
+  return {
+    watch,
+    set,
+    stop,
+    panel: new Panel(),
+    run: { manifest, isLive: true, isStation: false, ...options },
+  };
 }
 
 it("holds for the manifest's time, unless --hold overrides it", async () => {
-  const { watch, set, stop, panel, run } = await bench('hold: 3600\nrequire: [fingerprint]', [reader]);
+  const { watch, set, stop, panel, run } = await bench('hold: 3600\nrequire: [fingerprint]', [
+    reader,
+  ]);
   expect((await runOnce(watch, panel, { ...run, hold: 0 }, stop.signal)).verdict).toBe('pass');
   const running = runOnce(watch, panel, run, stop.signal);
   await until(() => panel.display.steps[0].state === 'running');
@@ -72,7 +80,10 @@ it('gives no verdict for a hold that was cut short', async () => {
 it('counts a drop-out that an event names, though a failed probe could hide another reader', async () => {
   const unit = snapshot([{ ...reader, location: '1-4' }], { probes: usbFailed });
   let onEvent;
-  const source = { scan: async () => unit, watchClosely: async (listener) => void (onEvent = listener) };
+  const source = {
+    scan: async () => unit,
+    watchClosely: async (listener) => void (onEvent = listener),
+  };
   const watch = new PresenceWatch(source, await manifestOf('require: [fingerprint]'), unit);
   defer(() => watch.stop());
   await watch.follow();
@@ -96,12 +107,19 @@ it('ends a run while events come faster than it can look', async () => {
   const watch = new PresenceWatch(source, manifest, snapshot([reader]));
   defer(() => watch.stop());
   const run = { manifest, isLive: true, isStation: false, hold: 0.01 };
-  expect((await runOnce(watch, new Panel(), run, new AbortController().signal)).verdict).toBe('pass');
+  expect((await runOnce(watch, new Panel(), run, new AbortController().signal)).verdict).toBe(
+    'pass',
+  );
 });
 
 it('does not pass a unit without its steps because the first look could not read the model', async () => {
-  const manifest = await manifestOf('{ model: T10, require: [fingerprint], steps: [{ ask: Is it whole? }] }');
-  const source = { scan: async () => snapshot([reader], { model: 'T10' }), watchClosely: async () => undefined };
+  const manifest = await manifestOf(
+    '{ model: T10, require: [fingerprint], steps: [{ ask: Is it whole? }] }',
+  );
+  const source = {
+    scan: async () => snapshot([reader], { model: 'T10' }),
+    watchClosely: async () => undefined,
+  };
   const watch = new PresenceWatch(source, manifest, snapshot([reader]));
   defer(() => watch.stop());
   const run = { manifest, isLive: true, isStation: false, wait: 30, hold: 0 };
@@ -113,7 +131,10 @@ it('does not pass a unit without its steps because the first look could not read
 
 describe('the station', () => {
   async function station(devices) {
-    const unit = await bench('require: [fingerprint, camera]', devices, { isStation: true, hold: 0.3 });
+    const unit = await bench('require: [fingerprint, camera]', devices, {
+      isStation: true,
+      hold: 0.3,
+    });
     const runs = [];
     const onResult = ({ verdict, requirements }) => (
       runs.push(requirements.map(({ cause }) => cause ?? 'ok').join()),
@@ -136,7 +157,10 @@ describe('the station', () => {
 
   it('starts no run when a part is replugged after a failed step, until it is asked to test again', async () => {
     const text = 'require: [fingerprint]\nsteps: [{ ask: Is it whole? }]';
-    const { watch, set, stop, panel, run } = await bench(text, [reader], { isStation: true, hold: 0 });
+    const { watch, set, stop, panel, run } = await bench(text, [reader], {
+      isStation: true,
+      hold: 0,
+    });
     const answers = ['no', 'yes'];
     panel.on('prompt', ({ id }) => panel.answer(id, answers.shift()));
     const runs = [];
@@ -159,7 +183,11 @@ describe('the station', () => {
 
   it('tests again while it still counts drop-outs, and not before it shows a verdict', async () => {
     const options = { isStation: true, hold: 3600 };
-    const { watch, set, stop, panel, run } = await bench('require: [fingerprint]', [reader], options);
+    const { watch, set, stop, panel, run } = await bench(
+      'require: [fingerprint]',
+      [reader],
+      options,
+    );
     const runs = [];
     const onResult = async ({ verdict, requirements }) => {
       runs.push(requirements[0].dropOuts);
@@ -187,7 +215,10 @@ describe('the station', () => {
     }
     await until(() => runs.length === 2);
     await set(camera, reader);
-    expect(panel.display).toMatchObject({ verdict: 'fail', problems: [{ reason: expect.stringMatching(/5 times/) }] });
+    expect(panel.display).toMatchObject({
+      verdict: 'fail',
+      problems: [{ reason: expect.stringMatching(/5 times/) }],
+    });
     panel.testAgain();
     await until(() => runs.length === 3);
     expect([await end(), runs]).toEqual(['pass', ['ok,ok', 'unstable,ok', 'ok,ok']]);
@@ -198,7 +229,16 @@ it('fails a drop-out that is over before any look could see it', async () => {
   const root = new Sysroot();
   root.usb('1-4', READER);
   root.write('m.yaml', 'require: [{ kind: fingerprint, hint: 重新插好 J12 排线 }]');
-  const flags = ['--sysroot', root.dir, '--hold', '0.2', '--interval', '3600', '--report', `${root.dir}/r.json`];
+  const flags = [
+    '--sysroot',
+    root.dir,
+    '--hold',
+    '0.2',
+    '--interval',
+    '3600',
+    '--report',
+    `${root.dir}/r.json`,
+  ];
   const station = startRollcall(['check', `${root.dir}/m.yaml`, '--station', ...flags]);
   await station.waitFor(/PASS/);
   const entry = `${root.dir}/sys/bus/usb/devices/1-4`;

@@ -10,7 +10,14 @@ import { rollcall } from '../rigs/process.js';
 import { scratch } from '../rigs/scope.js';
 
 const TYPES = ['json', 'xml', 'csv', 'html'];
-const row = (verdict, facts = {}) => ({ name: 'Reader', verdict, found: 0, expected: '1', reason: 'Why.', ...facts });
+const row = (verdict, facts = {}) => ({
+  name: 'Reader',
+  verdict,
+  found: 0,
+  expected: '1',
+  reason: 'Why.',
+  ...facts,
+});
 const record = (serialNumber, facts = {}) => ({
   schema: 1,
   id: randomUUID(),
@@ -30,9 +37,12 @@ it.each(TYPES)("replaces a unit's own %s report, and never another's", async (ty
   const dir = `${scratch()}/made/here`;
   const write = reportWriter({ report: [`${dir}/{serial}.${type}`] });
   const serials = ['SN/1', 'SN 1', 'SN_1', 'SN,1', undefined, undefined, 'tablet'];
-  for (const [index, serial] of serials.entries()) await write(record(serial, { operator: `first-${index}` }));
+  for (const [index, serial] of serials.entries())
+    await write(record(serial, { operator: `first-${index}` }));
   expect(await write(record('SN/1', { operator: 'again-0' }))).toEqual([]);
-  expect(await write(record('SN 1', { operator: 'again-1' }))).toEqual([expect.stringMatching(/SN_1~[\da-f]{8}\./)]);
+  expect(await write(record('SN 1', { operator: 'again-1' }))).toEqual([
+    expect.stringMatching(/SN_1~[\da-f]{8}\./),
+  ]);
   expect(
     textsIn(dir)
       .map((text) => /(first|again)-\d/.exec(text)[0])
@@ -43,7 +53,12 @@ it.each(TYPES)("replaces a unit's own %s report, and never another's", async (ty
 it("makes a unit's folder, with a name that Windows allows, and prefers a serial number that was given", async () => {
   const dir = scratch();
   const write = reportWriter({ report: [`${dir}/{serial}/unit.json`] });
-  for (const unit of [record('NUL'), record('板'.repeat(200)), record('board', { serial: 'label' })]) await write(unit);
+  for (const unit of [
+    record('NUL'),
+    record('板'.repeat(200)),
+    record('board', { serial: 'label' }),
+  ])
+    await write(unit);
   expect(readdirSync(dir).sort()).toEqual(['NUL_', 'label', '板'.repeat(50)]);
 });
 
@@ -58,8 +73,12 @@ it('writes the other reports when one cannot be written', async () => {
 it.each(['xml', 'csv', 'html'])("shows a failing row's hint and the notes in %s", async (type) => {
   const dir = scratch();
   const requirements = [row('fail', { hint: '检查排线 J12' }), row('pass', { hint: 'Not needed' })];
-  await reportWriter({ report: [`${dir}/r.${type}`] })(record('1', { requirements, notes: ['A camera is faulty.'] }));
-  const shown = ['检查排线 J12', 'Not needed', 'A camera is faulty.'].map((text) => textsIn(dir)[0].includes(text));
+  await reportWriter({ report: [`${dir}/r.${type}`] })(
+    record('1', { requirements, notes: ['A camera is faulty.'] }),
+  );
+  const shown = ['检查排线 J12', 'Not needed', 'A camera is faulty.'].map((text) =>
+    textsIn(dir)[0].includes(text),
+  );
   expect(shown).toEqual([true, false, true]);
 });
 
@@ -67,7 +86,16 @@ it('adds the rows of stations that run at once, under one header', async () => {
   const dir = scratch();
   const scan = `${scratch()}/scan.json`;
   writeFileSync(scan, JSON.stringify(snapshot([reader])));
-  const args = ['check', '--require', 'fingerprint', '--snapshot', scan, '--report', `${dir}/all.csv`, '--append'];
+  const args = [
+    'check',
+    '--require',
+    'fingerprint',
+    '--snapshot',
+    scan,
+    '--report',
+    `${dir}/all.csv`,
+    '--append',
+  ];
   const stations = ['L1', 'L2', 'L3', 'L4'];
   const runs = await Promise.all(stations.map((id) => rollcall([...args, '--station-id', id])));
   expect(runs).toMatchObject(stations.map(() => ({ status: 0, stderr: '' })));
@@ -83,7 +111,9 @@ it('waits for the station that holds the lock, and takes over from one that died
   const lock = `${scratch()}/all.csv.lock`;
   writeFileSync(lock, 'dead');
   const holders = [];
-  const turns = [1, 2].map(() => withFileLock(lock, () => holders.push(readFileSync(lock, 'utf8')), 200));
+  const turns = [1, 2].map(() =>
+    withFileLock(lock, () => holders.push(readFileSync(lock, 'utf8')), 200),
+  );
   expect(holders).toEqual([]);
   expect(await Promise.all(turns)).toEqual([true, true]);
   expect([new Set([...holders, 'dead']).size, existsSync(lock)]).toEqual([3, false]);
@@ -102,20 +132,29 @@ it('refuses a file with other columns, and keeps the rows of a run that meets on
   writeFileSync(file, withoutMarkOrLastNewline);
   await write(record('C'));
   expect(rowsOf(file).map(({ serialNumber }) => serialNumber)).toEqual(['A', 'B', 'C']);
-  expect(() => reportWriter({ report: [`${file}.json`], append: true })).toThrow(/--report FILE.csv/);
+  expect(() => reportWriter({ report: [`${file}.json`], append: true })).toThrow(
+    /--report FILE.csv/,
+  );
 });
 
 it('adds to a report of the first release, which gets the later columns', async () => {
   const dir = scratch();
   const header =
     'serialNumber,host,model,product,time,operator,stationId,manifest,manifestHash,unitVerdict,requirement,verdict,found,expected,reason';
-  const old = 'A,tablet,,,2025-01-01T00:00:00.000Z,小王,,,abc,fail,Reader,fail,0,1,"Gone, ""again""\r\ntoday"';
+  const old =
+    'A,tablet,,,2025-01-01T00:00:00.000Z,小王,,,abc,fail,Reader,fail,0,1,"Gone, ""again""\r\ntoday"';
   writeFileSync(`${dir}/all.csv`, `\ufeff${header}\r\n${old}\r\n`);
   const write = reportWriter({ report: [`${dir}/all.csv`], append: true });
   await write(record('B', { requirements: [row('fail', { hint: 'Reseat J12' })] }));
   await write(record('C'));
   expect(rowsOf(`${dir}/all.csv`)).toMatchObject([
-    { serialNumber: 'A', operator: '小王', reason: 'Gone, "again"\r\ntoday', hint: '', measurements: '' },
+    {
+      serialNumber: 'A',
+      operator: '小王',
+      reason: 'Gone, "again"\r\ntoday',
+      hint: '',
+      measurements: '',
+    },
     { serialNumber: 'B', reason: 'Why.', hint: 'Reseat J12' },
     { serialNumber: 'C' },
   ]);
@@ -123,14 +162,20 @@ it('adds to a report of the first release, which gets the later columns', async 
 });
 
 it('adds each row once, wherever the last write was cut short', async () => {
-  const cutShort = record('A', { requirements: [row('fail', { reason: '坏, "了"\r\n!' }), row('pass')] });
+  const cutShort = record('A', {
+    requirements: [row('fail', { reason: '坏, "了"\r\n!' }), row('pass')],
+  });
   const whole = Buffer.from(CSV_HEADER + csvRows(cutShort));
   const dir = scratch();
   for (let length = 0; length <= whole.length; length++) {
     writeFileSync(`${dir}/all.csv`, whole.subarray(0, length));
     writeFileSync(`${dir}/all.csv.1-${cutShort.id}.pending`, whole);
-    expect(await reportWriter({ report: [`${dir}/all.csv`], append: true })(record('B'))).toEqual([]);
-    const rows = rowsOf(`${dir}/all.csv`).map(({ serialNumber, reason }) => `${serialNumber} ${reason}`);
+    expect(await reportWriter({ report: [`${dir}/all.csv`], append: true })(record('B'))).toEqual(
+      [],
+    );
+    const rows = rowsOf(`${dir}/all.csv`).map(
+      ({ serialNumber, reason }) => `${serialNumber} ${reason}`,
+    );
     expect(rows).toEqual(['A 坏, "了"\r\n!', 'A Why.', 'B Why.']);
   }
 });

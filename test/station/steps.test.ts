@@ -26,7 +26,8 @@ function tablet(manifest: object) {
 
 const SCREEN = { name: 'Screen', ask: '屏幕完好吗?' };
 const node = (script: string, ...args: string[]) => [process.execPath, '-e', script, ...args];
-const isAlive = (pid: string) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+const isAlive = (pid: string) =>
+  existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
 
 describe('a question', () => {
   it.each([
@@ -44,7 +45,10 @@ describe('a question', () => {
   it('is unknown when nobody answers in time, and Ctrl-C ends the wait', async () => {
     const { args } = tablet({ steps: [SCREEN] });
     const late = startRollcall([...args, '--test-timeout', '0.1']);
-    expect([await late.exited, late.stdout]).toEqual([3, expect.stringMatching(/Nobody answered within 0.1 s/)]);
+    expect([await late.exited, late.stdout]).toEqual([
+      3,
+      expect.stringMatching(/Nobody answered within 0.1 s/),
+    ]);
     const waiting = startRollcall([...args, '--test-timeout', '3600']);
     await waiting.waitFor(/屏幕完好吗/);
     expect([await waiting.stop('SIGINT'), waiting.stdout]).toEqual([3, '']);
@@ -56,7 +60,10 @@ describe('a question', () => {
     await checking.waitFor(/屏幕完好吗/);
     root.unplug(reader);
     checking.child.stdin.end('y\n');
-    expect([await checking.exited, checking.stdout]).toEqual([1, expect.stringMatching(/dropped out 1 time/)]);
+    expect([await checking.exited, checking.stdout]).toEqual([
+      1,
+      expect.stringMatching(/dropped out 1 time/),
+    ]);
   });
 
   it('is answered by a program through the API', async () => {
@@ -67,7 +74,9 @@ describe('a question', () => {
       await verdictWith(async () => false),
       await verdictWith(),
     ]).toEqual(['pass', 'fail', 'unknown']);
-    await expect(verdictWith(() => Promise.reject(new Error('no operator')))).rejects.toThrow('no operator');
+    await expect(verdictWith(() => Promise.reject(new Error('no operator')))).rejects.toThrow(
+      'no operator',
+    );
   });
 });
 
@@ -75,8 +84,13 @@ describe('a command', () => {
   it('runs only when allowed, without a shell or our tokens, and its output is capped', async () => {
     const script = `console.log('x'.repeat(5e6)); console.log(process.argv[1], process.env.ROLLCALL_TOKEN)`;
     const { record } = tablet({ steps: [{ name: 'Modem', command: node(script, '$(id); *') }] });
-    expect(await record()).toMatchObject({ status: 3, steps: [{ reason: expect.stringMatching(/--allow-commands/) }] });
-    const { status, steps } = await record(['--allow-commands'], { env: { ROLLCALL_TOKEN: 'secret' } });
+    expect(await record()).toMatchObject({
+      status: 3,
+      steps: [{ reason: expect.stringMatching(/--allow-commands/) }],
+    });
+    const { status, steps } = await record(['--allow-commands'], {
+      env: { ROLLCALL_TOKEN: 'secret' },
+    });
     expect([status, steps[0].measurements]).toEqual([
       0,
       { exitStatus: 0, output: expect.stringMatching(/^x{800,900} \$\(id\); \* undefined$/) },
@@ -94,7 +108,11 @@ describe('a command', () => {
       status: 1,
       steps: [
         { verdict: 'fail', reason: expect.stringMatching(/status 7\. no SIM$/) },
-        { verdict: 'fail', cause: 'timeout', measurements: { output: expect.stringMatching(/^\d+$/) } },
+        {
+          verdict: 'fail',
+          cause: 'timeout',
+          measurements: { output: expect.stringMatching(/^\d+$/) },
+        },
         { verdict: 'unknown', reason: expect.stringMatching(/no such program/) },
       ],
     });
@@ -115,31 +133,49 @@ it('runs a device test for a program given to node -e, and not that program agai
   const program = `if (process.send) process.exit(9);
     const { check } = await import('${ROOT}dist/index.js');
     console.log((await check('${file}', { sysroot: '${root.dir}' })).steps[0].reason);`;
-  expect(await must(process.execPath, ['--input-type', 'module', '-e', program])).toMatch(/ttyUSB0/);
+  expect(await must(process.execPath, ['--input-type', 'module', '-e', program])).toMatch(
+    /ttyUSB0/,
+  );
 });
 
 it("refuses a program's hold that would never end", async () => {
   const { root, file } = tablet({});
-  await expect(check(file, { sysroot: root.dir, hold: NaN })).rejects.toThrow('options.hold must be a number');
+  await expect(check(file, { sysroot: root.dir, hold: NaN })).rejects.toThrow(
+    'options.hold must be a number',
+  );
 });
 
 it('says that a recording was not held', async () => {
   const { root, file } = tablet({});
   await rollcall(['scan', '--sysroot', root.dir, '--record', `${root.dir}/recording.json`]);
-  const { stderr } = await rollcall(['check', file, '--replay', `${root.dir}/recording.json`, '--hold', '30']);
+  const { stderr } = await rollcall([
+    'check',
+    file,
+    '--replay',
+    `${root.dir}/recording.json`,
+    '--hold',
+    '30',
+  ]);
   expect(stderr).toMatch(/--hold was not tried/);
 });
 
 it('runs no test or step on a saved scan, or on a unit whose parts fail, and calls none a pass', async () => {
-  const { root, reader, record } = tablet({ require: [{ kind: 'fingerprint', test: 'touch' }], steps: [SCREEN] });
+  const { root, reader, record } = tablet({
+    require: [{ kind: 'fingerprint', test: 'touch' }],
+    steps: [SCREEN],
+  });
   root.write('scan.json', (await rollcall(['scan', '--json', '--sysroot', root.dir])).stdout);
-  const unknown = (reason: RegExp) => Array(2).fill({ verdict: 'unknown', reason: expect.stringMatching(reason) });
+  const unknown = (reason: RegExp) =>
+    Array(2).fill({ verdict: 'unknown', reason: expect.stringMatching(reason) });
   expect(await record(['--snapshot', `${root.dir}/scan.json`], { input: 'y\n' })).toMatchObject({
     status: 3,
     steps: unknown(/saved scan/),
   });
   root.unplug(reader);
-  expect(await record([], { input: 'y\n' })).toMatchObject({ status: 1, steps: unknown(/parts did not pass/) });
+  expect(await record([], { input: 'y\n' })).toMatchObject({
+    status: 1,
+    steps: unknown(/parts did not pass/),
+  });
 });
 
 it.each([
@@ -150,18 +186,34 @@ it.each([
   [['--ask-serial'], '\u200b\nT10\u202a-000020\u200d\n', 0, 'T10-000020'],
   [['--ask-serial'], '4006381333931\n', 1, '4006381333931'],
   [['--ask-serial'], '', 3, undefined],
-])('checks the serial number from %j and the input %j against the pattern', async (flags, input, status, serial) => {
-  const record = await tablet({ serialPattern: 'T10-??????' }).record(flags, { input });
-  expect([record.status, record.serial, record.host.serialNumber]).toEqual([status, serial, 'FW-42']);
-  expect(record.devices).toMatchObject([{ kind: 'fingerprint', serialNumber: READER.serial }]);
-});
+])(
+  'checks the serial number from %j and the input %j against the pattern',
+  async (flags, input, status, serial) => {
+    const record = await tablet({ serialPattern: 'T10-??????' }).record(flags, { input });
+    expect([record.status, record.serial, record.host.serialNumber]).toEqual([
+      status,
+      serial,
+      'FW-42',
+    ]);
+    expect(record.devices).toMatchObject([{ kind: 'fingerprint', serialNumber: READER.serial }]);
+  },
+);
 
 it.each([
-  ['require: [{ kind: camera, test: touch }]', 'the touch test needs a row whose kind is fingerprint.'],
-  ['require: [{ direction: output, test: tone }]', 'the tone test needs a row whose direction is input.'],
+  [
+    'require: [{ kind: camera, test: touch }]',
+    'the touch test needs a row whose kind is fingerprint.',
+  ],
+  [
+    'require: [{ direction: output, test: tone }]',
+    'the tone test needs a row whose direction is input.',
+  ],
   ['require: [{ kind: serial, handshake: both }]', 'handshake goes with test: loopback.'],
   ['{ require: [tpm], steps: [{ name: Screen }] }', 'a step needs ask or command.'],
-  ['{ require: [tpm], steps: [{ ask: a, command: b }] }', 'a step has either ask or command, not both.'],
+  [
+    '{ require: [tpm], steps: [{ ask: a, command: b }] }',
+    'a step has either ask or command, not both.',
+  ],
 ])('refuses %s', async (text, message) => {
   await expect(parseManifest(text, 'm.yaml')).rejects.toThrow(`m.yaml, line 1: ${message}`);
 });
@@ -186,7 +238,9 @@ describeWith(['tmux'], 'the station in a terminal', () => {
     await press('999', 'Enter');
     await expectScreen(/"999" does not fit QT-\*/);
     await press('QT-7', 'Enter');
-    await expectScreen(/屏幕完好吗[^]*\[ ok \] Serial number[^]*\[ ok \] Parts[^]*\[ >> \] Screen[^]*QT-7/);
+    await expectScreen(
+      /屏幕完好吗[^]*\[ ok \] Serial number[^]*\[ ok \] Parts[^]*\[ >> \] Screen[^]*QT-7/,
+    );
     await press('n');
     await expectScreen(/FAIL[^]*SCREEN: 屏幕完好吗\? No\.[^]*T tests again/);
     await press('t');

@@ -14,13 +14,23 @@ const TABLET = { viewport: LANDSCAPE, hasTouch: true };
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 const button = (page, name: string) => page.getByRole('button', { name, exact: true });
-const shows = (page, name: string) => page.getByRole('heading', { name, exact: true, level: 1 }).waitFor();
+const shows = (page, name: string) =>
+  page.getByRole('heading', { name, exact: true, level: 1 }).waitFor();
 
 async function startStation(manifest: object, ...flags: string[]) {
   const root = new Sysroot();
   root.usb('1-4', READER);
   root.write('m.json', JSON.stringify({ require: ['fingerprint'], ...manifest }));
-  const args = ['check', `${root.dir}/m.json`, '--station', '--web', '--sysroot', root.dir, '--hold', '0.1'];
+  const args = [
+    'check',
+    `${root.dir}/m.json`,
+    '--station',
+    '--web',
+    '--sysroot',
+    root.dir,
+    '--hold',
+    '0.1',
+  ];
   const station = startRollcall([...args, ...flags]);
   const [link] = await station.waitFor(/http:\S+/);
   return { station, ...(await openPage(link, TABLET)) };
@@ -36,14 +46,19 @@ async function openPanel() {
 describeWith(['chromium'], "the station's page", () => {
   it('takes a unit from its serial number to FAIL, and on to PASS', async () => {
     const steps = [{ ask: '屏幕亮吗？' }, { ask: `Is ${MARKUP} gone?`, hint: '重新插好 J12 排线' }];
-    const { station, page, errors } = await startStation({ serialPattern: 'T10-?', steps }, '--ask-serial', '--json');
+    const { station, page, errors } = await startStation(
+      { serialPattern: 'T10-?', steps },
+      '--ask-serial',
+      '--json',
+    );
     await page.getByLabel('Serial number').waitFor();
     await button(page, 'Full screen').tap();
     await button(page, 'Leave full screen').waitFor();
     await button(page, 'Q').tap();
     await page.keyboard.type('4006381333931\n');
     await page.getByText('"4006381333931" does not fit').waitFor();
-    for (const key of ['T', '1', '0', '-', '8', 'Delete', '7', 'Enter']) await button(page, key).tap();
+    for (const key of ['T', '1', '0', '-', '8', 'Delete', '7', 'Enter'])
+      await button(page, key).tap();
 
     await shows(page, '屏幕亮吗？');
     await page.reload();
@@ -110,7 +125,9 @@ describeWith(['chromium'], "the station's page", () => {
     panel.update({ verdict: 'pass', steps, notes: [`Note ${MARKUP}`], notice: `Notice ${MARKUP}` });
     await shows(page, 'PASS');
     expect(await page.getByRole('alert').innerText()).toBe(`Notice ${MARKUP}`);
-    expect(await page.getByRole('region', { name: 'Progress' }).innerText()).toContain(`Note ${MARKUP}`);
+    expect(await page.getByRole('region', { name: 'Progress' }).innerText()).toContain(
+      `Note ${MARKUP}`,
+    );
   });
 
   it('fits the screen in every state, either way up, with no axe violation', async () => {
@@ -118,15 +135,28 @@ describeWith(['chromium'], "the station's page", () => {
     const hint = 'Reseat the ribbon cable at J12. 重新插好 J12 排线。';
     const passed = ['Serial number', 'Parts'].map((name) => ({ name, state: 'pass' }));
     const rest = ['Barcode port: loopback', 'Microphone: tone', 'Screen'];
-    const touch = { name: 'Fingerprint reader: touch', reason: 'It sensed no finger within 30 s.', hint };
-    const stepsWith = (line, state) => [...passed, { ...touch, ...line }, ...rest.map((name) => ({ name, state }))];
+    const touch = {
+      name: 'Fingerprint reader: touch',
+      reason: 'It sensed no finger within 30 s.',
+      hint,
+    };
+    const stepsWith = (line, state) => [
+      ...passed,
+      { ...touch, ...line },
+      ...rest.map((name) => ({ name, state })),
+    ];
     const running = (line) => ({ steps: stepsWith({ state: 'running', ...line }, 'waiting') });
     const ended = (state) => ({
       verdict: state,
       steps: stepsWith({ state }, 'pass'),
       problems: state === 'pass' ? [] : [{ ...touch, state }],
     });
-    const serial = { id: 1, type: 'serial', text: 'Scan the serial number.', problem: '"40063" does not fit T10-*.' };
+    const serial = {
+      id: 1,
+      type: 'serial',
+      text: 'Scan the serial number.',
+      problem: '"40063" does not fit T10-*.',
+    };
     const question = { id: 2, type: 'yes-no', text: '屏幕是否均匀发亮，没有坏点？' };
     const states = [
       [serial.text, { prompt: serial }],
@@ -135,18 +165,29 @@ describeWith(['chromium'], "the station's page", () => {
       [question.text, { ...running({}), prompt: question }],
       ['PASS', ended('pass')],
       ['FAIL', ended('fail')],
-      ['UNKNOWN', { ...ended('unknown'), notice: 'The server is away. The record waits on this unit.' }],
+      [
+        'UNKNOWN',
+        { ...ended('unknown'), notice: 'The server is away. The record waits on this unit.' },
+      ],
     ];
     await page.evaluate(axe.source);
     for (const [headline, display] of states) {
       const blank = { verdict: undefined, prompt: undefined, steps: [], problems: [] };
-      panel.update({ ...blank, labels: ['T10 tablet', 'tab-017', 'T10-000017', 'L3-2'], ...display });
+      panel.update({
+        ...blank,
+        labels: ['T10 tablet', 'tab-017', 'T10-000017', 'L3-2'],
+        ...display,
+      });
       await shows(page, headline);
       for (const viewport of [LANDSCAPE, PORTRAIT]) {
         await page.setViewportSize(viewport);
         const overflowing = await page.$$eval('html, #stage, #message', (parts) =>
           parts
-            .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
+            .filter(
+              (part) =>
+                part.scrollHeight > part.clientHeight + 1 ||
+                part.scrollWidth > part.clientWidth + 1,
+            )
             .map((part) => part.id),
         );
         const { violations } = await page.evaluate(() => globalThis.axe.run());

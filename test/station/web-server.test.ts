@@ -14,7 +14,9 @@ async function askingStation() {
   const answer = panel.ask({ type: 'yes-no', text: 'Is it lit?' }, new AbortController().signal);
   const post = (path: string, body: string, headers = {}) =>
     new Promise((resolve, reject) => {
-      request(new URL(path, page.link), { method: 'POST', headers }, (reply) => resolve(reply.resume().statusCode))
+      request(new URL(path, page.link), { method: 'POST', headers }, (reply) =>
+        resolve(reply.resume().statusCode),
+      )
         .on('error', reject)
         .end(body);
     });
@@ -28,7 +30,13 @@ it.each([
   ['another Origin', 'answer', YES, { origin: 'http://plant.example' }, 403],
   ['a hidden Origin', 'answer', YES, { origin: 'null' }, 403],
   ['an oversized body', 'answer', YES + ' '.repeat(5000), {}, 413],
-  ['an oversized body in chunks', 'answer', YES + ' '.repeat(5000), { 'transfer-encoding': 'chunked' }, 413],
+  [
+    'an oversized body in chunks',
+    'answer',
+    YES + ' '.repeat(5000),
+    { 'transfer-encoding': 'chunked' },
+    413,
+  ],
   ['broken JSON', 'answer', '{', {}, 400],
   ['no fields', 'answer', 'null', {}, 400],
   ['neither yes nor no', 'answer', '{"promptId":1,"text":"maybe"}', {}, 400],
@@ -53,5 +61,8 @@ it('says what to do about a port that is taken, and about --web alone', async ()
     status: 3,
     stderr: expect.stringMatching(/already in use\. Choose another with --port N/),
   });
-  expect(await rollcall(args)).toMatchObject({ status: 2, stderr: expect.stringContaining('give --station too') });
+  expect(await rollcall(args)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('give --station too'),
+  });
 });

@@ -3,7 +3,17 @@ import { usbId } from '../../../inventory/describe.js';
 import type { DeviceModel, FleetDevice, Page } from '../../../protocol/api.js';
 import { type Params, withQuery } from '../api.js';
 import { useResource } from '../live.js';
-import { Card, Choice, Empty, Export, KIND_OPTIONS, Loaded, PageHead, Search, Table } from '../parts/basics.js';
+import {
+  Card,
+  Choice,
+  Empty,
+  Export,
+  KIND_OPTIONS,
+  Loaded,
+  PageHead,
+  Search,
+  Table,
+} from '../parts/basics.js';
 import { Paged } from '../parts/Paged.js';
 import { href, usePlace } from '../route.js';
 import { count, kindName } from '../words.js';
@@ -16,7 +26,10 @@ function Models({ kind, q = '' }: { kind?: string; q?: string }): ReactNode {
     everyMs: 30_000,
   });
   const fits = (model: DeviceModel): boolean =>
-    [model.name, usbId(model), model.driver, model.driverVersion].join(' ').toLowerCase().includes(q.toLowerCase());
+    [model.name, usbId(model), model.driver, model.driverVersion]
+      .join(' ')
+      .toLowerCase()
+      .includes(q.toLowerCase());
   return (
     <Card title="By model and driver version">
       <Loaded of={models}>
@@ -24,7 +37,10 @@ function Models({ kind, q = '' }: { kind?: string; q?: string }): ReactNode {
           !items.some(fits) ? (
             <Empty>No device matches.</Empty>
           ) : (
-            <Table label="Models" headings={['Model', 'Kind', 'Id', 'Driver', 'Version', 'Devices', 'Hosts']}>
+            <Table
+              label="Models"
+              headings={['Model', 'Kind', 'Id', 'Driver', 'Version', 'Devices', 'Hosts']}
+            >
               {items.filter(fits).map(({ devices, hosts, ...model }) => (
                 <tr key={JSON.stringify(model)}>
                   <td>
@@ -56,7 +72,10 @@ function DevicesOfModel({ filter }: { filter: Params }): ReactNode {
     >
       <Paged<FleetDevice> path="devices" params={filter} empty="No host has one now.">
         {(items) => (
-          <Table label="Devices of this model" headings={['Host', 'Status', 'Serial number', 'Driver']}>
+          <Table
+            label="Devices of this model"
+            headings={['Host', 'Status', 'Serial number', 'Driver']}
+          >
             {items.map((device) => (
               <tr key={device.hostId + device.id}>
                 <td>
@@ -67,7 +86,9 @@ function DevicesOfModel({ filter }: { filter: Params }): ReactNode {
                 </td>
                 <td>
                   {device.serialNumber && (
-                    <a href={href('activity', { serial: device.serialNumber })}>{device.serialNumber}</a>
+                    <a href={href('activity', { serial: device.serialNumber })}>
+                      {device.serialNumber}
+                    </a>
                   )}
                 </td>
                 <td>
@@ -99,7 +120,12 @@ export function DevicesPage(): ReactNode {
         <>
           <search className="filters">
             <Search label="Model, id or driver" value={q} onChange={(text) => set({ q: text })} />
-            <Choice label="Kind" value={kind} options={KIND_OPTIONS} onChange={(value) => set({ kind: value })} />
+            <Choice
+              label="Kind"
+              value={kind}
+              options={KIND_OPTIONS}
+              onChange={(value) => set({ kind: value })}
+            />
           </search>
           <Models kind={kind} q={q} />
         </>

@@ -19,8 +19,17 @@ export function ActivityPage(): ReactNode {
         <Export what="events" params={filter} />
       </PageHead>
       <search className="filters">
-        <Search label="A device's whole serial number" value={serial} onChange={(text) => set({ serial: text })} />
-        <Choice label="Kind" value={kind} options={KIND_OPTIONS} onChange={(value) => set({ kind: value })} />
+        <Search
+          label="A device's whole serial number"
+          value={serial}
+          onChange={(text) => set({ serial: text })}
+        />
+        <Choice
+          label="Kind"
+          value={kind}
+          options={KIND_OPTIONS}
+          onChange={(value) => set({ kind: value })}
+        />
         <Choice
           label="Event"
           value={type}
@@ -50,7 +59,11 @@ export function ResultsPage(): ReactNode {
         <Export what="results" params={filter} />
       </PageHead>
       <search className="filters">
-        <Search label="A unit's whole serial number" value={serial} onChange={(text) => set({ serial: text })} />
+        <Search
+          label="A unit's whole serial number"
+          value={serial}
+          onChange={(text) => set({ serial: text })}
+        />
         <Choice
           label="Verdict"
           value={verdict}

@@ -27,13 +27,22 @@ const ROW = 52;
 const BLOCK = 40;
 const HEADINGS = ['Host', 'State', 'Missing', 'Since', 'Line', 'Model', 'Devices'];
 
-function HostRow({ host, index, sought }: { host: HostSummary; index: number; sought: boolean }): ReactNode {
+function HostRow({
+  host,
+  index,
+  sought,
+}: {
+  host: HostSummary;
+  index: number;
+  sought: boolean;
+}): ReactNode {
   const { id, name, state, missing, tags, flags, retired } = host;
   const was = missing.flatMap((absence) => absence.was ?? []).join(', ');
   return (
     <tr aria-rowindex={index + 2}>
       <td>
-        <a href={href(`hosts/${id}`)}>{name}</a> {flags.length > 0 && <Badge tone="unknown">Flagged</Badge>}
+        <a href={href(`hosts/${id}`)}>{name}</a>{' '}
+        {flags.length > 0 && <Badge tone="unknown">Flagged</Badge>}
         <div className="muted small">{host.serialNumber}</div>
       </td>
       <td>
@@ -50,7 +59,9 @@ function HostRow({ host, index, sought }: { host: HostSummary; index: number; so
       <td>
         <Ago time={missing[0]?.since ?? host.since} />
       </td>
-      <td>{(tags.site ?? tags.line) && lineName({ site: tags.site ?? '', line: tags.line ?? '' })}</td>
+      <td>
+        {(tags.site ?? tags.line) && lineName({ site: tags.site ?? '', line: tags.line ?? '' })}
+      </td>
       <td>{host.model}</td>
       <td>{host.deviceCount}</td>
     </tr>
@@ -61,7 +72,11 @@ function HostList({ filter }: { filter: Params }): ReactNode {
   const list = withQuery('hosts', filter);
   const [view, setView] = useState({ list, offset: 0 });
   const page = useResource<HostPage>(
-    withQuery('hosts', { ...filter, offset: view.list === list ? view.offset : 0, limit: BLOCK * 3 }),
+    withQuery('hosts', {
+      ...filter,
+      offset: view.list === list ? view.offset : 0,
+      limit: BLOCK * 3,
+    }),
   );
   const offset = Number(new URLSearchParams(page.path?.split('?')[1]).get('offset'));
   const spacer = (rows: number): ReactNode =>
@@ -92,7 +107,11 @@ function HostList({ filter }: { filter: Params }): ReactNode {
                 role="group"
                 aria-label="Hosts"
                 onScroll={({ currentTarget }) =>
-                  setView({ list, offset: Math.max(0, Math.floor(currentTarget.scrollTop / ROW / BLOCK) - 1) * BLOCK })
+                  setView({
+                    list,
+                    offset:
+                      Math.max(0, Math.floor(currentTarget.scrollTop / ROW / BLOCK) - 1) * BLOCK,
+                  })
                 }
               >
                 <table aria-rowcount={total + 1}>
@@ -104,7 +123,12 @@ function HostList({ filter }: { filter: Params }): ReactNode {
                   <tbody>
                     {spacer(Math.min(offset, total))}
                     {items.map((host, index) => (
-                      <HostRow key={host.id} host={host} index={offset + index} sought={Boolean(filter.without)} />
+                      <HostRow
+                        key={host.id}
+                        host={host}
+                        index={offset + index}
+                        sought={Boolean(filter.without)}
+                      />
                     ))}
                     {spacer(total - offset - items.length)}
                   </tbody>
@@ -124,14 +148,18 @@ export function HostsPage(): ReactNode {
     set,
   } = usePlace();
   const filter = { q, state, verdict, without, missing, lacks, tag, model, flagged };
-  const lines = useResource<Overview>('overview', { host: 'none' }).data?.lines.filter(lineFilter) ?? [];
+  const lines =
+    useResource<Overview>('overview', { host: 'none' }).data?.lines.filter(lineFilter) ?? [];
   const readerless = without === 'fingerprint';
   const action = useAction();
   const canRetire = useIsAdmin() && state !== 'retired' && Object.values(filter).some(Boolean);
   return (
     <>
       <PageHead title="Hosts">
-        <button aria-pressed={readerless} onClick={() => set({ without: readerless ? undefined : 'fingerprint' })}>
+        <button
+          aria-pressed={readerless}
+          onClick={() => set({ without: readerless ? undefined : 'fingerprint' })}
+        >
           Missing a fingerprint reader
         </button>
         {canRetire && (
@@ -143,7 +171,11 @@ export function HostsPage(): ReactNode {
       </PageHead>
       <Outcome of={action} />
       <search className="filters">
-        <Search label="Name, serial number, model or tag" value={q} onChange={(text) => set({ q: text })} />
+        <Search
+          label="Name, serial number, model or tag"
+          value={q}
+          onChange={(text) => set({ q: text })}
+        />
         <Choice
           label="State"
           value={state}
@@ -162,8 +194,18 @@ export function HostsPage(): ReactNode {
           options={lines.map((line) => [lineFilter(line), lineName(line)])}
           onChange={(value) => set({ tag: value })}
         />
-        <Choice label="Missing" value={missing} options={KIND_OPTIONS} onChange={(value) => set({ missing: value })} />
-        <Choice label="Has no" value={lacks} options={KIND_OPTIONS} onChange={(value) => set({ lacks: value })} />
+        <Choice
+          label="Missing"
+          value={missing}
+          options={KIND_OPTIONS}
+          onChange={(value) => set({ missing: value })}
+        />
+        <Choice
+          label="Has no"
+          value={lacks}
+          options={KIND_OPTIONS}
+          onChange={(value) => set({ lacks: value })}
+        />
         <Choice
           label="Identity"
           value={flagged}

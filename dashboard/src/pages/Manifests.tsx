@@ -3,7 +3,17 @@ import { messageOf } from '../../../support/text.js';
 import type { Page, Preview, StoredManifest } from '../../../protocol/api.js';
 import { api } from '../api.js';
 import { useResource } from '../live.js';
-import { Ago, Badge, Card, Empty, Field, Loaded, Outcome, PageHead, Table } from '../parts/basics.js';
+import {
+  Ago,
+  Badge,
+  Card,
+  Empty,
+  Field,
+  Loaded,
+  Outcome,
+  PageHead,
+  Table,
+} from '../parts/basics.js';
 import { ManifestUpload, Notices } from '../parts/ManifestUpload.js';
 import { href } from '../route.js';
 import { useAction, useIsAdmin } from '../session.js';
@@ -40,7 +50,8 @@ function PreviewCard({ preview, error }: { preview?: Preview; error?: string }):
             {preview.failing.map(({ id, name, online, reason }) => (
               <tr key={id}>
                 <td>
-                  <a href={href(`hosts/${id}`)}>{name}</a> {!online && <Badge tone="offline">Offline</Badge>}
+                  <a href={href(`hosts/${id}`)}>{name}</a>{' '}
+                  {!online && <Badge tone="offline">Offline</Badge>}
                 </td>
                 <td>{reason}</td>
               </tr>
@@ -66,7 +77,11 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
   useEffect(() => {
     let current = true;
     const ask = (): void =>
-      void api<Preview>('manifests/preview', 'POST', { ...draft, tags: parseTags(draft.tags), id }).then(
+      void api<Preview>('manifests/preview', 'POST', {
+        ...draft,
+        tags: parseTags(draft.tags),
+        id,
+      }).then(
         (preview) => current && setChecked({ preview }),
         (error: unknown) => current && setChecked({ error: messageOf(error) }),
       );
@@ -80,7 +95,8 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
   const bind = (key: keyof typeof draft): object => ({
     value: draft[key],
     readOnly: !isAdmin,
-    onChange: ({ target }: { target: { value: string } }) => setDraft({ ...draft, [key]: target.value }),
+    onChange: ({ target }: { target: { value: string } }) =>
+      setDraft({ ...draft, [key]: target.value }),
   });
   const save = async (): Promise<void> => {
     const saved = await api<{ id: string; revision: number }>(
@@ -99,7 +115,10 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
     <>
       <PageHead title={stored?.name ?? 'New manifest'}>
         {isAdmin && id && (
-          <button disabled={action.busy} onClick={() => confirm(`Delete ${stored.name}?`) && action.run(remove)}>
+          <button
+            disabled={action.busy}
+            onClick={() => confirm(`Delete ${stored.name}?`) && action.run(remove)}
+          >
             Delete
           </button>
         )}
@@ -107,7 +126,12 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
           <button
             className="primary"
             disabled={action.busy || checked.error !== undefined}
-            onClick={() => action.run(save, 'Saved. The fleet has been checked against it, and the agents have it.')}
+            onClick={() =>
+              action.run(
+                save,
+                'Saved. The fleet has been checked against it, and the agents have it.',
+              )
+            }
           >
             Save
           </button>
@@ -127,7 +151,9 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
               <input {...bind('tags')} placeholder="any, or line=3" />
             </Field>
           </div>
-          {isAdmin && <ManifestUpload onRead={(content) => setDraft((latest) => ({ ...latest, content }))} />}
+          {isAdmin && (
+            <ManifestUpload onRead={(content) => setDraft((latest) => ({ ...latest, content }))} />
+          )}
           <Field label="Requirements, as YAML, JSON or CSV">
             <textarea
               aria-label="Requirements, as YAML, JSON or CSV"
@@ -148,7 +174,10 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
 function List({ items }: { items: readonly StoredManifest[] }): ReactNode {
   return (
     <>
-      <PageHead title="Manifests" about="Each host is checked against the one that fits it most exactly.">
+      <PageHead
+        title="Manifests"
+        about="Each host is checked against the one that fits it most exactly."
+      >
         {useIsAdmin() && (
           <a className="button primary" href={href('manifests/new')}>
             New manifest

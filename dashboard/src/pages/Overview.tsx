@@ -1,6 +1,14 @@
 import { type ReactNode, useState } from 'react';
 import type { Kind } from '../../../inventory/kinds.js';
-import type { FleetEvent, HostDetail, HostPage, Overview, Page, Sample, State } from '../../../protocol/api.js';
+import type {
+  FleetEvent,
+  HostDetail,
+  HostPage,
+  Overview,
+  Page,
+  Sample,
+  State,
+} from '../../../protocol/api.js';
 import { useResource } from '../live.js';
 import { Badge, Card, Empty, Loaded, PageHead, Table } from '../parts/basics.js';
 import { Hint } from '../parts/Hint.js';
@@ -22,7 +30,10 @@ const RANGES = [
 
 function History(): ReactNode {
   const [hours, setHours] = useState(24);
-  const samples = useResource<Page<Sample>>(`samples?hours=${hours}`, { host: 'none', everyMs: 5000 });
+  const samples = useResource<Page<Sample>>(`samples?hours=${hours}`, {
+    host: 'none',
+    everyMs: 5000,
+  });
   const ranges = RANGES.map(([value, text]) => (
     <button key={value} aria-pressed={value === hours} onClick={() => setHours(value)}>
       {text}
@@ -80,8 +91,10 @@ function Lines({ lines }: Pick<Overview, 'lines'>): ReactNode {
             <td>
               {Object.entries(line.missing).map(([kind, hosts]) => (
                 <div key={kind} className="nowrap">
-                  <a href={href('hosts', { tag: lineFilter(line), missing: kind })}>{kindName(kind as Kind)}</a> ×{' '}
-                  {hosts}
+                  <a href={href('hosts', { tag: lineFilter(line), missing: kind })}>
+                    {kindName(kind as Kind)}
+                  </a>{' '}
+                  × {hosts}
                 </div>
               ))}
             </td>
@@ -95,7 +108,9 @@ function Lines({ lines }: Pick<Overview, 'lines'>): ReactNode {
 function Recent(): ReactNode {
   return (
     <Card title="Recent events" action={<a href={href('activity')}>All activity</a>}>
-      <Loaded of={useResource<Page<FleetEvent>>('events?limit=7')}>{({ items }) => <Events items={items} />}</Loaded>
+      <Loaded of={useResource<Page<FleetEvent>>('events?limit=7')}>
+        {({ items }) => <Events items={items} />}
+      </Loaded>
     </Card>
   );
 }
@@ -104,7 +119,10 @@ function HostDevices({ id }: { id: string }): ReactNode {
   const { data: host } = useResource<HostDetail>(`hosts/${id}`, { host: id });
   return (
     host && (
-      <Card title={`Devices of ${host.name}`} action={<a href={href(`hosts/${id}`)}>Open this host</a>}>
+      <Card
+        title={`Devices of ${host.name}`}
+        action={<a href={href(`hosts/${id}`)}>Open this host</a>}
+      >
         {host.online &&
           host.check?.requirements.map(
             ({ name, verdict, reason, hint }, index) =>
@@ -151,7 +169,10 @@ export function OverviewPage(): ReactNode {
   const total = Object.values(overview.data?.states ?? {}).reduce((sum, hosts) => sum + hosts, 0);
   return (
     <>
-      <PageHead title="Overview" about={total > 0 && `${count(total)} ${total === 1 ? 'host' : 'hosts'} in service`}>
+      <PageHead
+        title="Overview"
+        about={total > 0 && `${count(total)} ${total === 1 ? 'host' : 'hosts'} in service`}
+      >
         {total > 0 && (
           <a className="button primary" href={href('hosts', { without: 'fingerprint' })}>
             Missing a fingerprint reader

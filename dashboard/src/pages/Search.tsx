@@ -10,7 +10,10 @@ import { unitHref } from '../yield.js';
 /** Few enough to leave the hosts and parts in view. */
 const UNITS_SHOWN = 8;
 
-/** Enter starts the search, as a barcode scanner sends it. The text is then selected, for the next scan to replace. */
+/**
+ * Enter starts the search, as a barcode scanner sends it. The text is then selected, for the next
+ * scan to replace.
+ */
 export function SearchBox(): ReactNode {
   const [text, setText] = useState('');
   return (
@@ -37,8 +40,15 @@ export function SearchBox(): ReactNode {
   );
 }
 
-function Found({ q, found: { units, hosts, parts } }: { q: string; found: SearchResult }): ReactNode {
-  if (units.length + hosts.length + parts.length === 0) return <Empty>No unit, host or part matches.</Empty>;
+function Found({
+  q,
+  found: { units, hosts, parts },
+}: {
+  q: string;
+  found: SearchResult;
+}): ReactNode {
+  if (units.length + hosts.length + parts.length === 0)
+    return <Empty>No unit, host or part matches.</Empty>;
   return (
     <>
       {units.length > 0 && (
@@ -109,7 +119,11 @@ export function SearchPage(): ReactNode {
   return (
     <>
       <PageHead title="Search" about={q && `The first matches for "${q}"`} />
-      {q ? <Matches key={q} q={q} /> : <Empty>Type any part of a serial number in the search box.</Empty>}
+      {q ? (
+        <Matches key={q} q={q} />
+      ) : (
+        <Empty>Type any part of a serial number in the search box.</Empty>
+      )}
     </>
   );
 }

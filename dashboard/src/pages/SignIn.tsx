@@ -23,7 +23,8 @@ export function SignIn({ onSignedIn }: { onSignedIn: () => Promise<void> }): Rea
         </button>
         <Outcome of={action} />
         <p className="muted small">
-          Ask an admin for one, or run <code>rollcall token create --role admin</code> on the server.
+          Ask an admin for one, or run <code>rollcall token create --role admin</code> on the
+          server.
         </p>
       </form>
     </main>

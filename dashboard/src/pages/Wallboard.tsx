@@ -11,7 +11,8 @@ import { ShiftYield } from './quality/ShiftYield.js';
 const SHOWN = 24;
 
 function HostsInState({ state, tag }: { state: 'fail' | 'unknown'; tag?: string }): ReactNode {
-  const { items = [], total = 0 } = useResource<HostPage>(withQuery('hosts', { state, tag, limit: SHOWN })).data ?? {};
+  const { items = [], total = 0 } =
+    useResource<HostPage>(withQuery('hosts', { state, tag, limit: SHOWN })).data ?? {};
   return (
     <>
       {items.map(({ id, name, missing, since, tags }) => (
@@ -48,7 +49,12 @@ export function WallboardPage(): ReactNode {
   return (
     <div className="wall">
       <PageHead title="Wall board">
-        <Choice label="Line" value={tag} options={[...options]} onChange={(value) => set({ tag: value })} />
+        <Choice
+          label="Line"
+          value={tag}
+          options={[...options]}
+          onChange={(value) => set({ tag: value })}
+        />
         <a className="button" href={href('')}>
           Leave
         </a>
@@ -77,10 +83,14 @@ export function WallboardPage(): ReactNode {
                   ))}
                 </div>
                 {of('unchecked') > 0 && (
-                  <p className="notice unknown">{count(of('unchecked'))} more with no manifest, and so not checked</p>
+                  <p className="notice unknown">
+                    {count(of('unchecked'))} more with no manifest, and so not checked
+                  </p>
                 )}
                 {of('fail') + of('unknown') === 0 && of('pass') > 0 && (
-                  <p className="notice pass all-clear">✓ Every checked host that is online passes</p>
+                  <p className="notice pass all-clear">
+                    ✓ Every checked host that is online passes
+                  </p>
                 )}
                 <div className="trouble">
                   <HostsInState state="fail" tag={tag} />

@@ -8,7 +8,10 @@ const SERIES = [
   ['failing', 'Failing'],
 ] as const;
 
-/** The smallest of 2, 4, 10, 20, 40… that holds the value, so that the middle line is a whole number too. */
+/**
+ * The smallest of 2, 4, 10, 20, 40… that holds the value, so that the middle line is a whole number
+ * too.
+ */
 function roundTop(value: number): number {
   const power = 10 ** Math.floor(Math.log10(Math.max(1, value)));
   return [2, 4, 6, 10].find((step) => step * power > value)! * power;
@@ -18,7 +21,8 @@ export function Chart({ samples }: { samples: readonly Sample[] }): ReactNode {
   const [pointed, point] = useState<Sample>();
   const first = samples[0];
   const last = samples.at(-1);
-  if (!first || !last || first === last) return <Empty>The chart starts after two minutes of history.</Empty>;
+  if (!first || !last || first === last)
+    return <Empty>The chart starts after two minutes of history.</Empty>;
   const start = Date.parse(first.time);
   const span = Date.parse(last.time) - Date.parse(first.time);
   const peak = Math.max(...samples.map(({ failing }) => failing));

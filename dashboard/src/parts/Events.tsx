@@ -18,14 +18,17 @@ export const EVENT_LOOKS: Record<FleetEvent['type'], readonly [Tone, string]> = 
 
 function Event({ event, withHost }: { event: FleetEvent; withHost: boolean }): ReactNode {
   const { type, name, detail = '', serialNumber, hostId, hostName, time } = event;
-  const [, verdict, reason] = (type === 'verdict' && /^(pass|fail|unknown):? ?(.*)/.exec(detail)) || [];
+  const [, verdict, reason] =
+    (type === 'verdict' && /^(pass|fail|unknown):? ?(.*)/.exec(detail)) || [];
   const [tone, word] = verdict ? [verdict as Tone, `Check: ${verdict}`] : EVENT_LOOKS[type];
   return (
     <li>
       <Badge tone={tone}>{word}</Badge>
       <div>
         {withHost && <a href={href(`hosts/${hostId}`)}>{hostName}</a>} {name}{' '}
-        <span className="muted">{reason ?? (detail === 'ok' && type === 'attached' ? '' : detail)}</span>{' '}
+        <span className="muted">
+          {reason ?? (detail === 'ok' && type === 'attached' ? '' : detail)}
+        </span>{' '}
         {serialNumber && (
           <a className="small" href={href('activity', { serial: serialNumber })}>
             {serialNumber}
@@ -37,7 +40,13 @@ function Event({ event, withHost }: { event: FleetEvent; withHost: boolean }): R
   );
 }
 
-export function Events({ items, withHost = true }: { items: readonly FleetEvent[]; withHost?: boolean }): ReactNode {
+export function Events({
+  items,
+  withHost = true,
+}: {
+  items: readonly FleetEvent[];
+  withHost?: boolean;
+}): ReactNode {
   return (
     <ol className="events">
       {items.map((event) => (

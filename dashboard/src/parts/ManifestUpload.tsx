@@ -14,7 +14,10 @@ export function Notices({ notices = [] }: { notices?: readonly string[] }): Reac
   ));
 }
 
-async function read(file: File, choice: { encoding?: string; sheet?: string }): Promise<ManifestFromFile> {
+async function read(
+  file: File,
+  choice: { encoding?: string; sheet?: string },
+): Promise<ManifestFromFile> {
   if (file.size > 2 ** 20) throw new Error(`${file.name} is larger than the limit of 1 MiB.`);
   const bytes = new Uint8Array(await file.arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
@@ -40,7 +43,8 @@ export function ManifestUpload({ onRead }: { onRead: (content: string) => void }
         deliver.current(content);
         setOutcome({ notices });
       } catch (error) {
-        if (current) setOutcome({ error: messageOf(error).replace(/--(encoding|sheet)/g, 'the $1') });
+        if (current)
+          setOutcome({ error: messageOf(error).replace(/--(encoding|sheet)/g, 'the $1') });
       }
     };
     const timer = setTimeout(() => void ask(), choice ? TYPING_MS : 0);
@@ -66,7 +70,11 @@ export function ManifestUpload({ onRead }: { onRead: (content: string) => void }
         </Field>
         {file && (
           <Field label={isWorkbook ? 'Sheet' : 'Encoding'}>
-            <input value={choice} placeholder="automatic" onChange={({ target }) => setChoice(target.value)} />
+            <input
+              value={choice}
+              placeholder="automatic"
+              onChange={({ target }) => setChoice(target.value)}
+            />
           </Field>
         )}
       </div>

@@ -8,15 +8,21 @@ import { Choice } from './basics.js';
 const RECENT_DAYS = 90;
 
 function optionsOf(values: readonly string[]): [string, string][] {
-  const sorted = [...new Set(values)].sort((a, b) => a.localeCompare(b, undefined, { numeric: true }));
+  const sorted = [...new Set(values)].sort((a, b) =>
+    a.localeCompare(b, undefined, { numeric: true }),
+  );
   return sorted.map((value) => [value || NONE, value || NONE]);
 }
 
-/** Offers the products, sites, lines and stations that made units in the period, or lately if there is none. */
+/**
+ * Offers the products, sites, lines and stations that made units in the period, or lately if there
+ * is none.
+ */
 export function OriginFilters({ period }: { period: Params }): ReactNode {
   const { params, set } = usePlace();
   const offered = period.from || period.to ? period : { from: dayBefore(RECENT_DAYS) };
-  const { products = [], stations = [] } = useYield({ ...offered, step: 'week' }, SELDOM_MS).data ?? {};
+  const { products = [], stations = [] } =
+    useYield({ ...offered, step: 'week' }, SELDOM_MS).data ?? {};
   const sites = optionsOf(stations.map(({ site }) => site));
   const atSite = stations.filter(({ site }) => !params.site || params.site === (site || NONE));
   const onLine = atSite.filter(({ line }) => !params.line || params.line === (line || NONE));
@@ -39,7 +45,10 @@ export function OriginFilters({ period }: { period: Params }): ReactNode {
       <Choice
         label="Line"
         value={params.line}
-        options={optionsOf(atSite.map(({ line }) => line)).map(([line]) => [line, lineName({ site: '', line })])}
+        options={optionsOf(atSite.map(({ line }) => line)).map(([line]) => [
+          line,
+          lineName({ site: '', line }),
+        ])}
         onChange={(line) => set({ line, station: '' })}
       />
       <Choice

@@ -17,10 +17,13 @@ export function Paged<T>({ path, params, empty, refresh, children }: Props<T>): 
   const list = withQuery(path, params);
   const [turned, turn] = useState({ list, cursors: [] as string[] });
   const cursors = turned.list === list ? turned.cursors : [];
-  const page = useResource<Page<T>>(withQuery(path, { limit: 25, ...params, after: cursors.at(-1) }), {
-    host: params.host?.toString(),
-    ...refresh,
-  });
+  const page = useResource<Page<T>>(
+    withQuery(path, { limit: 25, ...params, after: cursors.at(-1) }),
+    {
+      host: params.host?.toString(),
+      ...refresh,
+    },
+  );
   return (
     <Loaded of={page}>
       {({ items, next }) => (
@@ -28,7 +31,10 @@ export function Paged<T>({ path, params, empty, refresh, children }: Props<T>): 
           {items.length > 0 ? children(items) : <Empty>{empty}</Empty>}
           {(next || cursors.length > 0) && (
             <div className="row pager screen-only">
-              <button disabled={cursors.length === 0} onClick={() => turn({ list, cursors: cursors.slice(0, -1) })}>
+              <button
+                disabled={cursors.length === 0}
+                onClick={() => turn({ list, cursors: cursors.slice(0, -1) })}
+              >
                 Previous
               </button>
               <button disabled={!next} onClick={() => turn({ list, cursors: [...cursors, next!] })}>

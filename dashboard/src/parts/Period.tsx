@@ -35,7 +35,11 @@ export function Period({
         />
       </Field>
       <Field label="To">
-        <input type="date" value={days.lastDay ?? ''} onChange={({ target }) => onChange({ lastDay: target.value })} />
+        <input
+          type="date"
+          value={days.lastDay ?? ''}
+          onChange={({ target }) => onChange({ lastDay: target.value })}
+        />
       </Field>
     </>
   );

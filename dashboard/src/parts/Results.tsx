@@ -29,33 +29,48 @@ export function Results({ params }: { params: Params }): ReactNode {
       }
     >
       {(items) => (
-        <Table label="Test records" headings={['Verdict', 'Unit', 'Time', 'Operator', 'Station', 'Problems']}>
-          {items.map(({ id, verdict, host, time, operator, stationId, serial, requirements, steps = [] }) => (
-            <tr key={host.id + id}>
-              <td>
-                <Badge tone={verdict}>{verdict}</Badge>
-              </td>
-              <td>
-                <UnitLink serial={serialOf({ serial, host })} />
-                <div className="muted small">{host.name}</div>
-              </td>
-              <td>
-                <When time={time} />
-              </td>
-              <td>{operator}</td>
-              <td>{stationId}</td>
-              <td>
-                {[...requirements, ...steps].map(
-                  (row, index) =>
-                    row.verdict !== 'pass' && (
-                      <div key={index}>
-                        {row.name}: {row.reason} <Hint {...row} />
-                      </div>
-                    ),
-                )}
-              </td>
-            </tr>
-          ))}
+        <Table
+          label="Test records"
+          headings={['Verdict', 'Unit', 'Time', 'Operator', 'Station', 'Problems']}
+        >
+          {items.map(
+            ({
+              id,
+              verdict,
+              host,
+              time,
+              operator,
+              stationId,
+              serial,
+              requirements,
+              steps = [],
+            }) => (
+              <tr key={host.id + id}>
+                <td>
+                  <Badge tone={verdict}>{verdict}</Badge>
+                </td>
+                <td>
+                  <UnitLink serial={serialOf({ serial, host })} />
+                  <div className="muted small">{host.name}</div>
+                </td>
+                <td>
+                  <When time={time} />
+                </td>
+                <td>{operator}</td>
+                <td>{stationId}</td>
+                <td>
+                  {[...requirements, ...steps].map(
+                    (row, index) =>
+                      row.verdict !== 'pass' && (
+                        <div key={index}>
+                          {row.name}: {row.reason} <Hint {...row} />
+                        </div>
+                      ),
+                  )}
+                </td>
+              </tr>
+            ),
+          )}
         </Table>
       )}
     </Paged>

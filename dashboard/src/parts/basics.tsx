@@ -6,7 +6,13 @@ import type { Action } from '../session.js';
 import { kindName } from '../words.js';
 
 export type Tone = 'pass' | 'fail' | 'unknown' | 'unchecked' | 'offline';
-const SIGNS: Record<Tone, string> = { pass: '✓', fail: '✕', unknown: '?', unchecked: '–', offline: '○' };
+const SIGNS: Record<Tone, string> = {
+  pass: '✓',
+  fail: '✕',
+  unknown: '?',
+  unchecked: '–',
+  offline: '○',
+};
 
 /** The sign and the word say it; the colour only repeats them. */
 export function Badge({ tone, children }: { tone: Tone; children: ReactNode }): ReactNode {
@@ -163,7 +169,10 @@ export function Choice({
   onChange: (value: string) => void;
 }): ReactNode {
   // A value from the URL stays visible even when it is not on offer.
-  const all = value && !options.some(([key]) => key === value) ? [...options, [value, value] as const] : options;
+  const all =
+    value && !options.some(([key]) => key === value)
+      ? [...options, [value, value] as const]
+      : options;
   return (
     <Field label={label}>
       <select aria-label={label} value={value} onChange={({ target }) => onChange(target.value)}>
@@ -198,7 +207,12 @@ export function Search({
 
 export function Export({ what, params }: { what: string; params: Params }): ReactNode {
   return ['xlsx', 'csv', 'json'].map((format) => (
-    <a key={format} className="button" download href={withQuery(`api/v1/export/${what}.${format}`, params)}>
+    <a
+      key={format}
+      className="button"
+      download
+      href={withQuery(`api/v1/export/${what}.${format}`, params)}
+    >
       Export {format.toUpperCase()}
     </a>
   ));

@@ -18,5 +18,6 @@ export async function retireHosts(filter: Params): Promise<void> {
   const online = hosts.filter((host) => host.online).length;
   const warning = `Retire ${plural(hosts.length, 'host')} (${online} online)? They leave the fleet and DNS, and cannot report until they are restored.`;
   if (!confirm(warning)) return;
-  for (const { items } of pages) await api('hosts/retire', 'POST', { ids: items.map(({ id }) => id) });
+  for (const { items } of pages)
+    await api('hosts/retire', 'POST', { ids: items.map(({ id }) => id) });
 }

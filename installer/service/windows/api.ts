@@ -1,4 +1,5 @@
-// The service control manager and security calls, under the headers' own names. The tests compare them with the headers.
+// The service control manager and security calls, under the headers' own names. The tests compare
+// them with the headers.
 import { join } from 'node:path';
 import koffi, { type LibraryHandle } from 'koffi';
 
@@ -72,7 +73,9 @@ let bound: Api | undefined;
 export function api(): Api {
   bound ??= Object.fromEntries(
     Object.entries(PROTOTYPES).flatMap(([name, prototypes]) => {
-      const library = koffi.load(join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', `${name}.dll`));
+      const library = koffi.load(
+        join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', `${name}.dll`),
+      );
       return Object.entries(prototypes).map(([symbol, type]) => [
         symbol,
         library.func(type.replace('(', `__stdcall ${symbol}(`)),

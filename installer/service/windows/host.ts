@@ -1,4 +1,5 @@
-// This process as a Windows service. The dispatcher blocks a worker thread, and koffi relays its calls to this one.
+// This process as a Windows service. The dispatcher blocks a worker thread, and koffi relays its
+// calls to this one.
 import koffi from 'koffi';
 import type { Role } from '../manager.js';
 import { api, WIN } from './api.js';
@@ -7,10 +8,14 @@ import { serviceName } from './manager.js';
 const STOP_HINT_MS = 20_000;
 
 /**
- * Runs `work` until it ends, which `stop` must bring about. Any other end than that kills the process without
- * reporting a stop, which is what makes Windows start it again.
+ * Runs `work` until it ends, which `stop` must bring about. Any other end than that kills the
+ * process without reporting a stop, which is what makes Windows start it again.
  */
-export async function runAsService(role: Role, work: () => Promise<number>, stop: () => void): Promise<number> {
+export async function runAsService(
+  role: Role,
+  work: () => Promise<number>,
+  stop: () => void,
+): Promise<number> {
   const win = api();
   let handle: unknown;
   let stopping = false;
@@ -19,7 +24,9 @@ export async function runAsService(role: Role, work: () => Promise<number>, stop
       dwServiceType: WIN.SERVICE_WIN32_OWN_PROCESS,
       dwCurrentState,
       dwControlsAccepted:
-        dwCurrentState === WIN.SERVICE_RUNNING ? WIN.SERVICE_ACCEPT_STOP | WIN.SERVICE_ACCEPT_SHUTDOWN : 0,
+        dwCurrentState === WIN.SERVICE_RUNNING
+          ? WIN.SERVICE_ACCEPT_STOP | WIN.SERVICE_ACCEPT_SHUTDOWN
+          : 0,
       dwWin32ExitCode: 0,
       dwServiceSpecificExitCode: 0,
       dwCheckPoint: 0,
@@ -48,7 +55,10 @@ export async function runAsService(role: Role, work: () => Promise<number>, stop
       setImmediate(resolve);
     };
     const table = [
-      { lpServiceName: serviceName(role), lpServiceProc: callback(serviceMain, 'void', ['uint32_t', 'void *']) },
+      {
+        lpServiceName: serviceName(role),
+        lpServiceProc: callback(serviceMain, 'void', ['uint32_t', 'void *']),
+      },
       { lpServiceName: null, lpServiceProc: null },
     ];
     win.StartServiceCtrlDispatcherW.async(table, () =>

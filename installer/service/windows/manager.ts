@@ -31,19 +31,24 @@ function using<T>(handle: unknown, what: string, use: (handle: unknown) => T): T
 
 /** Undefined if there is no such service. */
 function withService<T>(role: Role, access: number, use: (service: unknown) => T): T | undefined {
-  return using(api().OpenSCManagerW(null, null, WIN.SC_MANAGER_CONNECT), 'Managing services', (manager) => {
-    const service = api().OpenServiceW(manager, serviceName(role), access);
-    if (service) return using(service, '', use);
-    const code = api().GetLastError();
-    if (code !== WIN.ERROR_SERVICE_DOES_NOT_EXIST) throw failure('Managing the service', code);
-    return undefined;
-  });
+  return using(
+    api().OpenSCManagerW(null, null, WIN.SC_MANAGER_CONNECT),
+    'Managing services',
+    (manager) => {
+      const service = api().OpenServiceW(manager, serviceName(role), access);
+      if (service) return using(service, '', use);
+      const code = api().GetLastError();
+      if (code !== WIN.ERROR_SERVICE_DOES_NOT_EXIST) throw failure('Managing the service', code);
+      return undefined;
+    },
+  );
 }
 
 function stateOf(role: Role): number | undefined {
   return withService(role, WIN.SERVICE_QUERY_STATUS, (service) => {
     const status = { dwCurrentState: 0 };
-    if (!api().QueryServiceStatus(service, status)) throw failure('Asking for the state of the service');
+    if (!api().QueryServiceStatus(service, status))
+      throw failure('Asking for the state of the service');
     return status.dwCurrentState;
   });
 }
@@ -64,12 +69,21 @@ function register(role: Role, commandLine: string): void {
   ];
   const title = `Rollcall ${role}`;
   if (stateOf(role) === undefined)
-    using(win.OpenSCManagerW(null, null, WIN.SC_MANAGER_CREATE_SERVICE), 'Creating a service', (manager) =>
-      using(
-        win.CreateServiceW(manager, serviceName(role), title, WIN.SERVICE_ALL_ACCESS, ...settings),
-        'Creating the service',
-        () => {},
-      ),
+    using(
+      win.OpenSCManagerW(null, null, WIN.SC_MANAGER_CREATE_SERVICE),
+      'Creating a service',
+      (manager) =>
+        using(
+          win.CreateServiceW(
+            manager,
+            serviceName(role),
+            title,
+            WIN.SERVICE_ALL_ACCESS,
+            ...settings,
+          ),
+          'Creating the service',
+          () => {},
+        ),
     );
   const lpsaActions = RESTART_DELAYS_MS.map((Delay) => ({ Type: WIN.SC_ACTION_RESTART, Delay }));
   withService(role, WIN.SERVICE_ALL_ACCESS, (service) => {
@@ -77,7 +91,9 @@ function register(role: Role, commandLine: string): void {
       win.ChangeServiceConfig2W(service, level, koffi.as(value, `${type} *`));
     const configured =
       win.ChangeServiceConfigW(service, ...settings, title) &&
-      set(WIN.SERVICE_CONFIG_DESCRIPTION, 'SERVICE_DESCRIPTIONW', { lpDescription: DESCRIPTIONS[role] }) &&
+      set(WIN.SERVICE_CONFIG_DESCRIPTION, 'SERVICE_DESCRIPTIONW', {
+        lpDescription: DESCRIPTIONS[role],
+      }) &&
       set(WIN.SERVICE_CONFIG_FAILURE_ACTIONS, 'SERVICE_FAILURE_ACTIONSW', {
         dwResetPeriod: 86_400,
         lpRebootMsg: null,
@@ -94,7 +110,11 @@ export function windowsManager(role: Role): ServiceManager {
   const name = serviceName(role);
   const log = logFileOf(role, dataDir);
   const inboxes = role === 'agent' ? [inboxFolder()] : [];
-  const reach = async (wanted: number, verb: string, ask: (service: unknown) => unknown): Promise<void> => {
+  const reach = async (
+    wanted: number,
+    verb: string,
+    ask: (service: unknown) => unknown,
+  ): Promise<void> => {
     if ((stateOf(role) ?? wanted) === wanted) return;
     withService(role, WIN.SERVICE_ALL_ACCESS, ask);
     for (const deadline = performance.now() + WAIT_MS; ; await sleep(100)) {
@@ -148,19 +168,28 @@ export function windowsManager(role: Role): ServiceManager {
       ];
     },
     unregister: () => [
-      { text: `Delete the service ${name}`, run: () => withService(role, WIN.SERVICE_ALL_ACCESS, remove) },
+      {
+        text: `Delete the service ${name}`,
+        run: () => withService(role, WIN.SERVICE_ALL_ACCESS, remove),
+      },
     ],
     start: () => [{ text: `Start ${name}`, run: () => reach(WIN.SERVICE_RUNNING, 'start', start) }],
     stop: () => [
       {
         text: `Stop ${name}`,
         run: () =>
-          reach(WIN.SERVICE_STOPPED, 'stop', (service) => api().ControlService(service, WIN.SERVICE_CONTROL_STOP, {})),
+          reach(WIN.SERVICE_STOPPED, 'stop', (service) =>
+            api().ControlService(service, WIN.SERVICE_CONTROL_STOP, {}),
+          ),
       },
     ],
     status() {
       const state = stateOf(role);
-      return state === undefined ? 'not-installed' : state === WIN.SERVICE_STOPPED ? 'stopped' : 'running';
+      return state === undefined
+        ? 'not-installed'
+        : state === WIN.SERVICE_STOPPED
+          ? 'stopped'
+          : 'running';
     },
   };
 }

@@ -4,11 +4,14 @@ import koffi from 'koffi';
 import { api, failure, STRUCTS, WIN } from './api.js';
 import { isOwnUser } from './own-account.js';
 
-/** Owned by Administrators, who with SYSTEM have full control of it and of all below it. Nothing is inherited. */
+/**
+ * Owned by Administrators, who with SYSTEM have full control of it and of all below it. Nothing is
+ * inherited.
+ */
 const PRIVATE = 'O:BAD:P(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)';
 /**
- * Users may also add a file, which is then theirs, but no folder or junction, and cannot list what is there. The mask is
- * SYNCHRONIZE, FILE_READ_ATTRIBUTES, FILE_TRAVERSE and FILE_ADD_FILE.
+ * Users may also add a file, which is then theirs, but no folder or junction, and cannot list what
+ * is there. The mask is SYNCHRONIZE, FILE_READ_ATTRIBUTES, FILE_TRAVERSE and FILE_ADD_FILE.
  */
 const INBOX = `${PRIVATE}(A;;0x1000a2;;;AU)(A;OIIO;FA;;;CO)`;
 
@@ -30,16 +33,28 @@ function isOurs(path: string): boolean {
   );
   if (code !== 0) throw failure(`Reading the owner of ${path}`, code);
   CheckTokenMembership(null, owner[0], member);
-  const ours = Boolean(member[0] || IsWellKnownSid(owner[0], WIN.WinLocalSystemSid) || isOwnUser(owner[0]));
+  const ours = Boolean(
+    member[0] || IsWellKnownSid(owner[0], WIN.WinLocalSystemSid) || isOwnUser(owner[0]),
+  );
   LocalFree(descriptor[0]);
   return ours;
 }
 
-/** Any user may create a folder under ProgramData, and could plant a configuration for SYSTEM to run with. */
+/**
+ * Any user may create a folder under ProgramData, and could plant a configuration for SYSTEM to run
+ * with.
+ */
 function makeFolder(path: string, sddl: string): void {
   const win = api();
   const descriptor = [null];
-  if (!win.ConvertStringSecurityDescriptorToSecurityDescriptorW(sddl, WIN.SDDL_REVISION_1, descriptor, null))
+  if (
+    !win.ConvertStringSecurityDescriptorToSecurityDescriptorW(
+      sddl,
+      WIN.SDDL_REVISION_1,
+      descriptor,
+      null,
+    )
+  )
     throw failure('Making an access list');
   try {
     const attributes = {
@@ -71,7 +86,8 @@ export function makePrivateFolder(path: string): void {
 
 export function makeInbox(path: string): void {
   makePrivateFolder(path);
-  // Whoever may add a file to an empty folder may also turn it into a junction, so it is never empty.
+  // Whoever may add a file to an empty folder may also turn it into a junction, so it is never
+  // empty.
   makePrivateFolder(join(path, 'keep'));
   makeFolder(path, INBOX);
 }

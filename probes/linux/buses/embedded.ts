@@ -10,10 +10,17 @@ const CROS_FP = 'cros_fp';
 const STA_PRESENT = 1;
 
 function onBus(bus: Bus, wanted?: Listing['wanted']): Listing {
-  return { directory: `bus/${bus}/devices`, wanted, read: (node) => ({ bus, ...node.need('modalias', 'uevent') }) };
+  return {
+    directory: `bus/${bus}/devices`,
+    wanted,
+    read: (node) => ({ bus, ...node.need('modalias', 'uevent') }),
+  };
 }
 
-/** An ACPI node that no bus has taken up. Firmware lists every part that a model may have, and says which are fitted. */
+/**
+ * An ACPI node that no bus has taken up. Firmware lists every part that a model may have, and says
+ * which are fitted.
+ */
 function unclaimed(node: NodeReader): SysNode['attrs'] | undefined {
   if (node.has('physical_node')) return undefined;
   const { status = '15', modalias } = node.want('status', 'modalias');
@@ -77,8 +84,11 @@ export const embedded: SysfsProbe = {
       // One piece of hardware that shows twice is kept as its node on the bus.
       const twin =
         node.name === CROS_FP
-          ? nodes.findLast(({ path, attrs }) => attrs.bus !== 'platform' && node.path.startsWith(`${path}/`))
-          : isAcpiTree(node) && nodes.find((other) => !isAcpiTree(other) && other.name.endsWith(node.name));
+          ? nodes.findLast(
+              ({ path, attrs }) => attrs.bus !== 'platform' && node.path.startsWith(`${path}/`),
+            )
+          : isAcpiTree(node) &&
+            nodes.find((other) => !isAcpiTree(other) && other.name.endsWith(node.name));
       if (!twin) continue;
       ids.set(twin, [...new Set([...ids.get(twin)!, ...ids.get(node)!])]);
       ids.delete(node);

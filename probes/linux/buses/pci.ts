@@ -9,8 +9,8 @@ const names = idDatabase('pci.ids');
 
 function read(node: NodeReader): SysNode['attrs'] {
   const raw = node.need('vendor', 'device', 'class');
-  const [vendorId = '', productId = '', code = ''] = [raw.vendor, raw.device, raw.class].map((hex) =>
-    hex?.replace('0x', '').toLowerCase(),
+  const [vendorId = '', productId = '', code = ''] = [raw.vendor, raw.device, raw.class].map(
+    (hex) => hex?.replace('0x', '').toLowerCase(),
   );
   if (!/^[\da-f]{4}:[\da-f]{4}$/.test(`${vendorId}:${productId}`))
     throw new Error(`The PCI device ${node.name} has no readable ids.`);
@@ -20,12 +20,18 @@ function read(node: NodeReader): SysNode['attrs'] {
 function health(kind: Kind, driver: string | undefined): Pick<Finding, 'status' | 'problem'> {
   if (driver === undefined) return NO_DRIVER;
   // The promise is listed only when no tty stands for it.
-  if (kind === 'serial') return { status: 'error', problem: `It has no port, although the driver ${driver} holds it.` };
+  if (kind === 'serial')
+    return { status: 'error', problem: `It has no port, although the driver ${driver} holds it.` };
   return { status: 'ok' };
 }
 
 function toComponent({ path, name, attrs, carrier }: SysNode): Component {
-  const shared = { bus: 'pci', vendorId: attrs.vendorId, productId: attrs.productId, name: attrs.productName } as const;
+  const shared = {
+    bus: 'pci',
+    vendorId: attrs.vendorId,
+    productId: attrs.productId,
+    name: attrs.productName,
+  } as const;
   const kind = pciKind(attrs.code ?? '');
   return {
     path,
@@ -47,7 +53,18 @@ function toComponent({ path, name, attrs, carrier }: SysNode): Component {
 
 export const pci: SysfsProbe = {
   name: 'pci',
-  kinds: ['serial', 'audio', 'camera', 'bluetooth', 'input', 'network', 'storage', 'display', 'other', 'system'],
+  kinds: [
+    'serial',
+    'audio',
+    'camera',
+    'bluetooth',
+    'input',
+    'network',
+    'storage',
+    'display',
+    'other',
+    'system',
+  ],
   listings: [{ directory: 'bus/pci/devices', read: (node) => node.fixed('', () => read(node)) }],
   components: (nodes) => nodes.map(toComponent),
 };

@@ -1,4 +1,5 @@
-// Which program has claimed a USB device through usbfs, as brltty does with CH340s. Only root sees other users' programs.
+// Which program has claimed a USB device through usbfs, as brltty does with CH340s. Only root sees
+// other users' programs.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { linkTarget, readOptional } from '../sysfs/files.js';
@@ -14,7 +15,9 @@ function entriesOf(folder: string): string[] {
 
 function hasOpen(processFolder: string, device: string): boolean {
   try {
-    return entriesOf(`${processFolder}/fd`).some((fd) => linkTarget(`${processFolder}/fd/${fd}`) === device);
+    return entriesOf(`${processFolder}/fd`).some(
+      (fd) => linkTarget(`${processFolder}/fd/${fd}`) === device,
+    );
   } catch {
     return false;
   }
@@ -24,6 +27,8 @@ export function usbHolder(node: NodeReader): string | undefined {
   const { busnum = '', devnum = '' } = node.want('busnum', 'devnum');
   const device = `/dev/bus/usb/${busnum.padStart(3, '0')}/${devnum.padStart(3, '0')}`;
   const proc = join(node.root, 'proc');
-  const pid = entriesOf(proc).find((name) => /^\d+$/.test(name) && hasOpen(`${proc}/${name}`, device));
+  const pid = entriesOf(proc).find(
+    (name) => /^\d+$/.test(name) && hasOpen(`${proc}/${name}`, device),
+  );
   return pid && readOptional(`${proc}/${pid}/comm`);
 }

@@ -13,7 +13,10 @@ const NEEDS_NO_DRIVER: readonly Kind[] = ['smartcard', 'printer', 'system'];
 
 interface Interface {
   readonly code: string;
-  /** Left out for an interface that only the descriptors tell of; nothing is known of its driver then. */
+  /**
+   * Left out for an interface that only the descriptors tell of; nothing is known of its driver
+   * then.
+   */
   readonly node?: SysNode;
 }
 
@@ -22,7 +25,9 @@ function interfacesOf({ attrs }: SysNode, nodes: readonly SysNode[]): Interface[
     Buffer.from(attrs.descriptors ?? '', 'hex'),
     Number(attrs.bConfigurationValue) || undefined,
   );
-  const byNumber = new Map<number, Interface>(described.map(({ number, code }) => [number, { code }]));
+  const byNumber = new Map<number, Interface>(
+    described.map(({ number, code }) => [number, { code }]),
+  );
   for (const node of nodes) {
     const { bInterfaceClass, bInterfaceSubClass = '00', bInterfaceProtocol = '00' } = node.attrs;
     const code = `${bInterfaceClass}${bInterfaceSubClass}${bInterfaceProtocol}`.toLowerCase();
@@ -35,13 +40,20 @@ function health({ attrs }: SysNode): Pick<Finding, 'status' | 'problem'> {
   if (attrs.authorized === '0')
     return { status: 'disabled', problem: 'The system has not authorised this USB device.' };
   if (attrs.bConfigurationValue === '')
-    return { status: 'error', problem: 'It could not be configured; the port may supply too little power.' };
+    return {
+      status: 'error',
+      problem: 'It could not be configured; the port may supply too little power.',
+    };
   return { status: 'ok' };
 }
 
 /** Why a serial adapter has no port. */
-function withoutPort(driver: string | undefined, holder: string | undefined): Pick<Finding, 'status' | 'problem'> {
-  if (driver === undefined) return { status: 'no-driver', problem: 'It has no port: no driver is bound to it.' };
+function withoutPort(
+  driver: string | undefined,
+  holder: string | undefined,
+): Pick<Finding, 'status' | 'problem'> {
+  if (driver === undefined)
+    return { status: 'no-driver', problem: 'It has no port: no driver is bound to it.' };
   if (driver !== 'usbfs')
     return { status: 'error', problem: `It has no port, although the driver ${driver} holds it.` };
   const program = holder ? `the program ${holder}` : 'a program, such as brltty,';
@@ -60,21 +72,47 @@ function promises(device: SysNode, interfaces: readonly Interface[]): Component[
     const carrier = own.find(({ node }) => node?.carrier)?.node?.carrier;
     const viaLibusb = NEEDS_NO_DRIVER.includes(kind) || own[0]!.code.startsWith('06');
     const unbound = !carrier && own.some(({ node }) => node) && !viaLibusb;
-    // A working HID interface that is no keyboard or mouse, and has no input node, is a security key or the like.
+    // A working HID interface that is no keyboard or mouse, and has no input node, is a security
+    // key or the like.
     if (kind === 'input' && !unbound && !own.some(({ code }) => code.startsWith('0301'))) return [];
-    const promise = { kind, ...state, driver: carrier?.driver, driverVersion: carrier?.driverVersion };
+    const promise = {
+      kind,
+      ...state,
+      driver: carrier?.driver,
+      driverVersion: carrier?.driverVersion,
+    };
     if (state.status !== 'ok') return [promise];
     if (kind === 'serial') return [{ ...promise, ...withoutPort(carrier?.driver, holder) }];
     return [unbound ? { ...promise, ...NO_DRIVER } : promise];
   });
 }
 
-function toComponent(node: SysNode, interfaceNodes: readonly SysNode[], rootHub: SysNode | undefined): Component {
-  const { vendorId, productId, product, productName, manufacturer, vendorName, serial, bDeviceClass } = node.attrs;
+function toComponent(
+  node: SysNode,
+  interfaceNodes: readonly SysNode[],
+  rootHub: SysNode | undefined,
+): Component {
+  const {
+    vendorId,
+    productId,
+    product,
+    productName,
+    manufacturer,
+    vendorName,
+    serial,
+    bDeviceClass,
+  } = node.attrs;
   const interfaces = interfacesOf(node, interfaceNodes);
-  const carrier = interfaceNodes.find((child) => child.carrier && child.carrier.driver !== 'usbfs')?.carrier;
+  const carrier = interfaceNodes.find(
+    (child) => child.carrier && child.carrier.driver !== 'usbfs',
+  )?.carrier;
   const isRootHub = node === rootHub;
-  const shared = { bus: 'usb', vendorId, productId, name: realText(product) ?? productName } as const;
+  const shared = {
+    bus: 'usb',
+    vendorId,
+    productId,
+    name: realText(product) ?? productName,
+  } as const;
   return {
     path: node.path,
     evidence: {
@@ -103,7 +141,9 @@ export const usb: SysfsProbe = {
   name: 'usb',
   kinds: KINDS.filter((kind) => kind !== 'tpm'),
   covers: ['smartcard', 'printer', 'hub'],
-  listings: [{ directory: 'bus/usb/devices', driverless: (name) => !name.includes(':'), read: readUsbNode }],
+  listings: [
+    { directory: 'bus/usb/devices', driverless: (name) => !name.includes(':'), read: readUsbNode },
+  ],
   components(nodes) {
     const interfaces = new Map<string, SysNode[]>();
     const devices = new Map<string, SysNode>();
@@ -114,7 +154,11 @@ export const usb: SysfsProbe = {
     }
     return [...devices].map(([name, node]) => {
       const [busNumber] = name.replace('usb', '').split('-');
-      return toComponent(node, interfaces.get(name.replace(/^usb(\d+)/, '$1-0')) ?? [], devices.get(`usb${busNumber}`));
+      return toComponent(
+        node,
+        interfaces.get(name.replace(/^usb(\d+)/, '$1-0')) ?? [],
+        devices.get(`usb${busNumber}`),
+      );
     });
   },
 };

@@ -18,7 +18,12 @@ export const alsa: SysfsProbe = {
       const direction = stream === 'c' ? 'input' : 'output';
       const fallbackName = nodes.find(({ name }) => name === `card${card}`)?.attrs.id;
       return [
-        { source, key: direction, fallbackName, facts: { kind: 'audio', node: `hw:${card}`, audio: { direction } } },
+        {
+          source,
+          key: direction,
+          fallbackName,
+          facts: { kind: 'audio', node: `hw:${card}`, audio: { direction } },
+        },
       ];
     }),
 };

@@ -15,7 +15,10 @@ export const battery: SysfsProbe = {
   parts: (nodes) =>
     nodes
       // An empty bay is listed too, and so is the cell of a wireless mouse or pen.
-      .filter(({ attrs }) => attrs.type === 'Battery' && attrs.present !== '0' && attrs.scope !== 'Device')
+      .filter(
+        ({ attrs }) =>
+          attrs.type === 'Battery' && attrs.present !== '0' && attrs.scope !== 'Device',
+      )
       .map((source) => {
         const { model_name: name, manufacturer, serial_number: serialNumber } = source.attrs;
         return {

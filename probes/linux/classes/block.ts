@@ -7,7 +7,9 @@ const SECTOR = 512;
 /** An eMMC's boot and replay-protected areas. */
 const SIDE_AREA = /^mmcblk\d+(boot\d|rpmb|gp\d)$/;
 
-/** SCSI's Unit Serial Number page: four bytes of header that end in the length, then padded text. */
+/**
+ * SCSI's Unit Serial Number page: four bytes of header that end in the length, then padded text.
+ */
 function labelSerial(pageHex = ''): string | undefined {
   const page = Buffer.from(pageHex, 'hex');
   if (page.length < 4 || page[1] !== 0x80) return undefined;
@@ -40,7 +42,14 @@ function toPart(source: SysNode): Part {
   const onUsb = isOnUsb(source.path);
   const isEmpty = !optical && attrs.size === '0';
   if (isEmpty && (onUsb || attrs.removable !== '0'))
-    return { source, key: '', keeps: 'storage', minor: true, fallbackName: 'Card reader', facts: { kind: 'other' } };
+    return {
+      source,
+      key: '',
+      keeps: 'storage',
+      minor: true,
+      fallbackName: 'Card reader',
+      facts: { kind: 'other' },
+    };
   const serialNumber = attrs['device/serial'] ?? attrs.serial ?? attrs['device/wwid'];
   return {
     source,
@@ -52,7 +61,8 @@ function toPart(source: SysNode): Part {
       ...(model && { name: `${vendor ?? ''} ${model}` }),
       ...(!onUsb && serialNumber && { serialNumber }),
       ...(isEmpty && { status: 'error', problem: 'It reports no capacity.' }),
-      // With NVMe multipath, the node under the controller is hidden behind a virtual one without the `cN`.
+      // With NVMe multipath, the node under the controller is hidden behind a virtual one without
+      // the `cN`.
       node: `/dev/${source.name.replace(/^(nvme\d+)c\d+/, '$1')}`,
       sizeBytes: optical ? undefined : Number(attrs.size) * SECTOR || undefined,
     },

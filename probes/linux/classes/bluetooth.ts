@@ -11,5 +11,6 @@ export const bluetooth: SysfsProbe = {
       read: () => ({}),
     },
   ],
-  parts: (nodes) => nodes.map((source) => ({ source, key: '', facts: { kind: 'bluetooth', node: source.name } })),
+  parts: (nodes) =>
+    nodes.map((source) => ({ source, key: '', facts: { kind: 'bluetooth', node: source.name } })),
 };

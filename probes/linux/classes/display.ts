@@ -1,21 +1,31 @@
 import { isPhysical, type Part, type SysfsProbe } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
 
-/** The picture that firmware set up. Its connector says `connected` whether or not there is a screen. */
+/**
+ * The picture that firmware set up. Its connector says `connected` whether or not there is a
+ * screen.
+ */
 const BOOT_FRAME_BUFFER = /\b((simple|efi|vesa|coreboot)(-framebuffer|drm)|ofdrm|of-display)\b/;
 
 function isBootFrameBuffer({ path, carrier }: SysNode): boolean {
   return BOOT_FRAME_BUFFER.test(`${path} ${carrier?.driver ?? ''}`);
 }
 
-/** EDID's base block ends in four 18-byte descriptors; the one tagged 0xfc holds the model's name. */
+/**
+ * EDID's base block ends in four 18-byte descriptors; the one tagged 0xfc holds the model's name.
+ */
 function modelOf(edidHex = ''): string | undefined {
   const edid = Buffer.from(edidHex, 'hex');
-  const at = [54, 72, 90, 108].find((start) => edid.toString('hex', start, start + 4) === '000000fc');
+  const at = [54, 72, 90, 108].find(
+    (start) => edid.toString('hex', start, start + 4) === '000000fc',
+  );
   return at ? edid.toString('latin1', at + 5, at + 18).split('\n')[0] : undefined;
 }
 
-/** The displays are the connected screens. Their adapter is listed apart, so that it cannot stand in for a loose panel. */
+/**
+ * The displays are the connected screens. Their adapter is listed apart, so that it cannot stand in
+ * for a loose panel.
+ */
 function toParts(source: SysNode): Part[] {
   const connector = source.name.replace(/^card\d+-/, '');
   const adapter: Part = {

@@ -15,17 +15,21 @@ const BTN_TOOL_FINGER = 0x145;
 const BTN_TOUCH = 0x14a;
 
 /**
- * A bitmap is printed in the kernel's own words, highest first. A pointer's buttons lie in the fifth or sixth word of
- * 64 bits, and in the ninth to eleventh of 32.
+ * A bitmap is printed in the kernel's own words, highest first. A pointer's buttons lie in the
+ * fifth or sixth word of 64 bits, and in the ninth to eleventh of 32.
  */
 function bitsOf(text = ''): (bit: number) => boolean {
   const words = text.split(' ').filter((word) => /^[\da-f]+$/.test(word));
-  const isNarrow = words.length >= 9 && words.length <= 11 && words.every((word) => word.length <= 8);
+  const isNarrow =
+    words.length >= 9 && words.length <= 11 && words.every((word) => word.length <= 8);
   const bits = BigInt(`0x0${words.map((word) => word.padStart(isNarrow ? 8 : 16, '0')).join('')}`);
   return (bit) => ((bits >> BigInt(bit)) & 1n) === 1n;
 }
 
-/** Whether it points or types, as opposed to being a power button, a lid switch or a headset's volume keys. */
+/**
+ * Whether it points or types, as opposed to being a power button, a lid switch or a headset's
+ * volume keys.
+ */
 export function pointsOrTypes({ attrs }: SysNode): boolean {
   if (attrs['capabilities/ev'] === undefined) return true;
   const hasEvent = bitsOf(attrs['capabilities/ev']);

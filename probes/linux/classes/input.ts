@@ -13,7 +13,13 @@ const OWN_BUSES: Readonly<Record<string, Bus>> = { [BUS_I2C]: 'i2c', [BUS_BLUETO
 const REMOTE_CONTROL = /\/rc\/rc\d+\//;
 
 function toPart(source: SysNode): Part {
-  const { name, 'id/bustype': bus, 'id/vendor': vendorId, 'id/product': productId, uniq } = source.attrs;
+  const {
+    name,
+    'id/bustype': bus,
+    'id/vendor': vendorId,
+    'id/product': productId,
+    uniq,
+  } = source.attrs;
   const minor = !pointsOrTypes(source) || REMOTE_CONTROL.test(source.path);
   const external = isOnUsb(source.path) || bus === BUS_BLUETOOTH;
   const ownBus = OWN_BUSES[bus ?? ''];
@@ -36,8 +42,10 @@ export const input: SysfsProbe = {
   listings: [
     {
       directory: 'class/input',
-      // uinput devices are software; Bluetooth LE keyboards come through the virtual uhid device and are not.
-      wanted: (name, path) => /^input\d+$/.test(name) && !path.startsWith('/devices/virtual/input/'),
+      // uinput devices are software; Bluetooth LE keyboards come through the virtual uhid device
+      // and are not.
+      wanted: (name, path) =>
+        /^input\d+$/.test(name) && !path.startsWith('/devices/virtual/input/'),
       read: (node) => ({
         ...node.need('capabilities/ev', 'capabilities/key'),
         ...node.want('name', 'properties', 'uniq', 'id/bustype', 'id/vendor', 'id/product'),

@@ -3,10 +3,14 @@ import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const ARPHRD_INFINIBAND = '32';
 
-/** One radio or InfiniBand port may have several interfaces. Any other interface is a socket of its own. */
+/**
+ * One radio or InfiniBand port may have several interfaces. Any other interface is a socket of its
+ * own.
+ */
 function isSocket(node: NodeReader): boolean {
   const { uevent = '', type } = node.want('uevent', 'type');
-  const isRadio = /^DEVTYPE=(wlan|wwan)$/m.test(uevent) || node.has('phy80211') || node.has('wireless');
+  const isRadio =
+    /^DEVTYPE=(wlan|wwan)$/m.test(uevent) || node.has('phy80211') || node.has('wireless');
   return !isRadio && type !== ARPHRD_INFINIBAND;
 }
 
@@ -15,7 +19,8 @@ function toParts(nodes: readonly SysNode[]): Part[] {
   return nodes.map((source) => {
     const port = `${interfaceOf(source.path) ?? ''}.${source.attrs.dev_port ?? 0}`;
     const place = `${source.path.slice(0, source.path.lastIndexOf('/'))} ${port}`;
-    // A switch's ports share a parent and a `dev_port`. Their `phys_port_name` would wait for the kernel's network lock.
+    // A switch's ports share a parent and a `dev_port`. Their `phys_port_name` would wait for the
+    // kernel's network lock.
     const key = taken.has(place) && source.attrs.socket ? `${port} ${source.name}` : port;
     taken.add(place);
     return { source, key, facts: { kind: 'network', node: source.name } };

@@ -3,11 +3,17 @@ import { isPhysical, type SysfsProbe } from '../model.js';
 export const tpm: SysfsProbe = {
   name: 'tpm',
   kinds: ['tpm'],
-  listings: [{ directory: 'class/tpm', wanted: isPhysical, read: (node) => node.want('tpm_version_major') }],
+  listings: [
+    { directory: 'class/tpm', wanted: isPhysical, read: (node) => node.want('tpm_version_major') },
+  ],
   parts: (nodes) =>
     nodes.map((source) => ({
       source,
       key: '',
-      facts: { kind: 'tpm', name: `TPM ${source.attrs.tpm_version_major ?? ''}`, node: `/dev/${source.name}` },
+      facts: {
+        kind: 'tpm',
+        name: `TPM ${source.attrs.tpm_version_major ?? ''}`,
+        node: `/dev/${source.name}`,
+      },
     })),
 };

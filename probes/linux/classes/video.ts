@@ -1,14 +1,18 @@
 import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
 
-// V4L2 holds much besides cameras, and sysfs tells them apart only by the names of the node and its driver.
+// V4L2 holds much besides cameras, and sysfs tells them apart only by the names of the node and its
+// driver.
 const CODEC =
   /codec|(\b|_)v?(enc|dec)(ode|oder)?(\b|_|\d)|m2m|mem2mem|jpe?g|hevc|h26[45]|vpu|venus|hantro|rkv(dec|enc)|cedrus|rpivid|coda|wave5|mfc|\biris\b/i;
 const IMAGE_PROCESSOR =
   /isp(\b|_|\d|be)|\bipu\d?\b|imgu|(\b|_)(rga|ge2d|g2d|pxp|gsc|mdp\d?|vsp\d?|fdp1|vpe|dw100)(\b|_)|scaler|rotate|deinterlace/i;
 /** These exist whether or not a sensor is plugged into them. */
 const RECEIVER = /unicam|(\b|_)(cfe|csi\d?|isi|vin|vfe\d?)(\b|_)|cio2|isys|camss|rkcif|hdmi_?rx/i;
-/** The makers' part numbers, as drivers/media/i2c has them. Lens motors, flashes and bridges are sub-devices too. */
+/**
+ * The makers' part numbers, as drivers/media/i2c has them. Lens motors, flashes and bridges are
+ * sub-devices too.
+ */
 const IMAGE_SENSOR =
   /^(imx\d{3}|o[gsvx]\d\w{2,}|gc\d\w{3}|h[im]\d\w{2,}|ar\d{4}|mt9[a-z]\d|s5[ck]\w{3}|sc\d{3}|vd5\d|vgxy|t4ka|et8ek)/i;
 
@@ -17,7 +21,11 @@ function isSubdevice({ name }: SysNode): boolean {
 }
 
 function isSensor(node: SysNode): boolean {
-  return isSubdevice(node) && node.carrier?.subsystem !== 'platform' && IMAGE_SENSOR.test(node.attrs.name ?? '');
+  return (
+    isSubdevice(node) &&
+    node.carrier?.subsystem !== 'platform' &&
+    IMAGE_SENSOR.test(node.attrs.name ?? '')
+  );
 }
 
 function isCamera({ path, attrs, carrier }: SysNode, hasSensor: boolean): boolean {
@@ -28,7 +36,10 @@ function isCamera({ path, attrs, carrier }: SysNode, hasSensor: boolean): boolea
   return ![CODEC, IMAGE_PROCESSOR, RECEIVER].some((pattern) => pattern.test(names));
 }
 
-/** One camera has several nodes, for frames and for metadata. A colour and an infrared one are two USB interfaces. */
+/**
+ * One camera has several nodes, for frames and for metadata. A colour and an infrared one are two
+ * USB interfaces.
+ */
 function videoPart(source: SysNode, hasSensor: boolean): Part {
   return {
     source,

@@ -1,4 +1,5 @@
-// A sysfs tree under --sysroot gets no uevents, but its list of USB devices can be watched as a folder.
+// A sysfs tree under --sysroot gets no uevents, but its list of USB devices can be watched as a
+// folder.
 import { readdirSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import type { OnEvent, Stop } from '../../probe.js';

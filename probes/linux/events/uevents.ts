@@ -8,7 +8,8 @@ const SOCK_DGRAM_NONBLOCK_CLOEXEC = 0x2 | 0x800 | 0x80000;
 const NETLINK_KOBJECT_UEVENT = 15;
 const KERNEL_GROUP = 1;
 /** Containers, loop devices and backlights raise events all day, and change no hardware. */
-const NOISE = /^\w+@\/(module|kernel|devices\/virtual\/(?!misc\/uhid|nvme))|^change@.*\/(backlight|leds|thermal)\//;
+const NOISE =
+  /^\w+@\/(module|kernel|devices\/virtual\/(?!misc\/uhid|nvme))|^change@.*\/(backlight|leds|thermal)\//;
 /** A message starts with `action@path` and a NUL. `unbind` is only a driver letting go. */
 const REMOVED_PATH = /^remove@([^\0]+)/;
 

@@ -15,7 +15,11 @@ const LOCK_EX_NB = 2 | 4;
 /** Off the main thread, since it talks to the device. */
 const setTermios = promisify(ioctl.async);
 
-const FAILURES: Record<string, 'busy' | 'denied'> = { EBUSY: 'busy', EACCES: 'denied', EPERM: 'denied' };
+const FAILURES: Record<string, 'busy' | 'denied'> = {
+  EBUSY: 'busy',
+  EACCES: 'denied',
+  EPERM: 'denied',
+};
 
 export function failureOf(error: unknown): 'busy' | 'denied' | 'failed' {
   return FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? 'failed';
@@ -31,7 +35,9 @@ export function termiosOf(fd: number): Buffer {
   return termios;
 }
 
-/** Opens a port that nobody else is using, without blocking, and puts its settings back after `use`. */
+/**
+ * Opens a port that nobody else is using, without blocking, and puts its settings back after `use`.
+ */
 export async function holdPort<T>(
   root: string,
   path: string,

@@ -7,7 +7,10 @@ import { failureOf, holdPort } from './held-port.js';
 const RATES = [300, 600, 1200, 2400, 4800, 9600, 14_400, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600, 1_000_000, 1_500_000, 2_000_000, 3_000_000, 4_000_000];
 /** MIDI's and DMX's rates, which no standard divisor gives. */
 const CUSTOM_RATES = [31_250, 250_000];
-/** On a CDC ACM port this rate sends many boards, such as the Raspberry Pi Pico, into their boot loader. */
+/**
+ * On a CDC ACM port this rate sends many boards, such as the Raspberry Pi Pico, into their boot
+ * loader.
+ */
 const BOOT_LOADER_RATE = 1200;
 
 function ratesFor(path: string, { rates, driver }: PortRequest): number[] {
@@ -17,7 +20,11 @@ function ratesFor(path: string, { rates, driver }: PortRequest): number[] {
 }
 
 /** No byte is written. */
-async function tryRates(path: string, candidates: readonly number[], asked: readonly number[]): Promise<PortFacts> {
+async function tryRates(
+  path: string,
+  candidates: readonly number[],
+  asked: readonly number[],
+): Promise<PortFacts> {
   const port = await LinuxBinding.open({ path, baudRate: 9600, lock: false, hupcl: false });
   const takes = async (baudRate: number): Promise<boolean> => {
     const taken = await port.update({ baudRate }).then(
@@ -45,10 +52,19 @@ async function tryRates(path: string, candidates: readonly number[], asked: read
   }
 }
 
-/** Holds the port open around the probe, to save its settings before `serialport` changes them and to put them back. */
-export async function probeLinuxPort(root: string, path: string, request: PortRequest): Promise<PortFacts> {
+/**
+ * Holds the port open around the probe, to save its settings before `serialport` changes them and
+ * to put them back.
+ */
+export async function probeLinuxPort(
+  root: string,
+  path: string,
+  request: PortRequest,
+): Promise<PortFacts> {
   try {
-    return await holdPort(root, path, (_, device) => tryRates(device, ratesFor(path, request), request.rates));
+    return await holdPort(root, path, (_, device) =>
+      tryRates(device, ratesFor(path, request), request.rates),
+    );
   } catch (error) {
     return { probe: failureOf(error) };
   }

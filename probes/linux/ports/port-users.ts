@@ -1,4 +1,5 @@
-// Whether a port is in use, found out without opening it: Linux lets a second program open a tty, and change its speed.
+// Whether a port is in use, found out without opening it: Linux lets a second program open a tty,
+// and change its speed.
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { readOptional } from '../sysfs/files.js';
@@ -18,7 +19,9 @@ function holdsOpen(pid: string, device: string): boolean {
   }
 }
 
-/** Asked by a signal, since `ProtectProc` and `hidepid` keep other users' processes out of /proc. */
+/**
+ * Asked by a signal, since `ProtectProc` and `hidepid` keep other users' processes out of /proc.
+ */
 function isRunning(pid: number): boolean {
   try {
     process.kill(pid, 0);
@@ -38,7 +41,9 @@ function isLocked(file: string): boolean {
 /** `device` has its links resolved. */
 export function isPortInUse(root: string, path: string, device: string): boolean {
   const name = basename(path);
-  if (readOptional(join(root, 'sys/class/tty/console/active'))?.split(' ').includes(name)) return true;
-  if (['run/lock', 'var/lock'].some((folder) => isLocked(join(root, folder, `LCK..${name}`)))) return true;
+  if (readOptional(join(root, 'sys/class/tty/console/active'))?.split(' ').includes(name))
+    return true;
+  if (['run/lock', 'var/lock'].some((folder) => isLocked(join(root, folder, `LCK..${name}`))))
+    return true;
   return readdirSync('/proc').some((pid) => /^\d+$/.test(pid) && holdsOpen(pid, device));
 }

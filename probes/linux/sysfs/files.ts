@@ -1,5 +1,13 @@
 // Reading small files and links that may vanish at any moment.
-import { closeSync, constants, existsSync, openSync, readlinkSync, readSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  openSync,
+  readlinkSync,
+  readSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 
 /** A node that is being removed answers ENODEV. */
@@ -15,7 +23,10 @@ export function cannotRead(path: string, cause: unknown): Error {
   return new Error(`Cannot read ${path}: ${(cause as NodeJS.ErrnoException).code}.`, { cause });
 }
 
-/** At most 64 KiB of a file, and without blocking on one that is not a plain file. Undefined if it does not exist. */
+/**
+ * At most 64 KiB of a file, and without blocking on one that is not a plain file. Undefined if it
+ * does not exist.
+ */
 export function readFile(path: string, encoding: 'utf8' | 'hex'): string | undefined {
   let fd: number | undefined;
   try {
@@ -30,7 +41,11 @@ export function readFile(path: string, encoding: 'utf8' | 'hex'): string | undef
 }
 
 /** Asking first is cheaper than an exception, unless the file is `likely` to be there. */
-export function readOptional(path: string, encoding: 'utf8' | 'hex' = 'utf8', likely = false): string | undefined {
+export function readOptional(
+  path: string,
+  encoding: 'utf8' | 'hex' = 'utf8',
+  likely = false,
+): string | undefined {
   try {
     return likely || existsSync(path) ? readFile(path, encoding) : undefined;
   } catch {
@@ -69,7 +84,10 @@ export function linkName(path: string): string | undefined {
   return text && basename(text);
 }
 
-/** sysfs never gives an inode's number out again; a copy on another file system may, but with another time. */
+/**
+ * sysfs never gives an inode's number out again; a copy on another file system may, but with
+ * another time.
+ */
 export function identityOf(path: string): string | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });

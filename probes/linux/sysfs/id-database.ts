@@ -1,5 +1,6 @@
-// Names from the system's usb.ids and pci.ids, where it has them. Both list `VVVV  Vendor`, then a tab and
-// `PPPP  Product` for each of its products. A file is over a megabyte, so only pieces of it are read.
+// Names from the system's usb.ids and pci.ids, where it has them. Both list `VVVV Vendor`, then a
+// tab and `PPPP Product` for each of its products. A file is over a megabyte, so only pieces of it
+// are read.
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 
 const FOLDERS = ['/usr/share/hwdata', '/usr/share/misc', '/usr/share', '/var/lib/usbutils'];
@@ -44,12 +45,22 @@ function bisect(fd: number, span: Span, indent: string, id: string): number {
   return start;
 }
 
-/** The name on the line of `id`, and the offset of the line feed before it. A line that is out of order is found too. */
-function findLine(fd: number, span: Span, indent: string, id: string): { name: string; at: number } | undefined {
+/**
+ * The name on the line of `id`, and the offset of the line feed before it. A line that is out of
+ * order is found too.
+ */
+function findLine(
+  fd: number,
+  span: Span,
+  indent: string,
+  id: string,
+): { name: string; at: number } | undefined {
   if (!/^[\da-f]{4}$/.test(id)) return undefined;
   const line = new RegExp(`\\n${indent}${id}  (.*)`);
   const likely = bisect(fd, span, indent, id);
-  const at = firstMatch(fd, { ...span, start: likely }, line) ?? firstMatch(fd, { ...span, end: likely }, line);
+  const at =
+    firstMatch(fd, { ...span, start: likely }, line) ??
+    firstMatch(fd, { ...span, end: likely }, line);
   if (at === undefined) return undefined;
   const name = line.exec(pieceAt(fd, at))![1]!;
   return { name: Buffer.from(name, 'latin1').toString().trim(), at };
@@ -70,7 +81,10 @@ function findVendor(fd: number, vendorId: string): Vendor | undefined {
 }
 
 /** Remembers its answers. */
-export function idDatabase(file: string, folders = FOLDERS): (vendorId: string, productId: string) => IdNames {
+export function idDatabase(
+  file: string,
+  folders = FOLDERS,
+): (vendorId: string, productId: string) => IdNames {
   const answers = new Map<string, IdNames>();
   /** Kept only for one turn of the event loop, since the file may be replaced. */
   const vendors = new Map<string, Vendor | undefined>();
@@ -81,11 +95,15 @@ export function idDatabase(file: string, folders = FOLDERS): (vendorId: string, 
     const vendor = vendors.get(vendorId);
     if (!vendor) return {};
     const product = findLine(fd, vendor.products, '\t', productId);
-    return product ? { vendorName: vendor.name, productName: product.name } : { vendorName: vendor.name };
+    return product
+      ? { vendorName: vendor.name, productName: product.name }
+      : { vendorName: vendor.name };
   };
 
   const lookUp = (vendorId: string, productId: string): IdNames => {
-    const path = folders.map((folder) => `${folder}/${file}`).find((candidate) => existsSync(candidate));
+    const path = folders
+      .map((folder) => `${folder}/${file}`)
+      .find((candidate) => existsSync(candidate));
     if (path === undefined) return {};
     let fd: number | undefined;
     try {

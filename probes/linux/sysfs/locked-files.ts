@@ -1,6 +1,15 @@
-// Reading attributes that wait for a USB device's lock, which the kernel holds for as long as it talks to a device that
-// does not answer. O_NONBLOCK has no effect on them, so the read runs on a pool thread and has a deadline.
-import { closeSync, constants, existsSync, openSync, read, readdirSync, realpathSync } from 'node:fs';
+// Reading attributes that wait for a USB device's lock, which the kernel holds for as long as it
+// talks to a device that does not answer. O_NONBLOCK has no effect on them, so the read runs on a
+// pool thread and has a deadline.
+import {
+  closeSync,
+  constants,
+  existsSync,
+  openSync,
+  read,
+  readdirSync,
+  realpathSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { Timeout, withDeadline } from '../../../support/deadline.js';
 import { cannotRead, isGone, MAX_FILE_BYTES, readOptional } from './files.js';
@@ -16,15 +25,25 @@ const overdue = new Set<string>();
 
 function readAndClose(fd: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    read(fd, Buffer.allocUnsafe(MAX_FILE_BYTES), 0, MAX_FILE_BYTES, null, (error, length, buffer) => {
-      closeSync(fd);
-      if (error) reject(error);
-      else resolve(buffer.subarray(0, length));
-    });
+    read(
+      fd,
+      Buffer.allocUnsafe(MAX_FILE_BYTES),
+      0,
+      MAX_FILE_BYTES,
+      null,
+      (error, length, buffer) => {
+        closeSync(fd);
+        if (error) reject(error);
+        else resolve(buffer.subarray(0, length));
+      },
+    );
   });
 }
 
-/** Node cannot exit while a pool thread waits. A handled signal to that thread ends the wait with EINTR. */
+/**
+ * Node cannot exit while a pool thread waits. A handled signal to that thread ends the wait with
+ * EINTR.
+ */
 function interruptReadOf(fd: number): void {
   try {
     for (const thread of readdirSync('/proc/self/task')) {
@@ -49,7 +68,10 @@ function abandon(fd: number, folder: string, reading: Promise<Buffer>): void {
 }
 
 /** Undefined if the file does not exist. Rejects with a `Timeout` if the lock stays taken. */
-export async function readLockedFile(path: string, encoding: 'utf8' | 'hex'): Promise<string | undefined> {
+export async function readLockedFile(
+  path: string,
+  encoding: 'utf8' | 'hex',
+): Promise<string | undefined> {
   if (!existsSync(path)) return undefined;
   try {
     const folder = realpathSync.native(dirname(path));

@@ -1,4 +1,5 @@
-// What cannot change while a sysfs node lasts is read once, and not at every scan. That it is there is never assumed.
+// What cannot change while a sysfs node lasts is read once, and not at every scan. That it is there
+// is never assumed.
 import type { Carrier, SysNode } from './sysfs.js';
 
 /** The kernel is still adding to a node that is younger than this. */
@@ -39,7 +40,8 @@ export class NodeMemory {
   of(name: string, identity: string): Remembered {
     let entry = this.#before.get(name);
     if (entry?.identity !== identity) entry = { identity, since: this.#now, facts: {} };
-    else if (this.#now - entry.since > KEEP_MS) entry = { identity, since: this.#now - SETTLE_MS, facts: {} };
+    else if (this.#now - entry.since > KEEP_MS)
+      entry = { identity, since: this.#now - SETTLE_MS, facts: {} };
     this.#entries.set(name, entry);
     return this.#now - entry.since < SETTLE_MS ? {} : entry.facts;
   }

@@ -53,7 +53,10 @@ export interface NodeReader {
   want(...names: string[]): Record<string, string | undefined>;
   /** Like `need`, for an attribute that some kernels let only root read. */
   restricted(name: string): string | typeof DENIED | undefined;
-  /** Like `need`, for an attribute that takes the device's lock. Rejects with a `Timeout` if that stays taken. */
+  /**
+   * Like `need`, for an attribute that takes the device's lock. Rejects with a `Timeout` if that
+   * stays taken.
+   */
   locked(name: string, encoding?: 'utf8' | 'hex'): Promise<string | undefined>;
   hex(name: string): string | undefined;
   /** The names of its attributes and children. */
@@ -76,7 +79,10 @@ function reader(
   node: Pick<NodeReader, 'name' | 'path' | 'root'>,
   remembered: Remembered,
 ): NodeReader {
-  const readAll = (read: (path: string) => string | undefined, names: string[]): Record<string, string | undefined> => {
+  const readAll = (
+    read: (path: string) => string | undefined,
+    names: string[],
+  ): Record<string, string | undefined> => {
     const attrs: Record<string, string | undefined> = {};
     for (const attribute of names) attrs[attribute] = read(`${directory}/${attribute}`);
     return attrs;
@@ -120,7 +126,9 @@ export class Sysfs {
   constructor(private readonly root: string) {
     const sys = join(root, 'sys');
     if (!['devices', 'bus', 'class'].some((entry) => existsSync(join(sys, entry)))) {
-      throw new Error(`${sys} holds no sysfs. Mount it, or point --sysroot at the folder above it.`);
+      throw new Error(
+        `${sys} holds no sysfs. Mount it, or point --sysroot at the folder above it.`,
+      );
     }
     this.#sys = realpathSync(sys);
   }
@@ -155,14 +163,21 @@ export class Sysfs {
         const { path } = remembered;
         if (wanted?.(name, path) === false) continue;
         if (!isNew) remembered.folder ??= realpathSync.native(entry);
-        const reading = read(reader(remembered.folder ?? entry, { name, path, root: this.root }, remembered));
+        const reading = read(
+          reader(remembered.folder ?? entry, { name, path, root: this.root }, remembered),
+        );
         const attrs = reading instanceof Promise ? await reading : reading;
         if (!attrs) continue;
         const { carrier } = remembered;
-        if (!driverless?.(name) && (!carrier || linkName(`${this.#sys}${carrier.path}/driver`) !== carrier.driver))
+        if (
+          !driverless?.(name) &&
+          (!carrier || linkName(`${this.#sys}${carrier.path}/driver`) !== carrier.driver)
+        )
           remembered.carrier = onBus ? this.#carrierAt(path) : this.#carrierAbove(path);
-        // A device that was pulled while it was being read may lack its serial number, and pass for another.
-        if (!isNew || existsSync(entry)) nodes.push({ path, name, attrs, carrier: remembered.carrier });
+        // A device that was pulled while it was being read may lack its serial number, and pass for
+        // another.
+        if (!isNew || existsSync(entry))
+          nodes.push({ path, name, attrs, carrier: remembered.carrier });
       } catch (error) {
         // A device that was pulled while it was being read is simply gone.
         if (existsSync(entry)) fail(error);
@@ -172,7 +187,8 @@ export class Sysfs {
   }
 
   #pathOf(entry: string, onBus: boolean): string {
-    // In a copied tree an entry may be a folder; a class node's `device` link then says where it belongs.
+    // In a copied tree an entry may be a folder; a class node's `device` link then says where it
+    // belongs.
     const link = linkTarget(entry);
     const device = link || onBus ? undefined : linkTarget(`${entry}/device`);
     let target = link ?? (device ? `${device}/${basename(entry)}` : entry);
@@ -185,8 +201,14 @@ export class Sysfs {
     const directory = this.#sys + path;
     const driver = linkName(`${directory}/driver`);
     if (driver === undefined || LAYER_DRIVERS.has(driver)) return undefined;
-    if (!this.#versions.has(driver)) this.#versions.set(driver, readOptional(`${directory}/driver/module/version`));
-    return { path, subsystem: linkName(`${directory}/subsystem`), driver, driverVersion: this.#versions.get(driver) };
+    if (!this.#versions.has(driver))
+      this.#versions.set(driver, readOptional(`${directory}/driver/module/version`));
+    return {
+      path,
+      subsystem: linkName(`${directory}/subsystem`),
+      driver,
+      driverVersion: this.#versions.get(driver),
+    };
   }
 
   #carrierAbove(path: string): Carrier | undefined {

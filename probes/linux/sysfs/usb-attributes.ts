@@ -1,5 +1,6 @@
-// What is read of a USB device or interface. In drivers/usb/core/sysfs.c the strings, the active configuration's fields
-// and, in some releases, `descriptors` take the device's lock; the ids, `authorized` and an interface's fields do not.
+// What is read of a USB device or interface. In drivers/usb/core/sysfs.c the strings, the active
+// configuration's fields and, in some releases, `descriptors` take the device's lock; the ids,
+// `authorized` and an interface's fields do not.
 import { usbInterfaceKind } from '../../classify/class-codes.js';
 import { isSerialBridge } from '../../classify/serial-bridges.js';
 import { parseInterfaces } from '../../classify/usb-descriptors.js';
@@ -37,21 +38,38 @@ async function readLocked(node: NodeReader): Promise<Attributes> {
 
 function isSerialAdapter({ vendorId, productId, descriptors = '' }: Attributes): boolean {
   if (isSerialBridge(vendorId, productId)) return true;
-  return parseInterfaces(Buffer.from(descriptors, 'hex')).some(({ code }) => usbInterfaceKind(code) === 'serial');
+  return parseInterfaces(Buffer.from(descriptors, 'hex')).some(
+    ({ code }) => usbInterfaceKind(code) === 'serial',
+  );
 }
 
 async function readDevice(node: NodeReader): Promise<Attributes> {
   const { authorized } = node.want('authorized');
-  // An interface's name holds the configuration's number, so a rescan sees a change of it without taking the lock.
+  // An interface's name holds the configuration's number, so a rescan sees a change of it without
+  // taking the lock.
   const interfaces = node.entries().filter((name) => /:\d+\.\d+$/.test(name));
   // Authorising a device has the kernel read its descriptors again.
-  const key = [authorized, ...interfaces, node.identityOf('idProduct'), node.identityOf('bConfigurationValue')].join();
-  const attrs = await node.fixedAsync(key, async () => ({ ...readIds(node), authorized, ...(await readLocked(node)) }));
-  const isClaimed = isSerialAdapter(attrs) && interfaces.some((name) => node.linkName(`${name}/driver`) === 'usbfs');
+  const key = [
+    authorized,
+    ...interfaces,
+    node.identityOf('idProduct'),
+    node.identityOf('bConfigurationValue'),
+  ].join();
+  const attrs = await node.fixedAsync(key, async () => ({
+    ...readIds(node),
+    authorized,
+    ...(await readLocked(node)),
+  }));
+  const isClaimed =
+    isSerialAdapter(attrs) &&
+    interfaces.some((name) => node.linkName(`${name}/driver`) === 'usbfs');
   return isClaimed ? { ...attrs, holder: usbHolder(node) } : attrs;
 }
 
-/** A root hub is locked while a device on it fails to enumerate, and the ids of all its other devices depend on it. */
+/**
+ * A root hub is locked while a device on it fails to enumerate, and the ids of all its other
+ * devices depend on it.
+ */
 async function readRootHub(node: NodeReader): Promise<Attributes> {
   try {
     return await readDevice(node);

@@ -22,7 +22,9 @@ const STATE_MASK = WIN.DEVICE_STATE_ACTIVE | WIN.DEVICE_STATE_DISABLED | WIN.DEV
 let comReady = false;
 
 function idOf(device: bigint): string {
-  const text = pointerIn(receive('IMMDevice::GetId', (out) => invoke(device, IMMDevice.GetId, out)));
+  const text = pointerIn(
+    receive('IMMDevice::GetId', (out) => invoke(device, IMMDevice.GetId, out)),
+  );
   try {
     return koffi.decode.string16(text);
   } finally {
@@ -30,7 +32,12 @@ function idOf(device: bigint): string {
   }
 }
 
-function property<T>(store: bigint, key: Buffer, type: number, read: (variant: Buffer) => T): T | undefined {
+function property<T>(
+  store: bigint,
+  key: Buffer,
+  type: number,
+  read: (variant: Buffer) => T,
+): T | undefined {
   const variant = Buffer.alloc(VARIANT.size);
   try {
     return succeeded(invoke(store, IPropertyStore.GetValue, key, variant)) &&
@@ -59,17 +66,32 @@ function formatIn(variant: Buffer): Pick<AudioEndpoint, 'channels' | 'formats'> 
 }
 
 function describe(device: bigint): Omit<AudioEndpoint, 'direction'> {
-  const state = STATES[receive('IMMDevice::GetState', (out) => invoke(device, IMMDevice.GetState, out)).readUInt32LE()];
+  const state =
+    STATES[
+      receive('IMMDevice::GetState', (out) =>
+        invoke(device, IMMDevice.GetState, out),
+      ).readUInt32LE()
+    ];
   return withObject(
-    receive('IMMDevice::OpenPropertyStore', (out) => invoke(device, IMMDevice.OpenPropertyStore, WIN.STGM_READ, out)),
+    receive('IMMDevice::OpenPropertyStore', (out) =>
+      invoke(device, IMMDevice.OpenPropertyStore, WIN.STGM_READ, out),
+    ),
     (store) => ({
       endpointId: idOf(device),
       state,
       name: property(store, propertyKey('PKEY_Device_FriendlyName'), WIN.VT_LPWSTR, textIn),
-      formFactor: property(store, propertyKey('PKEY_AudioEndpoint_FormFactor'), WIN.VT_UI4, (variant) =>
-        variant.readUInt32LE(VALUE),
+      formFactor: property(
+        store,
+        propertyKey('PKEY_AudioEndpoint_FormFactor'),
+        WIN.VT_UI4,
+        (variant) => variant.readUInt32LE(VALUE),
       ),
-      jackSubType: property(store, propertyKey('PKEY_AudioEndpoint_JackSubType'), WIN.VT_LPWSTR, textIn),
+      jackSubType: property(
+        store,
+        propertyKey('PKEY_AudioEndpoint_JackSubType'),
+        WIN.VT_LPWSTR,
+        textIn,
+      ),
       ...property(store, propertyKey('PKEY_AudioEngine_DeviceFormat'), WIN.VT_BLOB, formatIn),
     }),
   );
@@ -79,7 +101,13 @@ function endpointsOf(enumerator: bigint, direction: AudioEndpoint['direction']):
   const chosen = Buffer.alloc(8);
   const defaultId =
     succeeded(
-      invoke(enumerator, IMMDeviceEnumerator.GetDefaultAudioEndpoint, FLOWS[direction], WIN.eConsole, chosen),
+      invoke(
+        enumerator,
+        IMMDeviceEnumerator.GetDefaultAudioEndpoint,
+        FLOWS[direction],
+        WIN.eConsole,
+        chosen,
+      ),
     ) && withObject(chosen, idOf);
   return withObject(
     receive('EnumAudioEndpoints', (out) =>
@@ -91,18 +119,25 @@ function endpointsOf(enumerator: bigint, direction: AudioEndpoint['direction']):
       ).readUInt32LE();
       return Array.from({ length }, (_, index) =>
         withObject(
-          receive('IMMDeviceCollection::Item', (out) => invoke(collection, IMMDeviceCollection.Item, index, out)),
+          receive('IMMDeviceCollection::Item', (out) =>
+            invoke(collection, IMMDeviceCollection.Item, index, out),
+          ),
           describe,
         ),
       )
         .filter(({ state }) => state)
-        .map((endpoint) => ({ ...endpoint, direction, default: endpoint.endpointId === defaultId }));
+        .map((endpoint) => ({
+          ...endpoint,
+          direction,
+          default: endpoint.endpointId === defaultId,
+        }));
     },
   );
 }
 
 function readCoreAudio(): AudioEndpoint[] {
-  // Once for the thread's life. If the program has chosen another apartment, that one serves as well.
+  // Once for the thread's life. If the program has chosen another apartment, that one serves as
+  // well.
   if (!comReady) ole32.CoInitializeEx(null, WIN.COINIT_MULTITHREADED);
   comReady = true;
   const clsid = guidBytes(GUIDS.CLSID_MMDeviceEnumerator);

@@ -5,11 +5,18 @@ import { layoutOf } from '../layout.js';
 import { type Handle, isInvalid, kernel32, lastError } from './win32.js';
 
 /** A port is opened by one program at a time, and tells the second that access is denied. */
-const BUSY: readonly number[] = [WIN.ERROR_ACCESS_DENIED, WIN.ERROR_SHARING_VIOLATION, WIN.ERROR_BUSY];
+const BUSY: readonly number[] = [
+  WIN.ERROR_ACCESS_DENIED,
+  WIN.ERROR_SHARING_VIOLATION,
+  WIN.ERROR_BUSY,
+];
 
 export const DCB = layoutOf(STRUCTS.DCB);
 
-export function openComPort(name: string, access: number): { port: Handle } | { error: number; isBusy: boolean } {
+export function openComPort(
+  name: string,
+  access: number,
+): { port: Handle } | { error: number; isBusy: boolean } {
   // COM10 and above open only under this prefix.
   const port = kernel32.CreateFileW(`\\\\.\\${name}`, access, 0, null, WIN.OPEN_EXISTING, 0, 0);
   if (!isInvalid(port)) return { port };

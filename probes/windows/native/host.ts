@@ -14,14 +14,23 @@ const IF_ROW = layoutOf(STRUCTS.MIB_IF_ROW2);
 
 function smbiosTable(): Buffer {
   const table = Buffer.alloc(kernel32.GetSystemFirmwareTable(RSMB, 0, null, 0));
-  return table.length > 0 ? table.subarray(0, kernel32.GetSystemFirmwareTable(RSMB, 0, table, table.length)) : table;
+  return table.length > 0
+    ? table.subarray(0, kernel32.GetSystemFirmwareTable(RSMB, 0, table, table.length))
+    : table;
 }
 
 function isElevated(): boolean | undefined {
   const out = Buffer.alloc(8);
-  if (!advapi32.OpenProcessToken(kernel32.GetCurrentProcess(), WIN.TOKEN_QUERY, out)) return undefined;
+  if (!advapi32.OpenProcessToken(kernel32.GetCurrentProcess(), WIN.TOKEN_QUERY, out))
+    return undefined;
   const elevation = new Uint32Array(1);
-  const known = advapi32.GetTokenInformation(handleIn(out), WIN.TokenElevation, elevation, 4, new Uint32Array(1));
+  const known = advapi32.GetTokenInformation(
+    handleIn(out),
+    WIN.TokenElevation,
+    elevation,
+    4,
+    new Uint32Array(1),
+  );
   kernel32.CloseHandle(handleIn(out));
   return known ? elevation[0] !== 0 : undefined;
 }
@@ -29,7 +38,8 @@ function isElevated(): boolean | undefined {
 /** An interface's description is its adapter's name in Device Manager. */
 function builtInMacs(nodes: readonly WindowsNode[]): string[] {
   const builtIn = nodes.filter(
-    (node) => node.classGuid === CLASS_GUIDS.NET && ['pci', 'mmc', 'platform'].includes(busOf(node)),
+    (node) =>
+      node.classGuid === CLASS_GUIDS.NET && ['pci', 'mmc', 'platform'].includes(busOf(node)),
   );
   const out = Buffer.alloc(8);
   if (builtIn.length === 0 || iphlpapi.GetIfTable2(out) !== 0) return [];
@@ -41,11 +51,15 @@ function builtInMacs(nodes: readonly WindowsNode[]): string[] {
     )
       .filter((row) =>
         builtIn.some(
-          (node) => (node.friendlyName ?? node.description) === wideStrings(row, Description, PhysicalAddressLength)[0],
+          (node) =>
+            (node.friendlyName ?? node.description) ===
+            wideStrings(row, Description, PhysicalAddressLength)[0],
         ),
       )
       .map((row) =>
-        row.toString('hex', PermanentPhysicalAddress, PermanentPhysicalAddress + 6).replace(/..(?!$)/g, '$&:'),
+        row
+          .toString('hex', PermanentPhysicalAddress, PermanentPhysicalAddress + 6)
+          .replace(/..(?!$)/g, '$&:'),
       );
   } finally {
     iphlpapi.FreeMibTable(table);
@@ -59,7 +73,9 @@ export function readHost(nodes: readonly WindowsNode[]): HostFacts {
     os: `${version()} (${release()})`,
     cpu: cpus()[0]?.model,
     memoryBytes: totalmem(),
-    machineId: withMachineKey('SOFTWARE\\Microsoft\\Cryptography', (key) => stringValue(key, 'MachineGuid')),
+    machineId: withMachineKey('SOFTWARE\\Microsoft\\Cryptography', (key) =>
+      stringValue(key, 'MachineGuid'),
+    ),
     elevated: isElevated(),
     macs: builtInMacs(nodes),
   };

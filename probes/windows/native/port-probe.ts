@@ -9,7 +9,10 @@ const idle = new Map<Worker, NodeJS.Timeout>();
 const inDriver = new Set<Worker>();
 
 // Node waits for its threads before it exits, and one inside a hung driver never ends.
-process.on('exit', (status) => inDriver.size > 0 && kernel32.TerminateProcess(kernel32.GetCurrentProcess(), status));
+process.on(
+  'exit',
+  (status) => inDriver.size > 0 && kernel32.TerminateProcess(kernel32.GetCurrentProcess(), status),
+);
 
 async function takeWorker(): Promise<Worker> {
   for (const [worker, timer] of idle) {
@@ -22,13 +25,19 @@ async function takeWorker(): Promise<Worker> {
   return worker;
 }
 
-export async function probeComPort(name: string, { rates, deadlineMs }: PortRequest): Promise<PortFacts> {
+export async function probeComPort(
+  name: string,
+  { rates, deadlineMs }: PortRequest,
+): Promise<PortFacts> {
   const worker = await takeWorker();
   inDriver.add(worker);
   worker.postMessage({ name, rates });
   const answer = once(worker, 'message').then(([facts]) => {
     inDriver.delete(worker);
-    idle.set(worker, setTimeout(() => idle.delete(worker) && void worker.terminate(), IDLE_MS).unref());
+    idle.set(
+      worker,
+      setTimeout(() => idle.delete(worker) && void worker.terminate(), IDLE_MS).unref(),
+    );
     return facts as PortFacts;
   });
   // From here the deadline's timer is what keeps the process alive.

@@ -7,7 +7,10 @@ import { COMMPROP, decodeCommProp } from '../commprop.js';
 import { openComPort, settingsOf, takesRate } from './com-port.js';
 import { type Handle, kernel32 } from './win32.js';
 
-/** Sets each rate that the driver does not list, and then puts the port's settings back. No byte is written. */
+/**
+ * Sets each rate that the driver does not list, and then puts the port's settings back. No byte is
+ * written.
+ */
 function withTriedRates(port: Handle, facts: PortFacts, asked: readonly number[]): PortFacts {
   const unlisted = asked.filter((rate) => !facts.baud?.rates.includes(rate));
   if (!facts.baud || unlisted.length === 0) return facts;

@@ -4,7 +4,15 @@ import type { WindowsNode } from '../facts.js';
 import { guidBytes, guidText, layoutOf, wideStrings } from '../layout.js';
 import { diskSize } from './disk-size.js';
 import { stringValue, withKey } from './registry.js';
-import { cfgmgr32, failure, type Handle, isInvalid, lastError, propertyKey, setupapi } from './win32.js';
+import {
+  cfgmgr32,
+  failure,
+  type Handle,
+  isInvalid,
+  lastError,
+  propertyKey,
+  setupapi,
+} from './win32.js';
 
 const DEVINFO = layoutOf(STRUCTS.SP_DEVINFO_DATA);
 const NULL_GUID = '00000000-0000-0000-0000-000000000000';
@@ -17,7 +25,10 @@ let scratch = Buffer.alloc(2048);
 const size = new Uint32Array(1);
 const type = new Uint32Array(1);
 
-/** Calls a function that fills `scratch`, and again with more room if it asks. A missing property gives no strings. */
+/**
+ * Calls a function that fills `scratch`, and again with more room if it asks. A missing property
+ * gives no strings.
+ */
 function strings(fill: () => number): string[] {
   while (!fill()) {
     if (lastError() !== WIN.ERROR_INSUFFICIENT_BUFFER || size[0]! <= scratch.length) return [];
@@ -26,8 +37,17 @@ function strings(fill: () => number): string[] {
   return wideStrings(scratch, 0, size[0]);
 }
 
-function eachDevice(classGuid: string | undefined, flags: number, visit: (set: Handle, info: Buffer) => void): void {
-  const set = setupapi.SetupDiGetClassDevsW(classGuid ? guidBytes(classGuid) : null, null, 0, flags);
+function eachDevice(
+  classGuid: string | undefined,
+  flags: number,
+  visit: (set: Handle, info: Buffer) => void,
+): void {
+  const set = setupapi.SetupDiGetClassDevsW(
+    classGuid ? guidBytes(classGuid) : null,
+    null,
+    0,
+    flags,
+  );
   if (isInvalid(set)) throw failure('SetupDiGetClassDevsW');
   try {
     const info = Buffer.alloc(DEVINFO.size);
@@ -41,7 +61,14 @@ function eachDevice(classGuid: string | undefined, flags: number, visit: (set: H
 }
 
 function keyValue(set: Handle, info: Buffer, which: number, name: string): string | undefined {
-  const key = setupapi.SetupDiOpenDevRegKey(set, info, WIN.DICS_FLAG_GLOBAL, 0, which, WIN.KEY_QUERY_VALUE);
+  const key = setupapi.SetupDiOpenDevRegKey(
+    set,
+    info,
+    WIN.DICS_FLAG_GLOBAL,
+    0,
+    which,
+    WIN.KEY_QUERY_VALUE,
+  );
   return isInvalid(key) ? undefined : withKey(key, () => stringValue(key, name));
 }
 
@@ -56,14 +83,32 @@ function portNameOf(set: Handle, info: Buffer): string | undefined {
 
 function isRaw(set: Handle, info: Buffer): boolean {
   const capabilities = new Uint32Array(1);
-  setupapi.SetupDiGetDeviceRegistryPropertyW(set, info, WIN.SPDRP_CAPABILITIES, null, capabilities, 4, size);
+  setupapi.SetupDiGetDeviceRegistryPropertyW(
+    set,
+    info,
+    WIN.SPDRP_CAPABILITIES,
+    null,
+    capabilities,
+    4,
+    size,
+  );
   return (capabilities[0]! & WIN.CM_DEVCAP_RAWDEVICEOK) !== 0;
 }
 
 /** Undefined for a node that has gone since the list was made. */
 function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
   const property = (code: number): string[] =>
-    strings(() => setupapi.SetupDiGetDeviceRegistryPropertyW(set, info, code, null, scratch, scratch.length, size));
+    strings(() =>
+      setupapi.SetupDiGetDeviceRegistryPropertyW(
+        set,
+        info,
+        code,
+        null,
+        scratch,
+        scratch.length,
+        size,
+      ),
+    );
   const fill = (key: Buffer): number =>
     setupapi.SetupDiGetDevicePropertyW(set, info, key, type, scratch, scratch.length, size, 0);
   const keyed = (key: Buffer): string | undefined => strings(() => fill(key))[0];
@@ -94,11 +139,16 @@ function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
     raw: isRaw(set, info) || undefined,
     sizeBytes: classGuid === CLASS_GUIDS.DISKDRIVE ? diskSize(instanceId) : undefined,
   };
-  // Asked last, so that a node that left while it was being read is dropped, and not reported with half its facts.
-  // Wine reports success and leaves the status as it finds it.
+  // Asked last, so that a node that left while it was being read is dropped, and not reported with
+  // half its facts. Wine reports success and leaves the status as it finds it.
   const status = Uint32Array.of(WIN.DN_STARTED);
   const problem = new Uint32Array(1);
-  const result = cfgmgr32.CM_Get_DevNode_Status(status, problem, info.readUInt32LE(DEVINFO.offsets.DevInst), 0);
+  const result = cfgmgr32.CM_Get_DevNode_Status(
+    status,
+    problem,
+    info.readUInt32LE(DEVINFO.offsets.DevInst),
+    0,
+  );
   if (result === WIN.CR_NO_SUCH_DEVINST || result === WIN.CR_NO_SUCH_VALUE) return undefined;
   if (result !== WIN.CR_SUCCESS) throw failure('CM_Get_DevNode_Status', result);
   const has = (flag: number): boolean => (status[0]! & flag) !== 0;

@@ -30,14 +30,20 @@ export function prototypeOf(signature: string): TypeObject {
   return koffi.proto('__stdcall', null, ...typesOf(signature));
 }
 
-/** Each function is bound on first use, so one that the system lacks fails its own probe and no other. */
+/**
+ * Each function is bound on first use, so one that the system lacks fails its own probe and no
+ * other.
+ */
 function library<Name extends keyof typeof FUNCTIONS>(name: Name): Bound<(typeof FUNCTIONS)[Name]> {
   let handle: LibraryHandle | undefined;
   const bound = {};
   for (const [symbol, signature] of Object.entries<string>(FUNCTIONS[name])) {
     const get = (): unknown => {
-      // By its full path: a bare name would also be looked for beside node.exe and in the working folder.
-      handle ??= koffi.load(join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', `${name}.dll`));
+      // By its full path: a bare name would also be looked for beside node.exe and in the working
+      // folder.
+      handle ??= koffi.load(
+        join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', `${name}.dll`),
+      );
       const value = handle.func('__stdcall', symbol, ...typesOf(signature));
       Object.defineProperty(bound, symbol, { value });
       return value;

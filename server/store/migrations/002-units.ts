@@ -6,7 +6,8 @@ const SEARCHED = ['units', 'parts', 'host_parts'];
 function tables(engine: Engine): string[] {
   const id = engine === 'sqlite' ? 'integer primary key' : 'bigserial primary key';
   const clustered = engine === 'sqlite' ? 'without rowid' : '';
-  const place = 'product text not null, site text not null, line text not null, station text not null';
+  const place =
+    'product text not null, site text not null, line text not null, station text not null';
   return [
     `create table units (
       id ${id}, serial_key text not null unique, serial text not null, ${place},
@@ -36,13 +37,17 @@ function tables(engine: Engine): string[] {
   ];
 }
 
-/** Indexes of every three characters in a row, which find a piece from the middle of a serial number. */
+/**
+ * Indexes of every three characters in a row, which find a piece from the middle of a serial
+ * number.
+ */
 function trigramIndexes(engine: Engine): string[] {
   if (engine === 'postgres') {
     const indexes = SEARCHED.map(
       (table) => `create index ${table}_search on ${table} using gin (serial_key gin_trgm_ops);`,
     );
-    // Where pg_trgm is not installed or not allowed, a search gives the same answers by reading every row.
+    // Where pg_trgm is not installed or not allowed, a search gives the same answers by reading
+    // every row.
     return [
       `do $$ begin
         create extension if not exists pg_trgm;

@@ -1,5 +1,6 @@
-// Makes one unit, or one part, of those whose serial numbers look the same. The test records stay as they were filed.
-// A row gets its new key by being deleted and inserted, since SQLite's search index follows only those two.
+// Makes one unit, or one part, of those whose serial numbers look the same. The test records stay
+// as they were filed. A row gets its new key by being deleted and inserted, since SQLite's search
+// index follows only those two.
 import { createHash } from 'node:crypto';
 import { type Kysely, type Migration, sql } from 'kysely';
 
@@ -24,7 +25,9 @@ const ROWS_AT_ONCE = 5000;
 const MAX_KEY = 400;
 
 function tidy(serial: string): string {
-  const visible = serial.replace(/[\p{Default_Ignorable_Code_Point}\p{Cf}\u2800]/gu, '').normalize('NFKC');
+  const visible = serial
+    .replace(/[\p{Default_Ignorable_Code_Point}\p{Cf}\u2800]/gu, '')
+    .normalize('NFKC');
   return visible.replace(/[\p{Cc}\p{Cs}\u2028\u2029\ufffe\uffff]+/gu, ' ').trim();
 }
 
@@ -88,7 +91,11 @@ async function recount(db: Db, id: number, spellings: readonly Row[]): Promise<v
 async function rekeyUnit(db: Db, id: number): Promise<void> {
   const unit = await takeOut(db, 'units', id);
   const key = keyOf(unit.serial);
-  const twin = await db.selectFrom('units').selectAll().where('serial_key', '=', key).executeTakeFirst();
+  const twin = await db
+    .selectFrom('units')
+    .selectAll()
+    .where('serial_key', '=', key)
+    .executeTakeFirst();
   if (key !== '' && !twin) return putBack(db, 'units', { ...unit, serial: tidy(unit.serial) });
   await db
     .updateTable('runs')
@@ -110,7 +117,8 @@ export const SERIAL_KEYS_MIGRATION: Migration = {
     const units = await idsWithOldKey(db, 'units');
     for (const id of units) await rekeyUnit(db, id);
     if (parts.length + units.length === 0) return;
-    // Two spellings of one unit have flagged each other, and two spellings of one part have flagged nothing.
+    // Two spellings of one unit have flagged each other, and two spellings of one part have flagged
+    // nothing.
     await sql`update units set flagged = 0 where flagged = 1`.execute(db);
     await sql`update units set flagged = 1 where id in (
       select unit_id from parts join (

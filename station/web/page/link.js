@@ -4,7 +4,10 @@
 const SILENCE_MS = 4000;
 const RETRY_MS = 1000;
 
-/** Calls `onDisplay` with each display, and `onAway` with `lost` or `ended` once the last one no longer holds. */
+/**
+ * Calls `onDisplay` with each display, and `onAway` with `lost` or `ended` once the last one no
+ * longer holds.
+ */
 export function followStation(onDisplay, onAway) {
   let events;
   let timer;
@@ -42,7 +45,10 @@ export function followStation(onDisplay, onAway) {
   connect();
 }
 
-/** What came of it shows in the next display. If it did not arrive, the question stays on the screen. */
+/**
+ * What came of it shows in the next display. If it did not arrive, the question stays on the
+ * screen.
+ */
 export function send(action, body = {}) {
   fetch(action, { method: 'POST', body: JSON.stringify(body) }).catch(() => undefined);
 }

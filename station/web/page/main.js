@@ -48,7 +48,8 @@ function answer(text) {
 
 function onDisplay(next) {
   if (JSON.stringify(next) === JSON.stringify(display)) return;
-  if (!display || next.prompt?.id !== display.prompt?.id || next.verdict !== display.verdict) settle();
+  if (!display || next.prompt?.id !== display.prompt?.id || next.verdict !== display.verdict)
+    settle();
   display = next;
   notice = next.notice;
   showDisplay(display);

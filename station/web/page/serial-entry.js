@@ -2,7 +2,9 @@
 
 /** A scanner's keystrokes follow each other more closely than this. */
 const BURST_GAP_MS = 300;
-/** Past the station's own limit, so that it refuses a long code and does not take the start of it. */
+/**
+ * Past the station's own limit, so that it refuses a long code and does not take the start of it.
+ */
 const MAX_LENGTH = 300;
 const ROWS = ['1234567890', 'QWERTYUIOP', 'ASDFGHJKL-', 'ZXCVBNM_./'];
 const SYMBOL_ROWS = ['1234567890', '!@#$%^&*()', '+=:;,?\'"\\-', '<>[]{}| ./'];
@@ -57,7 +59,9 @@ function showLayout(index) {
   const next = (index + 1) % LAYOUTS.length;
   const characters = [...LAYOUTS[index].rows.join('')];
   keys.replaceChildren(
-    ...characters.map((character) => key(character === ' ' ? '␣' : character, () => type(character))),
+    ...characters.map((character) =>
+      key(character === ' ' ? '␣' : character, () => type(character)),
+    ),
     key(LAYOUTS[next].name, () => showLayout(next), 'wide'),
     key('Clear', () => setText(''), 'wide'),
     key('Delete', erase, 'wide'),

@@ -1,4 +1,5 @@
-// Draws a display. Words and shapes carry every state; colour only adds to them. Text goes in only as textContent.
+// Draws a display. Words and shapes carry every state; colour only adds to them. Text goes in only
+// as textContent.
 
 const SYMBOLS = {
   pass: 'M5.5 12.5l4.5 4.5 8.5-9.5',
@@ -8,7 +9,13 @@ const SYMBOLS = {
   waiting: '',
   away: 'M7 12h10',
 };
-const STATE_WORDS = { pass: 'Passed', fail: 'Failed', unknown: 'Unknown', running: 'Running', waiting: 'Waiting' };
+const STATE_WORDS = {
+  pass: 'Passed',
+  fail: 'Failed',
+  unknown: 'Unknown',
+  running: 'Running',
+  waiting: 'Waiting',
+};
 const VERDICTS = {
   pass: { headline: 'PASS' },
   fail: { headline: 'FAIL' },
@@ -17,7 +24,8 @@ const VERDICTS = {
 const AWAY = {
   lost: {
     headline: 'NO LINK',
-    detail: 'The station does not answer, so there is no verdict. If it was started again, open its new link.',
+    detail:
+      'The station does not answer, so there is no verdict. If it was started again, open its new link.',
   },
   ended: { headline: 'STOPPED', detail: 'The station has ended. You can close this page.' },
 };
@@ -48,7 +56,11 @@ function symbolOf(state) {
 
 function stepItem({ name, state }) {
   const item = element('li', state);
-  item.append(symbolOf(state), element('span', 'name', name), element('span', 'state', STATE_WORDS[state]));
+  item.append(
+    symbolOf(state),
+    element('span', 'name', name),
+    element('span', 'state', STATE_WORDS[state]),
+  );
   return item;
 }
 
@@ -62,7 +74,8 @@ function messageOf({ verdict, prompt, steps }) {
   if (verdict) return { look: verdict, ...VERDICTS[verdict] };
   const step = steps.find(({ state }) => state === 'running');
   const subject = step && `Step ${steps.indexOf(step) + 1} of ${steps.length}: ${step.name}`;
-  if (prompt?.type === 'serial') return { look: 'serial', headline: prompt.text, detail: prompt.problem };
+  if (prompt?.type === 'serial')
+    return { look: 'serial', headline: prompt.text, detail: prompt.problem };
   if (prompt) return { look: 'asking', subject, headline: prompt.text, detail: prompt.problem };
   if (step?.reason && !step.isProgress) return { look: 'asking', subject, headline: step.reason };
   return { look: 'testing', subject, headline: 'TESTING', detail: step?.reason };

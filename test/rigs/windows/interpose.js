@@ -1,5 +1,5 @@
-// Preloaded into the unchanged product. A function that TEST_DLL exports as Test_NAME takes the place of NAME, and the
-// functions that TEST_MISSING matches cannot be bound.
+// Preloaded into the unchanged product. A function that TEST_DLL exports as Test_NAME takes the
+// place of NAME, and the functions that TEST_MISSING matches cannot be bound.
 import { createRequire } from 'node:module';
 import koffi from 'koffi';
 

@@ -16,7 +16,11 @@ export function DeviceStatus({
   online: boolean;
 }): ReactNode {
   if (!online) return <Badge tone="offline">last known: {unknown ? 'unknown' : status}</Badge>;
-  return <Badge tone={unknown ? 'unknown' : status === 'ok' ? 'pass' : 'fail'}>{unknown ? 'unknown' : status}</Badge>;
+  return (
+    <Badge tone={unknown ? 'unknown' : status === 'ok' ? 'pass' : 'fail'}>
+      {unknown ? 'unknown' : status}
+    </Badge>
+  );
 }
 
 function capabilities(device: TrackedDevice): string[] {
@@ -43,7 +47,10 @@ export function DeviceTable({
   const shown = devices.filter(({ kind }) => all || !isPlumbing(kind));
   if (shown.length + missing.length === 0) return <Empty>It reports no device.</Empty>;
   return (
-    <Table label="Device list" headings={['Kind', 'Device', 'Status', 'Connection', 'Driver', 'Capabilities']}>
+    <Table
+      label="Device list"
+      headings={['Kind', 'Device', 'Status', 'Connection', 'Driver', 'Capabilities']}
+    >
       {missing.map(({ kind, since }) => (
         <tr key={kind} className="absent">
           <td>{kindName(kind)}</td>
@@ -62,7 +69,9 @@ export function DeviceTable({
             {device.name}
             <div className="small">
               {device.serialNumber && (
-                <a href={href('activity', { serial: device.serialNumber })}>{device.serialNumber}</a>
+                <a href={href('activity', { serial: device.serialNumber })}>
+                  {device.serialNumber}
+                </a>
               )}
             </div>
           </td>

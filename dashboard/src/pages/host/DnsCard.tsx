@@ -3,8 +3,18 @@ import type { DnsRecords, HostDetail } from '../../../../protocol/api.js';
 import { useResource } from '../../live.js';
 import { Badge, Card, Empty, Loaded, Table } from '../../parts/basics.js';
 
-const RECORD_TONES = { published: 'pass', missing: 'fail', outdated: 'unknown', unverified: 'unchecked' } as const;
-const STATUS_TONES = { published: 'pass', failed: 'fail', pending: 'unknown', removed: 'offline' } as const;
+const RECORD_TONES = {
+  published: 'pass',
+  missing: 'fail',
+  outdated: 'unknown',
+  unverified: 'unchecked',
+} as const;
+const STATUS_TONES = {
+  published: 'pass',
+  failed: 'fail',
+  pending: 'unknown',
+  removed: 'offline',
+} as const;
 
 function Records({ id }: { id: string }): ReactNode {
   return (
@@ -45,8 +55,8 @@ export function DnsCard({ host: { id, dns } }: { host: HostDetail }): ReactNode 
     <Card title="DNS" action={toggle}>
       {dns ? (
         <p>
-          <Badge tone={STATUS_TONES[dns.state]}>{dns.state}</Badge> <code>{dns.name}</code> {dns.error}{' '}
-          <span className="muted">by the {dns.by}</span>
+          <Badge tone={STATUS_TONES[dns.state]}>{dns.state}</Badge> <code>{dns.name}</code>{' '}
+          {dns.error} <span className="muted">by the {dns.by}</span>
         </p>
       ) : (
         <Empty>Neither its agent nor this server has a zone to publish to.</Empty>

@@ -3,7 +3,18 @@ import { machineText, sizeText } from '../../../../inventory/describe.js';
 import type { FleetEvent, HostDetail } from '../../../../protocol/api.js';
 import { api } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Badge, Card, Empty, FactList, Field, Loaded, Outcome, PageHead, Table, When } from '../../parts/basics.js';
+import {
+  Badge,
+  Card,
+  Empty,
+  FactList,
+  Field,
+  Loaded,
+  Outcome,
+  PageHead,
+  Table,
+  When,
+} from '../../parts/basics.js';
 import { Hint } from '../../parts/Hint.js';
 import { Events } from '../../parts/Events.js';
 import { Paged } from '../../parts/Paged.js';
@@ -29,11 +40,16 @@ function Verdict({ host: { check, online, manifestId } }: { host: HostDetail }):
   return (
     <Card
       title={online ? 'Check' : 'Last known check'}
-      action={manifestId && <a href={href(`manifests/${manifestId}`)}>{check?.product ?? 'Its manifest'}</a>}
+      action={
+        manifestId && (
+          <a href={href(`manifests/${manifestId}`)}>{check?.product ?? 'Its manifest'}</a>
+        )
+      }
     >
       {check?.presenceOnly && (
         <p className="muted">
-          Presence only. The manifest's tests and steps are run by <code>rollcall check</code>, at the unit.
+          Presence only. The manifest's tests and steps are run by <code>rollcall check</code>, at
+          the unit.
         </p>
       )}
       {check ? (
@@ -53,7 +69,8 @@ function Verdict({ host: { check, online, manifestId } }: { host: HostDetail }):
         </Table>
       ) : (
         <Empty>
-          No manifest applies to this host. <a href={href('manifests')}>Manifests</a> are assigned by model or tag.
+          No manifest applies to this host. <a href={href('manifests')}>Manifests</a> are assigned
+          by model or tag.
         </Empty>
       )}
     </Card>
@@ -82,7 +99,10 @@ function Facts({ host }: { host: HostDetail }): ReactNode {
           key={tags}
           className="filters"
           action={(form) =>
-            action.run(() => api(`hosts/${host.id}`, 'PATCH', { tags: parseTags(String(form.get('tags'))) }), 'Saved.')
+            action.run(
+              () => api(`hosts/${host.id}`, 'PATCH', { tags: parseTags(String(form.get('tags'))) }),
+              'Saved.',
+            )
           }
         >
           <Field label="Tags">
@@ -101,7 +121,10 @@ function Probes({ host: { probes } }: { host: HostDetail }): ReactNode {
     <Card title="Probes">
       <div className="row">
         {probes.map(({ name, status }, index) => (
-          <Badge key={index} tone={status === 'ok' ? 'pass' : status === 'failed' ? 'fail' : 'unchecked'}>
+          <Badge
+            key={index}
+            tone={status === 'ok' ? 'pass' : status === 'failed' ? 'fail' : 'unchecked'}
+          >
             {name}
             {status !== 'ok' && `: ${status}`}
           </Badge>
@@ -126,13 +149,20 @@ function Head({ host }: { host: HostDetail }): ReactNode {
   const button = (text: string, path: string, done: string, warning?: string): ReactNode => (
     <button
       disabled={action.busy}
-      onClick={() => (!warning || confirm(warning)) && action.run(() => api(`hosts/${id}/${path}`, 'POST'), done)}
+      onClick={() =>
+        (!warning || confirm(warning)) && action.run(() => api(`hosts/${id}/${path}`, 'POST'), done)
+      }
     >
       {text}
     </button>
   );
   const remove = async (): Promise<void> => {
-    if (!confirm(`Delete ${name} with its devices and timeline? Its test records stay. This cannot be undone.`)) return;
+    if (
+      !confirm(
+        `Delete ${name} with its devices and timeline? Its test records stay. This cannot be undone.`,
+      )
+    )
+      return;
     await api(`hosts/${id}`, 'DELETE');
     location.hash = href('hosts');
   };
@@ -142,11 +172,14 @@ function Head({ host }: { host: HostDetail }): ReactNode {
         title={name}
         about={
           <>
-            <Badge tone={state}>{retired ? 'Retired' : STATE_NAMES[state]}</Badge> since <When time={host.since} />
+            <Badge tone={state}>{retired ? 'Retired' : STATE_NAMES[state]}</Badge> since{' '}
+            <When time={host.since} />
           </>
         }
       >
-        {isAdmin && online && button('Rescan now', 'rescan', 'The host has been asked to scan. Any change shows here.')}
+        {isAdmin &&
+          online &&
+          button('Rescan now', 'rescan', 'The host has been asked to scan. Any change shows here.')}
         {isAdmin &&
           (flags.length > 0 || (!host.check && missing.length > 0)) &&
           button('Dismiss warnings', 'dismiss', 'Dismissed.')}
@@ -161,7 +194,12 @@ function Head({ host }: { host: HostDetail }): ReactNode {
           )}
         {isAdmin &&
           !retired &&
-          button('Retire', 'retire', 'Retired.', `Retire ${name}? It leaves the fleet and DNS; its history stays.`)}
+          button(
+            'Retire',
+            'retire',
+            'Retired.',
+            `Retire ${name}? It leaves the fleet and DNS; its history stays.`,
+          )}
         {isAdmin && (retired || revoked) && button('Restore', 'restore', 'Restored.')}
         {isAdmin && (
           <button disabled={action.busy} onClick={() => action.run(remove)}>
@@ -172,13 +210,14 @@ function Head({ host }: { host: HostDetail }): ReactNode {
       <Outcome of={action} />
       {!online && (
         <p className="notice offline">
-          {revoked && 'Its credential is revoked. '}Offline, and last seen <When time={host.lastSeen} />. These are its
-          last known devices.
+          {revoked && 'Its credential is revoked. '}Offline, and last seen{' '}
+          <When time={host.lastSeen} />. These are its last known devices.
         </p>
       )}
       {missing.map(({ kind, since, was }) => (
         <p key={kind} className="notice fail">
-          <b>{kindName(kind)} missing</b> since <When time={since} />. {was && `Before that it had: ${was}.`}
+          <b>{kindName(kind)} missing</b> since <When time={since} />.{' '}
+          {was && `Before that it had: ${was}.`}
         </p>
       ))}
       <DropOutNotices host={host} />
@@ -206,7 +245,8 @@ export function HostPage({ id }: { id: string }): ReactNode {
             title="Devices"
             action={
               <label>
-                <input type="checkbox" checked={all} onChange={() => setAll(!all)} /> Hubs and system devices
+                <input type="checkbox" checked={all} onChange={() => setAll(!all)} /> Hubs and
+                system devices
               </label>
             }
           >
@@ -214,7 +254,11 @@ export function HostPage({ id }: { id: string }): ReactNode {
           </Card>
           <div className="split">
             <Card title="Timeline">
-              <Paged<FleetEvent> path="events" params={{ host: id, limit: 10 }} empty="Nothing has happened lately.">
+              <Paged<FleetEvent>
+                path="events"
+                params={{ host: id, limit: 10 }}
+                empty="Nothing has happened lately."
+              >
                 {(items) => <Events items={items} withHost={false} />}
               </Paged>
             </Card>

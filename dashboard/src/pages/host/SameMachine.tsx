@@ -11,10 +11,12 @@ export function SameMachine({ host }: { host: HostDetail }): ReactNode {
   const isAdmin = useIsAdmin();
   const action = useAction();
   const similar =
-    useResource<{ items: HostSummary[] }>(`hosts/${host.id}/similar`, { host: host.id }).data?.items ?? [];
+    useResource<{ items: HostSummary[] }>(`hosts/${host.id}/similar`, { host: host.id }).data
+      ?.items ?? [];
   const merge = (from: string, name: string): void => {
     const warning = `Merge ${name} into ${host.name}? Its history and test records move here, and it is deleted. This cannot be undone.`;
-    if (confirm(warning)) action.run(() => api(`hosts/${host.id}/merge`, 'POST', { from }), 'Merged.');
+    if (confirm(warning))
+      action.run(() => api(`hosts/${host.id}/merge`, 'POST', { from }), 'Merged.');
   };
   if (!isAdmin && similar.length === 0) return null;
   return (
@@ -32,7 +34,8 @@ export function SameMachine({ host }: { host: HostDetail }): ReactNode {
           {similar.map(({ id, name, serialNumber, online, lastSeen }) => (
             <tr key={id}>
               <td>
-                <a href={href(`hosts/${id}`)}>{name}</a> <span className="muted small">{id.slice(0, 8)}</span>
+                <a href={href(`hosts/${id}`)}>{name}</a>{' '}
+                <span className="muted small">{id.slice(0, 8)}</span>
               </td>
               <td>{serialNumber}</td>
               <td>{online ? 'Online' : <Ago time={lastSeen} />}</td>

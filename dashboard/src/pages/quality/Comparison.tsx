@@ -18,14 +18,22 @@ export function Comparison({ what, rows }: { what: string; rows: readonly Row[] 
   return (
     <Card title={`By ${what.toLowerCase()}`}>
       <div className="comparison">
-        <Table label={`Yield by ${what.toLowerCase()}`} headings={[what, 'Units', 'First pass', 'Final']}>
+        <Table
+          label={`Yield by ${what.toLowerCase()}`}
+          headings={[what, 'Units', 'First pass', 'Final']}
+        >
           {sorted.map((row) => (
             <tr key={JSON.stringify(row.scope)}>
               <td>
-                <a href={href('quality', row.scope)}>{row.name}</a> <span className="muted small">{row.note}</span>
+                <a href={href('quality', row.scope)}>{row.name}</a>{' '}
+                <span className="muted small">{row.note}</span>
                 <div className="track" aria-hidden>
                   {MEASURES.toReversed().map(({ key }) => (
-                    <i key={key} className={key} style={{ width: `${(row[key] / row.units) * 100}%` }} />
+                    <i
+                      key={key}
+                      className={key}
+                      style={{ width: `${(row[key] / row.units) * 100}%` }}
+                    />
                   ))}
                 </div>
               </td>
@@ -34,7 +42,9 @@ export function Comparison({ what, rows }: { what: string; rows: readonly Row[] 
               </td>
               {MEASURES.map(({ key, filter }) => (
                 <td key={key}>
-                  <a href={href('units', { ...row.scope, ...filter })}>{percent(row[key], row.units)}</a>
+                  <a href={href('units', { ...row.scope, ...filter })}>
+                    {percent(row[key], row.units)}
+                  </a>
                 </td>
               ))}
             </tr>

@@ -9,9 +9,13 @@ import { failureName, NONE, percent } from '../../yield.js';
 const SHOWN = 8;
 
 /** Each bar starts where the one above ends, so their ends trace the running total. */
-export function Pareto({ failures, scope }: Pick<YieldReport, 'failures'> & { scope: Params }): ReactNode {
+export function Pareto({
+  failures,
+  scope,
+}: Pick<YieldReport, 'failures'> & { scope: Params }): ReactNode {
   const [all, showAll] = useState(false);
-  const sum = (some: typeof failures): number => some.reduce((total, { units }) => total + units, 0);
+  const sum = (some: typeof failures): number =>
+    some.reduce((total, { units }) => total + units, 0);
   const total = sum(failures);
   return (
     <Card
@@ -30,12 +34,19 @@ export function Pareto({ failures, scope }: Pick<YieldReport, 'failures'> & { sc
             <span>{failureName(failure)}</span> <b>{count(failure.units)}</b>{' '}
             <small className="muted">{percent(above + failure.units, total)}</small>
             <div className="track">
-              <i style={{ marginLeft: `${(above / total) * 100}%`, width: `${(failure.units / total) * 100}%` }} />
+              <i
+                style={{
+                  marginLeft: `${(above / total) * 100}%`,
+                  width: `${(failure.units / total) * 100}%`,
+                }}
+              />
             </div>
           </a>
         );
       })}
-      {!all && failures.length > SHOWN && <button onClick={() => showAll(true)}>Show all {failures.length}</button>}
+      {!all && failures.length > SHOWN && (
+        <button onClick={() => showAll(true)}>Show all {failures.length}</button>
+      )}
     </Card>
   );
 }

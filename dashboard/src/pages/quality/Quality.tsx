@@ -33,7 +33,10 @@ function Comparisons({ report, scope }: { report: YieldReport; scope: Params }):
   return (
     <div className="split">
       <div className="stack">
-        <Comparison what="Line" rows={report.lines.map((row) => ({ ...row, name: nameOf(row), scope: onLine(row) }))} />
+        <Comparison
+          what="Line"
+          rows={report.lines.map((row) => ({ ...row, name: nameOf(row), scope: onLine(row) }))}
+        />
         <Comparison
           what="Product"
           rows={report.products.map((row) => ({
@@ -67,11 +70,18 @@ export function QualityPage(): ReactNode {
   const presets = [
     { name: 'Today', firstDay: dayBefore(0) },
     { name: 'Yesterday', firstDay: dayBefore(1), lastDay: dayBefore(1) },
-    ...[7, DEFAULT_DAYS, 90].map((days) => ({ name: `${days} d`, firstDay: dayBefore(days - 1), lastDay: undefined })),
+    ...[7, DEFAULT_DAYS, 90].map((days) => ({
+      name: `${days} d`,
+      firstDay: dayBefore(days - 1),
+      lastDay: undefined,
+    })),
   ];
   return (
     <>
-      <PageHead title="Quality" about={`A unit counts where and when it was first tested. Days are in ${TIME_ZONE}.`}>
+      <PageHead
+        title="Quality"
+        about={`A unit counts where and when it was first tested. Days are in ${TIME_ZONE}.`}
+      >
         <div className="segments">
           {presets.map((preset) => (
             <button
@@ -94,8 +104,8 @@ export function QualityPage(): ReactNode {
             {report.units === 0 ? (
               <Card title="No units">
                 <Empty>
-                  No unit that matches was first tested in this period. <code>rollcall check --server URL</code> files a
-                  run.
+                  No unit that matches was first tested in this period.{' '}
+                  <code>rollcall check --server URL</code> files a run.
                 </Empty>
               </Card>
             ) : (
@@ -104,7 +114,11 @@ export function QualityPage(): ReactNode {
                 <div className="split wide-first">
                   <Card
                     title={`Yield by ${step}`}
-                    action={<a href={href('units', { ...scope, verdict: 'fail' })}>Units that still fail</a>}
+                    action={
+                      <a href={href('units', { ...scope, verdict: 'fail' })}>
+                        Units that still fail
+                      </a>
+                    }
                   >
                     <YieldChart series={report.series} step={step} scope={scope} />
                   </Card>
@@ -115,8 +129,9 @@ export function QualityPage(): ReactNode {
             )}
             {report.withoutSerial.runs > 0 && (
               <p className="notice unknown">
-                Runs without a serial number belong to no unit, and are left out: {count(report.withoutSerial.runs)}, of
-                which {count(report.withoutSerial.passed)} passed. They are among the{' '}
+                Runs without a serial number belong to no unit, and are left out:{' '}
+                {count(report.withoutSerial.runs)}, of which {count(report.withoutSerial.passed)}{' '}
+                passed. They are among the{' '}
                 <a href={href('results', { firstDay, lastDay })}>test records</a>.
               </p>
             )}

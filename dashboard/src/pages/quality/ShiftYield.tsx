@@ -16,7 +16,10 @@ function Figures(scope: { from: string; site?: string; line?: string }): ReactNo
   const [commonest] = report.failures;
   return (
     <section className="stack" aria-label="This shift">
-      <h2>This shift, since {new Date(scope.from).toLocaleTimeString(undefined, { timeStyle: 'short' })}</h2>
+      <h2>
+        This shift, since{' '}
+        {new Date(scope.from).toLocaleTimeString(undefined, { timeStyle: 'short' })}
+      </h2>
       <div className="tiles">
         <a className="card" href={href('units', scope)}>
           <b>{count(report.units)}</b> Units tested
@@ -29,7 +32,11 @@ function Figures(scope: { from: string; site?: string; line?: string }): ReactNo
         {commonest && (
           <a
             className="card fail"
-            href={href('units', { ...scope, failure: commonest.name, cause: commonest.cause || NONE })}
+            href={href('units', {
+              ...scope,
+              failure: commonest.name,
+              cause: commonest.cause || NONE,
+            })}
           >
             <b>{count(commonest.units)}</b> {failureName(commonest)}
           </a>
@@ -40,16 +47,30 @@ function Figures(scope: { from: string; site?: string; line?: string }): ReactNo
 }
 
 /** `tag` is the wall board's line, as `lineFilter` writes it. */
-export function ShiftYield({ shifts = DEFAULT_SHIFTS, tag = '' }: { shifts?: string; tag?: string }): ReactNode {
-  const from = useSyncExternalStore(everySecond, () => shiftStart(shifts, new Date())?.toISOString());
+export function ShiftYield({
+  shifts = DEFAULT_SHIFTS,
+  tag = '',
+}: {
+  shifts?: string;
+  tag?: string;
+}): ReactNode {
+  const from = useSyncExternalStore(everySecond, () =>
+    shiftStart(shifts, new Date())?.toISOString(),
+  );
   if (!from) {
     return (
       <p role="alert" className="notice unknown">
-        "{shifts}" is not a list of the times at which shifts start. Write it as shifts={DEFAULT_SHIFTS}.
+        "{shifts}" is not a list of the times at which shifts start. Write it as shifts=
+        {DEFAULT_SHIFTS}.
       </p>
     );
   }
   return (
-    <Figures key={from + tag} from={from} site={/^site=(.*)/m.exec(tag)?.[1]} line={/^line=(.*)/m.exec(tag)?.[1]} />
+    <Figures
+      key={from + tag}
+      from={from}
+      site={/^site=(.*)/m.exec(tag)?.[1]}
+      line={/^line=(.*)/m.exec(tag)?.[1]}
+    />
   );
 }

@@ -31,9 +31,12 @@ export function YieldChart({ series, step, scope }: Props): ReactNode {
   const span = Date.parse(last.to) - start;
   const x = (time: string): number => ((Date.parse(time) - start) / span) * 100;
   const middle = ({ from, to }: Point): number => (x(from) + x(to)) / 2;
-  const lowest = Math.min(...series.map((at) => (Math.min(at.firstPass, at.finalPass) / at.units) * 100));
+  const lowest = Math.min(
+    ...series.map((at) => (Math.min(at.firstPass, at.finalPass) / at.units) * 100),
+  );
   const floor = AXIS_FLOORS.find((value) => value < lowest) ?? 0;
-  const y = (passed: number, units: number): number => ((100 - (passed / units) * 100) / (100 - floor)) * 100;
+  const y = (passed: number, units: number): number =>
+    ((100 - (passed / units) * 100) / (100 - floor)) * 100;
   // The line breaks where nothing was made.
   const line = (key: 'firstPass' | 'finalPass'): string =>
     series
@@ -43,7 +46,9 @@ export function YieldChart({ series, step, scope }: Props): ReactNode {
       })
       .join('');
   const shown = series.find(({ from }) => from === pointed) ?? last;
-  const labelled = series.filter((_, index) => index % Math.ceil(series.length / MOST_LABELS) === 0);
+  const labelled = series.filter(
+    (_, index) => index % Math.ceil(series.length / MOST_LABELS) === 0,
+  );
   return (
     <figure className="chart yield">
       <figcaption>
@@ -69,7 +74,10 @@ export function YieldChart({ series, step, scope }: Props): ReactNode {
             <g key={key} className={key}>
               <path d={line(key)} />
               {series.length <= MOST_DOTS && (
-                <path className="dots" d={series.map((at) => `M${middle(at)} ${y(at[key], at.units)}h0`).join('')} />
+                <path
+                  className="dots"
+                  d={series.map((at) => `M${middle(at)} ${y(at[key], at.units)}h0`).join('')}
+                />
               )}
             </g>
           ))}

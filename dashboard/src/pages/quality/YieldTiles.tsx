@@ -26,7 +26,11 @@ export function YieldTiles({ report, scope }: { report: YieldReport; scope: Para
       {commonest && (
         <a
           className="card tile"
-          href={href('units', { ...scope, failure: commonest.name, cause: commonest.cause || NONE })}
+          href={href('units', {
+            ...scope,
+            failure: commonest.name,
+            cause: commonest.cause || NONE,
+          })}
         >
           <span>Commonest failure</span>
           <b>{count(commonest.units)}</b>

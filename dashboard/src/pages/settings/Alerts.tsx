@@ -26,7 +26,8 @@ function ChannelRow({
     if (!delivered) throw new Error(`The test to ${label} failed: ${error}.`);
   };
   const remove = (): void => {
-    if (confirm(`Delete the channel ${label}?`)) action.run(() => api(`alert-channels/${id}`, 'DELETE'), 'Deleted.');
+    if (confirm(`Delete the channel ${label}?`))
+      action.run(() => api(`alert-channels/${id}`, 'DELETE'), 'Deleted.');
   };
   return (
     <tr>
@@ -66,7 +67,10 @@ function ChannelRow({
 
 export function Alerts(): ReactNode {
   const action = useAction();
-  const channels = useResource<Page<ChannelInfo>>('alert-channels', { host: 'none', everyMs: 5000 });
+  const channels = useResource<Page<ChannelInfo>>('alert-channels', {
+    host: 'none',
+    everyMs: 5000,
+  });
   const [open, setOpen] = useState<ChannelInfo | 'new'>();
   const [secret, setSecret] = useState<string>();
   const edited = open === 'new' ? undefined : open;
@@ -95,11 +99,21 @@ export function Alerts(): ReactNode {
       <Loaded of={channels}>
         {({ items }) =>
           items.length === 0 ? (
-            <Empty>Nobody is told of failures yet. Add Slack, Teams, e-mail or a signed webhook.</Empty>
+            <Empty>
+              Nobody is told of failures yet. Add Slack, Teams, e-mail or a signed webhook.
+            </Empty>
           ) : (
-            <Table label="Alert channels" headings={['Channel', 'Events', 'State', 'Waiting', 'Action']}>
+            <Table
+              label="Alert channels"
+              headings={['Channel', 'Events', 'State', 'Waiting', 'Action']}
+            >
               {items.map((channel) => (
-                <ChannelRow key={channel.id} channel={channel} action={action} onEdit={() => setOpen(channel)} />
+                <ChannelRow
+                  key={channel.id}
+                  channel={channel}
+                  action={action}
+                  onEdit={() => setOpen(channel)}
+                />
               ))}
             </Table>
           )

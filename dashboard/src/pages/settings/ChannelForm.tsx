@@ -24,7 +24,11 @@ export const EVENT_NAMES: Record<AlertEvent, string> = {
   'host.recovered': 'Host recovered',
   'host.offline': 'Host offline',
 };
-const URL_LABELS = { slack: 'Incoming webhook URL', teams: 'Workflows webhook URL', webhook: 'URL' };
+const URL_LABELS = {
+  slack: 'Incoming webhook URL',
+  teams: 'Workflows webhook URL',
+  webhook: 'URL',
+};
 
 function textOf(form: FormData, key: string): string {
   return String(form.get(key) ?? '').trim();
@@ -116,7 +120,13 @@ export function ChannelForm({
     >
       <div className="filters">
         <Field label="Channel name">
-          <input name="name" maxLength={100} defaultValue={channel?.name} placeholder="Line 3 leads" autoFocus />
+          <input
+            name="name"
+            maxLength={100}
+            defaultValue={channel?.name}
+            placeholder="Line 3 leads"
+            autoFocus
+          />
         </Field>
         <Field label="Send by">
           <select
@@ -143,20 +153,37 @@ export function ChannelForm({
         <legend className="muted">Events</legend>
         {ALERT_EVENTS.map((one) => (
           <label key={one}>
-            <input type="checkbox" name="events" value={one} defaultChecked={events.includes(one)} /> {EVENT_NAMES[one]}
+            <input
+              type="checkbox"
+              name="events"
+              value={one}
+              defaultChecked={events.includes(one)}
+            />{' '}
+            {EVENT_NAMES[one]}
           </label>
         ))}
       </fieldset>
       <div className="filters">
         <Field label="Only with these tags">
-          <input name="tags" defaultValue={formatTags(channel?.tags ?? {})} placeholder="site=berlin, line=3" />
+          <input
+            name="tags"
+            defaultValue={formatTags(channel?.tags ?? {})}
+            placeholder="site=berlin, line=3"
+          />
         </Field>
         <Field label="Repeated: units in a row">
           <input name="repeats" type="number" required min={2} max={1000} defaultValue={repeats} />
         </Field>
         {type !== 'webhook' && (
           <Field label="Digest: quiet seconds">
-            <input name="digestSeconds" type="number" required min={0} max={3600} defaultValue={digestSeconds} />
+            <input
+              name="digestSeconds"
+              type="number"
+              required
+              min={0}
+              max={3600}
+              defaultValue={digestSeconds}
+            />
           </Field>
         )}
       </div>

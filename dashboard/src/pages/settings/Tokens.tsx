@@ -12,7 +12,9 @@ export function Tokens(): ReactNode {
   const [role, setRole] = useState<Role>('enroll');
   const [made, setMade] = useState<string>();
   const create = async (form: FormData): Promise<void> => {
-    const [name, days, uses, tags] = ['name', 'days', 'uses', 'tags'].map((key) => String(form.get(key) ?? ''));
+    const [name, days, uses, tags] = ['name', 'days', 'uses', 'tags'].map((key) =>
+      String(form.get(key) ?? ''),
+    );
     const { token } = await api<{ token: string }>('tokens', 'POST', {
       role,
       name,
@@ -35,7 +37,11 @@ export function Tokens(): ReactNode {
           <input name="name" required maxLength={100} />
         </Field>
         <Field label="Role">
-          <select aria-label="Role" value={role} onChange={({ target }) => setRole(target.value as Role)}>
+          <select
+            aria-label="Role"
+            value={role}
+            onChange={({ target }) => setRole(target.value as Role)}
+          >
             <option value="enroll">Enrol agents</option>
             <option value="viewer">Viewer</option>
             <option value="admin">Admin</option>
@@ -75,7 +81,10 @@ export function Tokens(): ReactNode {
       )}
       <Loaded of={useResource<Page<TokenInfo>>('tokens', { host: 'none' })}>
         {({ items }) => (
-          <Table label="Token list" headings={['Name', 'Role', 'Created', 'Expires', 'Uses left', 'Tags', 'Action']}>
+          <Table
+            label="Token list"
+            headings={['Name', 'Role', 'Created', 'Expires', 'Uses left', 'Tags', 'Action']}
+          >
             {items.map(({ id, name, createdAt, expiresAt, usesLeft, tags, ...token }) => (
               <tr key={id}>
                 <td>{name || id}</td>

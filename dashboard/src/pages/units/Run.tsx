@@ -24,14 +24,15 @@ export function RunHeading({ run }: { run: UnitRun }): ReactNode {
   const where = [(site || line) && lineName({ site, line }), run.stationId, run.operator];
   return (
     <>
-      <b>Run {run.number}</b> <Badge tone={run.verdict}>{run.verdict}</Badge> <When time={run.time} />{' '}
-      <span className="muted">{where.filter(Boolean).join(' · ')}</span>
+      <b>Run {run.number}</b> <Badge tone={run.verdict}>{run.verdict}</Badge>{' '}
+      <When time={run.time} /> <span className="muted">{where.filter(Boolean).join(' · ')}</span>
     </>
   );
 }
 
 export function RunDetails({ run }: { run: UnitRun }): ReactNode {
-  const clockIsWrong = Math.abs(Date.parse(run.time) - Date.parse(run.unitTime)) > CLOCK_TOLERANCE_MS;
+  const clockIsWrong =
+    Math.abs(Date.parse(run.time) - Date.parse(run.unitTime)) > CLOCK_TOLERANCE_MS;
   return (
     <div className="run">
       <Table label={`Results of run ${run.number}`} headings={['Check', 'Verdict', 'Result']}>
@@ -44,7 +45,9 @@ export function RunDetails({ run }: { run: UnitRun }): ReactNode {
             <td>
               {row.reason} <Hint {...row} />
               {'measurements' in row && (
-                <Measured values={{ ...row.measurements, took: `${(row.ms / 1000).toFixed(1)} s` }} />
+                <Measured
+                  values={{ ...row.measurements, took: `${(row.ms / 1000).toFixed(1)} s` }}
+                />
               )}
             </td>
           </tr>

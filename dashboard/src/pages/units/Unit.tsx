@@ -2,7 +2,17 @@ import type { ReactNode } from 'react';
 import type { UnitRun, UnitState } from '../../../../protocol/units.js';
 import { withQuery } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Badge, Card, Empty, FactList, Loaded, PageHead, Table, type Tone, When } from '../../parts/basics.js';
+import {
+  Badge,
+  Card,
+  Empty,
+  FactList,
+  Loaded,
+  PageHead,
+  Table,
+  type Tone,
+  When,
+} from '../../parts/basics.js';
 import { Paged } from '../../parts/Paged.js';
 import { href, usePlace } from '../../route.js';
 import { kindName, lineName } from '../../words.js';
@@ -12,10 +22,19 @@ import { RunDetails, RunHeading } from './Run.js';
 const REFRESH = { host: 'none', everyMs: 4000 };
 
 /** Only a whole test that passed earns a certificate. */
-function standingOf({ verdict, presenceOnly }: UnitRun): { tone: Tone; word: string; says: string } {
-  if (verdict === 'fail') return { tone: 'fail', word: '✕ Failed', says: 'This unit failed its last run' };
+function standingOf({ verdict, presenceOnly }: UnitRun): {
+  tone: Tone;
+  word: string;
+  says: string;
+} {
+  if (verdict === 'fail')
+    return { tone: 'fail', word: '✕ Failed', says: 'This unit failed its last run' };
   if (verdict !== 'pass')
-    return { tone: 'unknown', word: '? No verdict', says: 'The last run could not judge this unit' };
+    return {
+      tone: 'unknown',
+      word: '? No verdict',
+      says: 'The last run could not judge this unit',
+    };
   if (presenceOnly)
     return {
       tone: 'unknown',
@@ -80,7 +99,12 @@ function Facts({ unit, last }: { unit: UnitState; last: UnitRun }): ReactNode {
 function EarlierRuns({ unit }: { unit: UnitState }): ReactNode {
   const total = unit.lastRun.number - 1;
   return (
-    <Paged<UnitRun> path="runs" params={{ serial: unit.serial }} refresh={REFRESH} empty="There are no more runs.">
+    <Paged<UnitRun>
+      path="runs"
+      params={{ serial: unit.serial }}
+      refresh={REFRESH}
+      empty="There are no more runs."
+    >
       {(runs) => {
         const earlier = runs.filter(({ number }) => number <= total);
         return (
@@ -129,7 +153,8 @@ function Unit({ unit }: { unit: UnitState }): ReactNode {
       </p>
       {unit.flagged && (
         <p className="notice unknown">
-          <b>Shared part.</b> The serial number of one of its parts has been seen in another unit too.
+          <b>Shared part.</b> The serial number of one of its parts has been seen in another unit
+          too.
         </p>
       )}
       <div className="split">
@@ -160,5 +185,9 @@ export function UnitPage(): ReactNode {
   const path = withQuery('unit', { serial: usePlace().name });
   const unit = useResource<UnitState>(path, REFRESH);
   // The unit that was on show before must not stand in for this one.
-  return <Loaded of={unit.path === path ? unit : { error: unit.error }}>{(data) => <Unit unit={data} />}</Loaded>;
+  return (
+    <Loaded of={unit.path === path ? unit : { error: unit.error }}>
+      {(data) => <Unit unit={data} />}
+    </Loaded>
+  );
 }

@@ -15,7 +15,16 @@ function UnitTable({ units }: { units: readonly UnitSummary[] }): ReactNode {
   return (
     <Table
       label="Units"
-      headings={['Unit', 'Last run', 'First run', 'Runs', 'Product', 'Line', 'Station', 'First tested']}
+      headings={[
+        'Unit',
+        'Last run',
+        'First run',
+        'Runs',
+        'Product',
+        'Line',
+        'Station',
+        'First tested',
+      ]}
     >
       {units.map((unit) => (
         <tr key={unit.serial} className="nowrap">
@@ -42,7 +51,13 @@ function UnitTable({ units }: { units: readonly UnitSummary[] }): ReactNode {
   );
 }
 
-function Removable({ onRemove, children }: { onRemove: () => void; children: ReactNode }): ReactNode {
+function Removable({
+  onRemove,
+  children,
+}: {
+  onRemove: () => void;
+  children: ReactNode;
+}): ReactNode {
   return (
     <button className="chip" aria-pressed title="Remove this filter" onClick={onRemove}>
       <span>{children}</span> <span aria-hidden>✕</span>
@@ -92,7 +107,10 @@ export function UnitsPage(): ReactNode {
         <Period days={params} onChange={(changed) => set({ ...changed, from: '', to: '' })} />
       </search>
       <div className="row">
-        <button aria-pressed={flagged === 'true'} onClick={() => set({ flagged: flagged === 'true' ? '' : 'true' })}>
+        <button
+          aria-pressed={flagged === 'true'}
+          onClick={() => set({ flagged: flagged === 'true' ? '' : 'true' })}
+        >
           Shares a part with another unit
         </button>
         {failure && (
