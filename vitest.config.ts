@@ -2,22 +2,18 @@ import { availableParallelism } from 'node:os';
 import { defaultExclude, defineConfig } from 'vitest/config';
 import { followSource } from './test/rigs/follow-source.js';
 import { LongestFirst } from './test/rigs/longest-first.js';
-import { isCore, isQuick, testFiles } from './test/rigs/suites.js';
-
-const SUITES = { quick: isQuick, core: isCore };
+import { leftOutOf } from './test/rigs/suites.js';
 
 // No test goes beyond this machine, and every Node process that starts would parse these
 // certificates.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig(({ mode }) => {
-  const belongs = SUITES[mode] ?? (() => true);
-  const leftOut = testFiles().filter((file) => !belongs(file));
   return {
     plugins: [followSource()],
     test: {
       include: ['test/**/*.test.ts'],
-      exclude: [...defaultExclude, ...leftOut.map(({ path }) => path)],
+      exclude: [...defaultExclude, ...leftOutOf(mode)],
       env: { TEST_SUITE: mode },
       // A file whose every test needs a peer is empty in the quick suite.
       passWithNoTests: mode === 'quick',

@@ -1,6 +1,5 @@
-import { relative } from 'node:path';
 import { BaseSequencer } from 'vitest/node';
-import { lengthRank, readTestFile } from './suites.js';
+import { lengthRank } from './suites.js';
 
 /**
  * Starts the long files first, so that none is left to run alone at the end. Vitest's own order
@@ -8,8 +7,7 @@ import { lengthRank, readTestFile } from './suites.js';
  */
 export class LongestFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ moduleId }) =>
-      lengthRank(readTestFile(relative(this.ctx.config.root, moduleId).replaceAll('\\', '/')));
-    return (await super.sort(files)).sort((first, second) => rank(second) - rank(first));
+    const sorted = await super.sort(files);
+    return sorted.sort((first, second) => lengthRank(first.moduleId) - lengthRank(second.moduleId));
   }
 }

@@ -1,29 +1,20 @@
+import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { isCore, isQuick } from '../rigs/suites.js';
+import { ROOT } from '../rigs/process.js';
+import { leftOutOf, lengthRank } from '../rigs/suites.js';
 
-const file = (path, ...rigs) => ({
-  path,
-  text: rigs.map((rig) => `import {} from '../rigs/${rig}.js';\n`).join(''),
+it('leaves nothing out of the whole suite', () => {
+  expect(leftOutOf('test')).toEqual([]);
 });
 
-it.each([
-  ['in a new folder', file('test/new/a.test.ts'), { linux: true, windows: true, core: true }],
-  [
-    'with a sysfs tree',
-    file('test/new/a.test.ts', 'sysroot'),
-    { linux: true, windows: false, core: true },
-  ],
-  ['with a server', file('test/new/a.test.ts', 'up'), { linux: false, windows: false, core: true }],
-  ['under Wine', file('test/new/a.test.ts', 'wine'), { linux: false, windows: false, core: false }],
-  [
-    'of the installers',
-    file('test/installer/a.test.ts'),
-    { linux: false, windows: false, core: false },
-  ],
-])('puts a test file %s in its suites', (_, test, expected) => {
-  expect({
-    linux: isQuick(test, 'linux'),
-    windows: isQuick(test, 'win32'),
-    core: isCore(test),
-  }).toEqual(expected);
+it("keeps Linux's own tests in the quick suite on Linux alone", () => {
+  expect(leftOutOf('quick', 'linux')).not.toContain('**/*.linux.test.ts');
+  expect(leftOutOf('quick', 'win32')).toContain('**/*.linux.test.ts');
+});
+
+it('has no test file with a misspelt need, which would put it in every suite', () => {
+  const files = readdirSync(`${ROOT}test`, { recursive: true });
+  const withNeed = files.filter((file) => /\.\w+\.test\.ts$/.test(file));
+  expect(withNeed.length).toBeGreaterThan(0);
+  expect(withNeed.filter((file) => lengthRank(file) === lengthRank('plain.test.ts'))).toEqual([]);
 });

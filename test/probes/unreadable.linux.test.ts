@@ -1,5 +1,5 @@
-// Attributes that block or are denied, which plain files cannot imitate. kernel.test.ts meets the
-// real ones.
+// Attributes that block or are denied, which plain files cannot imitate. kernel.qemu.test.ts meets
+// the real ones.
 import { basename } from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { presence } from '../../inventory/presence.js';
