@@ -29,6 +29,8 @@ export interface Credentials {
 export class Enrolment implements Credentials {
   readonly #file: StateFile<Stored>;
   #rejected = false;
+  /** The credential that the server has proved to be its own, under a URL that was new. */
+  #proven?: string;
 
   constructor(
     private readonly server: ServerAddress,
@@ -53,8 +55,8 @@ export class Enrolment implements Credentials {
     return this.server.url.protocol === 'https:';
   }
 
-  #isKnownUrl({ server, otherUrls = [] }: Stored): boolean {
-    return [server, ...otherUrls].includes(this.server.url.href);
+  #isKnownUrl({ server, otherUrls = [], credential }: Stored): boolean {
+    return credential === this.#proven || [server, ...otherUrls].includes(this.server.url.href);
   }
 
   /**
@@ -66,14 +68,21 @@ export class Enrolment implements Credentials {
     if (!stored || this.#isKnownUrl(stored)) return;
     const { isIssuer } = await import('./same-server.js');
     if (this.#isVerified && (await isIssuer(this.server, stored, signal))) {
-      // An agent beside this process may have enrolled again meanwhile.
-      const latest = this.#file.read();
-      if (latest?.credential === stored.credential)
-        this.#file.write({
-          ...latest,
-          otherUrls: [...(latest.otherUrls ?? []), this.server.url.href],
-        });
+      this.#proven = stored.credential;
+      this.#keepUrl();
     } else if (!this.token) throw this.#notEnrolled();
+  }
+
+  #keepUrl(): void {
+    // An agent beside this process may have enrolled again meanwhile.
+    const latest = this.#file.read();
+    if (!latest || latest.credential !== this.#proven) return;
+    const otherUrls = [...(latest.otherUrls ?? []), this.server.url.href];
+    try {
+      this.#file.write({ ...latest, otherUrls });
+    } catch {
+      // On a full or read-only disk, the next run asks for the proof again.
+    }
   }
 
   get canEnrol(): boolean {

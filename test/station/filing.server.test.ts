@@ -1,13 +1,14 @@
 // A unit's record reaches a real server, whatever the state of the unit's own disk.
 import { randomUUID } from 'node:crypto';
-import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { smallDisk } from '../faults/disk.js';
+import { makeCertificate } from '../rigs/certificates.js';
 import { describeWith } from '../rigs/peers.js';
 import { freePort, MAIN, must, rollcall, run, start } from '../rigs/process.js';
 import { scratch } from '../rigs/scope.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';
-import { createToken, startCentral } from '../rigs/up.js';
+import { createToken, startAgent, startCentral } from '../rigs/up.js';
 
 function tablet() {
   const root = new Sysroot();
@@ -66,7 +67,7 @@ describeWith(['root'], "a unit's record", () => {
       stderr: expect.stringMatching(/This run is filed\. There was no time for \d+ earlier/),
     });
     expect((await server.get('results')).items.length).toBeGreaterThan(2);
-  }, 60_000);
+  });
 
   it.each([
     ['full', (disk) => disk.fill(), /no space left/],
@@ -81,6 +82,23 @@ describeWith(['root'], "a unit's record", () => {
       stderr: expect.stringMatching(cause),
     });
     expect((await server.get('results')).items).toMatchObject([{ verdict: 'pass' }]);
+  });
+});
+
+describeWith(['root', 'openssl'], "a unit's credential", () => {
+  it('files from a read-only disk, under a new name of its server', async () => {
+    const [tls, { dir }, unit] = [await makeCertificate(), await smallDisk('1m'), tablet()];
+    const server = await startCentral({ args: tls.args });
+    const token = await createToken(server.dataDir, 'enroll');
+    const agent = startAgent(server, unit, { token, dataDir: dir, args: ['--ca', tls.cert] });
+    await expect.poll(() => existsSync(`${dir}/credential.json`)).toBe(true);
+    await agent.stop();
+    await must('mount', ['-o', 'remount,ro', dir]);
+    const { status, stdout } = await rollcall([
+      ...['check', '--require', 'fingerprint', '--json', '--sysroot', unit.dir],
+      ...['--server', `https://localhost:${server.port}/`, '--ca', tls.cert, '--data-dir', dir],
+    ]);
+    expect([status, JSON.parse(stdout).filed]).toEqual([0, true]);
   });
 });
 
