@@ -79,6 +79,5 @@ export default defineConfig(
       '@typescript-eslint/await-thenable': 'error',
     },
   },
-  { files: ['station/web/page/*.js'], languageOptions: { globals: globals.browser } },
   layers,
 );

@@ -15,7 +15,6 @@ import { root, run } from './setup.js';
 
 /** A change to one of these outdates every output. */
 const SETTINGS = ['tsconfig.json', 'package-lock.json', 'scripts/dist.js', 'scripts/bundle.js'];
-/** Its files go to the browser as they are. */
 const STATION_PAGE = 'station/web/page';
 export const DASHBOARD_IMPORTS = 'dist/.stamps/dashboard-imports';
 
@@ -80,7 +79,9 @@ function transpile(source) {
 }
 
 function buildProgram() {
-  const files = sourcePaths().flatMap(filesUnder);
+  const files = sourcePaths()
+    .flatMap(filesUnder)
+    .filter((file) => !file.startsWith(STATION_PAGE));
   // cli/ is shipped only in bundles.
   const sources = files.filter(
     (file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !file.startsWith('cli/'),
@@ -106,8 +107,15 @@ function buildProgram() {
   write('dist/.stamps/program', JSON.stringify(digests));
 }
 
-function copyStationPage() {
-  for (const file of filesUnder(STATION_PAGE)) write(`dist/${file}`, read(file));
+function buildStationPage() {
+  createRequire(import.meta.url)('esbuild').buildSync({
+    absWorkingDir: root,
+    entryPoints: ['index.html', 'page.css', 'main.ts'].map((file) => `${STATION_PAGE}/${file}`),
+    outdir: `dist/${STATION_PAGE}`,
+    loader: { '.html': 'copy' },
+    bundle: true,
+    format: 'esm',
+  });
 }
 
 function buildDashboard() {
@@ -126,7 +134,7 @@ export function build() {
   remove('dist/.built');
   buildProgram();
   run('scripts/bundle.js');
-  copyStationPage();
+  buildStationPage();
   buildDashboard();
   write('dist/.built', digest);
 }

@@ -3,6 +3,13 @@ import type { IncomingMessage } from 'node:http';
 
 const MAX_BODY_BYTES = 4096;
 
+/** The body of each POST, by its path. */
+export interface Actions {
+  answer: { readonly promptId: number; readonly text: string };
+  'test-again': Record<string, never>;
+  quit: Record<string, never>;
+}
+
 export class Refusal extends Error {
   constructor(
     readonly status: number,
@@ -44,7 +51,7 @@ function parseJson(body: string): unknown {
   }
 }
 
-export function readAnswer(body: string): { promptId: number; text: string } {
+export function readAnswer(body: string): Actions['answer'] {
   const { promptId, text } = (parseJson(body) ?? {}) as Record<string, unknown>;
   if (typeof promptId !== 'number' || typeof text !== 'string')
     throw new Refusal(400, 'An answer needs a promptId and a text.');

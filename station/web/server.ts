@@ -7,7 +7,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import type { Panel } from '../panel.js';
 import { DisplayStream } from './display-stream.js';
-import { checkSender, readAnswer, readBody, Refusal } from './requests.js';
+import { type Actions, checkSender, readAnswer, readBody, Refusal } from './requests.js';
 
 const LOOPBACK = '127.0.0.1';
 
@@ -22,11 +22,7 @@ const HEADERS = {
 const ASSETS = [
   { path: '', file: 'index.html', type: 'text/html' },
   { path: 'page.css', file: 'page.css', type: 'text/css' },
-  ...['main.js', 'link.js', 'serial-entry.js', 'view.js'].map((file) => ({
-    path: file,
-    file,
-    type: 'text/javascript',
-  })),
+  { path: 'main.js', file: 'main.js', type: 'text/javascript' },
 ];
 
 type Route = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
@@ -37,9 +33,9 @@ export interface StationPage {
   readonly close: () => void;
 }
 
-function assetRoutes(): [string, Route][] {
+function assetRoutes(folder: URL): [string, Route][] {
   return ASSETS.map(({ path, file, type }) => {
-    const content = readFileSync(new URL(`page/${file}`, import.meta.url));
+    const content = readFileSync(new URL(file, folder));
     const route: Route = (_request, response) => {
       response.writeHead(200, { 'content-type': `${type}; charset=utf-8` }).end(content);
     };
@@ -77,21 +73,25 @@ function refuse(response: ServerResponse, error: unknown): void {
     .end(`${message}\n`);
 }
 
-/** Port 0 is any free one. */
+/** Port 0 is any free one. `folder` holds the page as it is built. */
 export async function servePage(
   panel: Panel,
   quit: () => void,
   port: number,
+  folder = new URL('page/', import.meta.url),
 ): Promise<StationPage> {
   const prefix = `/${randomBytes(16).toString('hex')}/`;
   const stream = new DisplayStream(panel);
-  const routes = new Map<string, Route>([
-    ...assetRoutes(),
-    ['GET events', (_request, response) => stream.add(response)],
-    ['POST answer', action((body) => answer(panel, body))],
-    ['POST test-again', action(() => panel.testAgain())],
+  const actions: Record<keyof Actions, Route> = {
+    answer: action((body) => answer(panel, body)),
+    'test-again': action(() => panel.testAgain()),
     // The reply goes out before the connections close.
-    ['POST quit', action(() => setImmediate(quit))],
+    quit: action(() => setImmediate(quit)),
+  };
+  const routes = new Map<string, Route>([
+    ...assetRoutes(folder),
+    ['GET events', (_request, response) => stream.add(response)],
+    ...Object.entries(actions).map(([path, route]) => [`POST ${path}`, route] as const),
   ]);
 
   const handle = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {

@@ -91,7 +91,7 @@ describeWith(
       expect(statSync(`${data}/..`).mode & 0o007).toBe(0);
       expect(await registry('Services\\rollcall-agent')).toMatch(/Start\s+REG_DWORD\s+0x2/);
 
-      expect(stationPageIn(`${program}/app/dist`)).toEqual(stationPageIn(ROOT));
+      expect(stationPageIn(`${program}/app/dist`)).toEqual(stationPageIn(`${ROOT}/dist`));
 
       const asOperator = ['--server', url, '--enroll-token', 'unknown', '--serial', 'UNIT-1'];
       expect((await rollcall('check', '--require', 'fingerprint', ...asOperator)).stderr).toMatch(
@@ -220,7 +220,7 @@ describeWith(
       await wine.setRegistry(READER);
       await must('unzip', ['-q', artifact('.zip'), '-d', `${wine.drive}/USB stick`]);
       expect(stationPageIn(`${wine.drive}/USB stick/rollcall/app/dist`)).toEqual(
-        stationPageIn(ROOT),
+        stationPageIn(`${ROOT}/dist`),
       );
       const rollcall = (...args) =>
         wine.exec(['cmd', '/c', 'C:\\USB stick\\rollcall\\rollcall.cmd', ...args]);

@@ -38,7 +38,12 @@ async function startStation(manifest: object, ...flags: string[]) {
 
 async function openPanel() {
   const panel = new Panel();
-  const { link, close } = await servePage(panel, () => {}, 0);
+  const { link, close } = await servePage(
+    panel,
+    () => {},
+    0,
+    new URL('../../dist/station/web/page/', import.meta.url),
+  );
   defer(close);
   return { panel, ...(await openPage(link, TABLET)) };
 }

@@ -9,7 +9,12 @@ const YES = JSON.stringify({ promptId: 1, text: 'yes' });
 
 async function askingStation() {
   const panel = new Panel();
-  const page = await servePage(panel, () => {}, 0);
+  const page = await servePage(
+    panel,
+    () => {},
+    0,
+    new URL('../../dist/station/web/page/', import.meta.url),
+  );
   defer(page.close);
   const answer = panel.ask({ type: 'yes-no', text: 'Is it lit?' }, new AbortController().signal);
   const post = (path: string, body: string, headers = {}) =>

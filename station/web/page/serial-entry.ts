@@ -1,4 +1,5 @@
 // The serial number, from a barcode scanner's keystrokes or from the keys on the screen.
+import { byId } from './elements.js';
 
 /** A scanner's keystrokes follow each other more closely than this. */
 const BURST_GAP_MS = 300;
@@ -14,34 +15,34 @@ const LAYOUTS = [
   { name: '#+=', rows: SYMBOL_ROWS },
 ];
 
-const field = document.getElementById('serial');
-const keys = document.getElementById('keys');
+const field = byId('serial') as HTMLInputElement;
+const keys = byId('keys');
 let isOpen = false;
-let onSubmit;
+let onSubmit: (serial: string) => void;
 let wasTapped = false;
 let burst = '';
 let lastKeyAt = -Infinity;
 
-function setText(text) {
+function setText(text: string): void {
   field.value = text.slice(0, MAX_LENGTH);
   field.scrollLeft = field.scrollWidth;
 }
 
-function type(text) {
+function type(text: string): void {
   setText(field.value + text);
 }
 
-function erase() {
+function erase(): void {
   setText([...field.value].slice(0, -1).join(''));
 }
 
-function submit() {
+function submit(): void {
   if (field.value === '') return;
   onSubmit(field.value);
   setText('');
 }
 
-function key(label, onPress, className = '') {
+function key(label: string, onPress: () => void, className = ''): HTMLButtonElement {
   const button = document.createElement('button');
   button.type = 'button';
   button.textContent = label;
@@ -55,21 +56,21 @@ function key(label, onPress, className = '') {
   return button;
 }
 
-function showLayout(index) {
+function showLayout(index: number): void {
   const next = (index + 1) % LAYOUTS.length;
-  const characters = [...LAYOUTS[index].rows.join('')];
+  const characters = [...LAYOUTS[index]!.rows.join('')];
   keys.replaceChildren(
     ...characters.map((character) =>
       key(character === ' ' ? '␣' : character, () => type(character)),
     ),
-    key(LAYOUTS[next].name, () => showLayout(next), 'wide'),
+    key(LAYOUTS[next]!.name, () => showLayout(next), 'wide'),
     key('Clear', () => setText(''), 'wide'),
     key('Delete', erase, 'wide'),
     key('Enter', submit, 'enter'),
   );
 }
 
-function onKeyDown(event) {
+function onKeyDown(event: KeyboardEvent): void {
   const isShortcut = event.metaKey || (event.ctrlKey && !event.altKey);
   if (isShortcut) return;
   const isInBurst = performance.now() - lastKeyAt < BURST_GAP_MS;
@@ -99,19 +100,19 @@ function onKeyDown(event) {
   }
 }
 
-export function startSerialEntry(submitSerial) {
+export function startSerialEntry(submitSerial: (serial: string) => void): void {
   onSubmit = submitSerial;
   showLayout(0);
   document.addEventListener('keydown', onKeyDown);
   document.addEventListener('paste', (event) => {
-    if (isOpen) type(event.clipboardData.getData('text'));
+    if (isOpen && event.clipboardData) type(event.clipboardData.getData('text'));
   });
 }
 
-export function showSerialEntry(isAsked) {
+export function showSerialEntry(isAsked: boolean): void {
   if (isAsked === isOpen) return;
   isOpen = isAsked;
-  document.getElementById('serial-entry').hidden = !isAsked;
+  byId('serial-entry').hidden = !isAsked;
   // A scan that is under way keeps its first characters.
   setText(performance.now() - lastKeyAt < BURST_GAP_MS ? burst : '');
   if (isAsked) field.focus();

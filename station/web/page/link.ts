@@ -1,35 +1,39 @@
 // The page's link to the station.
+import type { Display } from '../../panel.js';
+import type { Actions } from '../requests.js';
+
+export type Away = 'lost' | 'ended';
 
 /** The station sends its display every second. */
 const SILENCE_MS = 4000;
 const RETRY_MS = 1000;
 
-/**
- * Calls `onDisplay` with each display, and `onAway` with `lost` or `ended` once the last one no
- * longer holds.
- */
-export function followStation(onDisplay, onAway) {
-  let events;
-  let timer;
+/** Calls `onDisplay` with each display, and `onAway` once the last one no longer holds. */
+export function followStation(
+  onDisplay: (display: Display) => void,
+  onAway: (why: Away) => void,
+): void {
+  let events: EventSource;
+  let timer: number | undefined;
 
-  function lose() {
+  function lose(): void {
     events.close();
     clearTimeout(timer);
-    timer = setTimeout(connect, RETRY_MS);
+    timer = window.setTimeout(connect, RETRY_MS);
     onAway('lost');
   }
 
-  function expectMore() {
+  function expectMore(): void {
     clearTimeout(timer);
-    timer = setTimeout(lose, SILENCE_MS);
+    timer = window.setTimeout(lose, SILENCE_MS);
   }
 
-  function connect() {
+  function connect(): void {
     events = new EventSource('events');
     events.addEventListener('error', lose);
-    events.addEventListener('message', ({ data }) => {
+    events.addEventListener('message', ({ data }: MessageEvent<string>) => {
       expectMore();
-      onDisplay(JSON.parse(data));
+      onDisplay(JSON.parse(data) as Display);
     });
     events.addEventListener('end', () => {
       events.close();
@@ -49,6 +53,6 @@ export function followStation(onDisplay, onAway) {
  * What came of it shows in the next display. If it did not arrive, the question stays on the
  * screen.
  */
-export function send(action, body = {}) {
+export function send<Name extends keyof Actions>(action: Name, body: Actions[Name]): void {
   fetch(action, { method: 'POST', body: JSON.stringify(body) }).catch(() => undefined);
 }
