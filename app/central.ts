@@ -1,6 +1,5 @@
 // The central server, as `up`, `server` and `demo` start it.
 import { dirname, join, resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import type { ZoneConnection } from '../dnssd/connect.js';
 import { InputError } from '../support/input-error.js';
 import {
@@ -111,8 +110,6 @@ export async function startCentral(
   zone: () => Promise<ZoneConnection | undefined>,
   more: Partial<ServerOptions> = {},
 ): Promise<{ store: Store; server: RunningServer }> {
-  // Left alone, V8 lets its heap grow to four times what is in use.
-  setFlagsFromString('--heap-growing-percent=30');
   const options = { ...serverOptionsOf(settings), log };
   const location = storeLocation(settings);
   await lockStore(location, defer);
