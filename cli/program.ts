@@ -1,9 +1,8 @@
-// Parses the command line, and runs the command. Each bundle starts here.
-import { createRequire } from 'node:module';
+// Parses the command line, and runs the command.
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../support/input-error.js';
+import { readPackage } from '../support/installation.js';
 import { messageOf, printable } from '../support/text.js';
-import { beginsWith } from './begins-with.js';
 import { COMMANDS, COMMON, GROUPS, type NamedCommand } from './commands.js';
 import { EXIT } from './exit.js';
 import { LOADERS } from './loaders.js';
@@ -50,7 +49,7 @@ function addCommand(
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
-  if (agentOnly && (error as NodeJS.ErrnoException | undefined)?.code === 'MODULE_NOT_FOUND')
+  if (agentOnly && (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_MODULE_NOT_FOUND')
     return report(
       new InputError(
         'This package holds only the agent. For the server, use the npm package hw-rollcall, or a Linux one.',
@@ -73,18 +72,9 @@ process.stdout.on(
   (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || process.exit(report(error)),
 );
 
-const { version, description, agentOnly } = createRequire(import.meta.url)(
-  '../../package.json',
-) as {
-  version: string;
-  description: string;
-  /** Set by the Windows packages. */
-  agentOnly?: true;
-};
+const { version, description, agentOnly } = readPackage();
 const program = new Command('rollcall').description(description).version(version).exitOverride();
-// Declaring every command's options takes a tenth of a scan's time.
-const named = COMMANDS.find(({ name }) => beginsWith(process.argv.slice(2), name));
-for (const spec of named ? [named] : COMMANDS) addCommand(program, spec);
+for (const command of COMMANDS) addCommand(program, command);
 // A command that was left waiting for nothing has set no status, which must not read as a pass.
 process.once('beforeExit', () => {
   process.exitCode ??= EXIT.unknown;

@@ -1,6 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import type { DeviceTestName } from '../inventory/manifest/tests.js';
+import { programFile } from '../support/installation.js';
 import { withDeadline } from '../support/deadline.js';
 import {
   type FromTest,
@@ -43,7 +44,7 @@ export async function runDeviceTest(
     (flag, index, all) => !NOT_INHERITED.test(flag) && !TAKES_VALUE.test(all[index - 1] ?? ''),
   );
   // Its output is dropped: a library's debug log could hold what a sensor read.
-  const child = fork(new URL('./test-process.js', import.meta.url), {
+  const child = fork(programFile('device-tests/test-process.js'), {
     execArgv,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });

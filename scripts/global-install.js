@@ -11,6 +11,7 @@ import { root } from './setup.js';
 export function undoLinkToTemporaryClone() {
   const { npm_config_global, npm_config_global_prefix, npm_package_name, _PACOTE_NO_PREPARE_ } =
     process.env;
+  // npm documents no way to tell this from `npm install -g FOLDER`, whose link must stay.
   const isPreparingClone = _PACOTE_NO_PREPARE_ !== undefined;
   if (
     !isPreparingClone ||

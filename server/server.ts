@@ -6,6 +6,7 @@ import fastifyStatic from '@fastify/static';
 import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import { MAX_TEXT } from '../inventory/device.js';
 import type { ZoneConnection } from '../dnssd/connect.js';
+import { programFile } from '../support/installation.js';
 import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
 import type { ProxyOptions } from '../support/network/proxy-settings.js';
@@ -101,7 +102,7 @@ async function createApp(
   addServerProof(app, fleet.db, () => [tls?.keyPin, publicUrl?.href]);
   addRoutes(app, ROUTES, fleet, access);
   await app.register(fastifyStatic, {
-    root: fileURLToPath(new URL('../dashboard', import.meta.url)),
+    root: fileURLToPath(programFile('dashboard')),
   });
   return app;
 }

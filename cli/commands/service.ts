@@ -7,6 +7,7 @@ import { readConfigFile } from '../config-file.js';
 import { EXIT } from '../exit.js';
 import { createLog } from '../log.js';
 import { print, printJson } from '../output.js';
+import { programFile } from '../../support/installation.js';
 import { table } from '../../support/terminal-table.js';
 import { configure } from '../service/configure.js';
 import { warnOfFastStartup } from '../service/fast-startup.js';
@@ -16,7 +17,7 @@ import { withdraw } from '../../app/service/withdraw.js';
 
 const PROGRAM = {
   node: process.execPath,
-  main: fileURLToPath(new URL('../main.js', import.meta.url)),
+  main: fileURLToPath(programFile('cli/main.js')),
 };
 
 export const install: Run<'service install'> = async (settings, name) => {

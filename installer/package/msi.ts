@@ -46,9 +46,6 @@ const ACTIONS = [
   ['RefreshService', 5951, `NOT REMOVE AND NOT (${CONFIGURES})`, 0, 'install --refresh'],
 ] as const;
 
-/** The bit of a RemoveFile row's mode. */
-const ON_REMOVAL = 2;
-
 const idOf = (path: string): string =>
   `f${createHash('sha256').update(path).digest('hex').slice(0, 24)}`;
 
@@ -96,7 +93,6 @@ export function buildMsi(staged: string, file: string): void {
   const secure = [...Object.keys(PROPERTIES), 'OPTIONS', 'PURGE', 'OLDERFOUND', 'NEWERFOUND'].join(
     ';',
   );
-  const codeCache = { Component_: 'Setup', DirProperty: 'CodeCache', InstallMode: ON_REMOVAL };
   const queries = [
     `UPDATE \`Property\` SET \`Value\` = '${secure}' WHERE \`Property\` = 'SecureCustomProperties'`,
     // Another build of the same version is replaced too.
@@ -120,14 +116,6 @@ export function buildMsi(staged: string, file: string): void {
     }),
     insert('InstallExecuteSequence', { Action: 'RemoveEnvironmentStrings', Sequence: 3300 }),
     insert('InstallExecuteSequence', { Action: 'WriteEnvironmentStrings', Sequence: 5200 }),
-    // The program writes these files itself. A row without a file name removes the folder.
-    insert('Directory', {
-      Directory: 'CodeCache',
-      Directory_Parent: idOf('app'),
-      DefaultDir: 'CODE-C~1|.code-cache',
-    }),
-    insert('RemoveFile', { FileKey: 'CodeCacheFiles', FileName: '*', ...codeCache }),
-    insert('RemoveFile', { FileKey: 'CodeCacheFolder', ...codeCache }),
     // For Wine, which lists every property at the end of its log, hidden or not.
     insert('CustomAction', {
       Action: 'ForgetToken',

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { programFile } from '../../support/installation.js';
 import type { Panel } from '../panel.js';
 import { DisplayStream } from './display-stream.js';
 import { type Actions, checkSender, readAnswer, readBody, Refusal } from './requests.js';
@@ -78,7 +79,7 @@ export async function servePage(
   panel: Panel,
   quit: () => void,
   port: number,
-  folder = new URL('page/', import.meta.url),
+  folder = programFile('station/web/page/'),
 ): Promise<StationPage> {
   const prefix = `/${randomBytes(16).toString('hex')}/`;
   const stream = new DisplayStream(panel);

@@ -165,7 +165,6 @@ describeWith(
         });
       }
 
-      expect(existsSync(`${program}/app/.code-cache`)).toBe(true);
       expect(await msiexec('/x', 'C:\\two.msi')).toBe(0);
       expect([
         await inDns(),
@@ -193,18 +192,6 @@ describeWith(
       (await must('msiinfo', ['export', artifact('.msi'), table]))
         .split('\r\n')
         .map((line) => line.split('\t'));
-
-    // Wine takes a wildcard in RemoveFile for a file's name.
-    it("tell Windows Installer to remove the program's code cache with it", async () => {
-      const folders = await rows('Directory');
-      const [cache, parent] = folders.find(([, , name]) => name?.endsWith('|.code-cache'));
-      expect(folders.find(([id]) => id === parent).slice(1)).toEqual(['INSTALLDIR', 'app']);
-      const removals = (await rows('RemoveFile')).filter((row) => row[3] === cache);
-      expect(Object.fromEntries(removals.map(([, , name, , mode]) => [name, mode]))).toEqual({
-        '*': '2',
-        '': '2',
-      });
-    });
 
     // Wine ignores these marks, so only the tables can be checked.
     it("mark the token, and the command that takes it, as hidden from Windows Installer's log", async () => {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { PortFacts, PortRequest } from '../../probe.js';
+import { programFile } from '../../../support/installation.js';
 import { withDeadline } from '../../../support/deadline.js';
 import { kernel32 } from './win32.js';
 
@@ -20,7 +21,7 @@ async function takeWorker(): Promise<Worker> {
     idle.delete(worker);
     return worker;
   }
-  const worker = new Worker(new URL('./port-worker.js', import.meta.url));
+  const worker = new Worker(programFile('probes/windows/native/port-worker.js'));
   await once(worker, 'message');
   return worker;
 }

@@ -1,10 +1,6 @@
 // Preloaded into the unchanged product. A function that TEST_DLL exports as Test_NAME takes the
 // place of NAME, and the functions that TEST_MISSING matches cannot be bound.
-import { createRequire } from 'node:module';
 import koffi from 'koffi';
-
-// The command line's bundles get this copy of koffi's exports.
-const required = createRequire(import.meta.url)('koffi');
 
 const { TEST_DLL, TEST_MISSING = '^$' } = process.env;
 const { load } = koffi;
@@ -29,4 +25,3 @@ koffi.load = (path) => {
     },
   };
 };
-required.load = koffi.load;
