@@ -2,7 +2,7 @@
 // to itself, which is killed at its deadline. So it may call a driver that never returns.
 import type { Measurements, Verdict } from '../inventory/check/result.js';
 import type { Device } from '../inventory/device.js';
-import type { Requirement } from '../inventory/manifest/model.js';
+import type { TestSettings } from '../inventory/manifest/model.js';
 
 export interface Outcome {
   /** Unknown when the test could not be made. The reason then says what to do. */
@@ -23,8 +23,10 @@ export interface TestRequest {
   readonly device: Device;
   /** All of the unit's devices, this one too. */
   readonly devices: readonly Device[];
+  /** The manifest's row, with the keys that the test declares in `DEVICE_TESTS`. */
+  readonly row: TestSettings;
+  /** The rate that the row asks of this device. */
   readonly baud?: number;
-  readonly handshake?: Requirement['handshake'];
   readonly sysroot?: string;
   /** How long the operator may take. */
   readonly timeoutMs: number;

@@ -12,7 +12,7 @@ const OVERHEAD_MS = 8000;
 async function testPort(
   port: Port,
   baud: number,
-  { handshake, signal }: TestContext,
+  { row: { handshake }, signal }: TestContext,
 ): Promise<Outcome> {
   if (!port.configure(baud))
     return {

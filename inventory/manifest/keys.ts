@@ -15,7 +15,7 @@ import { ROLES } from '../roles.js';
 import { guid, hexId, kind, size } from '../values.js';
 import { LIMITS } from './limits.js';
 import { stepsField } from './steps.js';
-import { DEVICE_TESTS, type DeviceTestName } from './tests.js';
+import { DEVICE_TEST_NAMES, OWN_TEST_FIELDS } from './tests.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -78,16 +78,10 @@ export const ROW_FIELDS = {
   hint: field(plainText, 'What to do when the row fails, in any language.'),
 };
 
-/** How a required row's devices are exercised. */
+/** How a required row's devices are exercised. A key for one test alone is in `DEVICE_TESTS`. */
 export const TEST_FIELDS = {
-  test: field(
-    oneOf(Object.keys(DEVICE_TESTS) as DeviceTestName[]),
-    'A test that each device of the row must pass.',
-  ),
-  handshake: field(
-    oneOf(['rts-cts', 'dtr-dsr', 'both']),
-    'The control lines that the loopback plug joins too.',
-  ),
+  test: field(oneOf(DEVICE_TEST_NAMES), 'A test that each device of the row must pass.'),
+  ...OWN_TEST_FIELDS,
 };
 
 /** How many devices a required row asks for. */
@@ -113,7 +107,9 @@ export const PRODUCT_FIELDS = {
   serialPattern: field(pattern, `The unit's serial number. ${IS_A_PATTERN}`),
 };
 
-// The keys below give a manifest its structure, and read.ts reads each in its own way.
+// The keys below give a manifest its structure, and read.ts reads each in its own way. It
+// would pass over any other, so each table's type names the keys that it has beside the fields.
+type KeysBeside<F, Structural extends string> = Record<keyof F | Structural, Key>;
 
 const notes: Key = { description: 'For people. It is not read.', shape: { type: 'anything' } };
 
@@ -126,13 +122,25 @@ function listOfRows(keys: Record<string, Key>, maxItems: number): Extract<Shape,
   };
 }
 
-export const ALTERNATIVE_KEYS = { name: ROW_FIELDS.name, notes, ...MATCHER_FIELDS };
+export const ALTERNATIVE_KEYS = {
+  name: ROW_FIELDS.name,
+  notes,
+  ...MATCHER_FIELDS,
+} satisfies KeysBeside<typeof MATCHER_FIELDS, 'name' | 'notes'>;
 const anyOf: Key = {
   description: 'Alternatives: a device that fits any of them counts.',
   shape: listOfRows(ALTERNATIVE_KEYS, LIMITS.alternatives),
 };
-export const FORBIDDEN_ROW_KEYS = { ...ALTERNATIVE_KEYS, ...ROW_FIELDS, anyOf };
-export const REQUIRED_ROW_KEYS = { ...FORBIDDEN_ROW_KEYS, ...COUNT_FIELDS, ...TEST_FIELDS };
+export const FORBIDDEN_ROW_KEYS = {
+  ...ALTERNATIVE_KEYS,
+  ...ROW_FIELDS,
+  anyOf,
+} satisfies KeysBeside<typeof ROW_FIELDS, 'anyOf'>;
+export const REQUIRED_ROW_KEYS = {
+  ...FORBIDDEN_ROW_KEYS,
+  ...COUNT_FIELDS,
+  ...TEST_FIELDS,
+} satisfies KeysBeside<typeof TEST_FIELDS, never>;
 
 const requiredRows = listOfRows(REQUIRED_ROW_KEYS, LIMITS.requirements);
 const forbiddenRows = listOfRows(FORBIDDEN_ROW_KEYS, LIMITS.requirements);
@@ -154,7 +162,7 @@ export const PRODUCT_KEYS = {
     description: 'The devices that must not be there.',
     shape: { ...forbiddenRows, mayBeEmpty: true },
   },
-} satisfies Record<string, Key>;
+} satisfies KeysBeside<typeof PRODUCT_FIELDS, 'notes' | 'model' | 'steps' | 'require' | 'forbid'>;
 
 export const MANIFEST_KEYS = {
   version: field(wholeNumber(1, FORMAT_VERSION), "The version of the file's format."),
@@ -168,7 +176,7 @@ export const MANIFEST_KEYS = {
     },
   },
   ...PRODUCT_KEYS,
-} satisfies Record<string, Key>;
+} satisfies KeysBeside<typeof PRODUCT_KEYS, 'version' | '$schema' | 'products'>;
 
 /** A bare list is short for a manifest that has only `require`. */
 export const MANIFEST_SHAPE: Shape = {

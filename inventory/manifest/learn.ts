@@ -5,7 +5,7 @@ import { isPlumbing, type Kind, KINDS } from '../kinds.js';
 import type { DeviceRole } from '../roles.js';
 import { type Group, plainName, rowNames } from './learn-names.js';
 import type { Matcher } from './model.js';
-import { DEVICE_TESTS, type DeviceTestName, devicesOfTest } from './tests.js';
+import { DEVICE_TEST_NAMES, devicesOfTest } from './tests.js';
 
 /**
  * A second one of these is a mistake. Of the other kinds, a station's own screen, keyboard or dock
@@ -151,7 +151,7 @@ function scalar(value: string | number): string {
 
 /** A test needs an operator or a plug, so it is only suggested. */
 function suggestionFor({ kind, direction }: LearntRow): string[] {
-  const tests = (Object.keys(DEVICE_TESTS) as DeviceTestName[]).filter((test) => {
+  const tests = DEVICE_TEST_NAMES.filter((test) => {
     const devices = devicesOfTest(test);
     return devices.kind === kind && devices.direction === direction;
   });

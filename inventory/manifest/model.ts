@@ -5,8 +5,11 @@ import type { Step } from './steps.js';
 /** A device fits when it meets every condition that is given. */
 export type Matcher = ValuesOf<typeof MATCHER_FIELDS>;
 
+/** What a row says of its device test. */
+export type TestSettings = ValuesOf<typeof TEST_FIELDS>;
+
 /** A forbidden device is a requirement whose `max` is 0. */
-export interface Requirement extends ValuesOf<typeof ROW_FIELDS>, ValuesOf<typeof TEST_FIELDS> {
+export interface Requirement extends ValuesOf<typeof ROW_FIELDS>, TestSettings {
   readonly name: string;
   readonly anyOf: readonly Matcher[];
   readonly min: number;

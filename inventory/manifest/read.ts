@@ -19,8 +19,8 @@ import {
   TEST_FIELDS,
 } from './keys.js';
 import { LIMITS } from './limits.js';
-import type { Matcher, Product, Requirement } from './model.js';
-import { type DeviceTestName, devicesOfTest } from './tests.js';
+import type { Matcher, Product, Requirement, TestSettings } from './model.js';
+import { type DeviceTestName, devicesOfTest, testsTaking } from './tests.js';
 
 type NodesByKey = Partial<Record<string, Node>>;
 
@@ -80,7 +80,8 @@ function readAlternatives(node: Node, fields: NodesByKey): Matcher[] {
 }
 
 function readCounts(node: Node, fields: NodesByKey): Pick<Requirement, 'min' | 'max'> {
-  const { count: exact, min, max = exact, optional } = readFields(fields, COUNT_FIELDS);
+  const { count: exact, min, max = exact, optional, ...unused } = readFields(fields, COUNT_FIELDS);
+  unused satisfies Record<string, never>;
   if (exact !== undefined && (fields.min || fields.max))
     fail(node, 'count is an exact number, so it does not go with min or max.');
   if (optional && min) fail(node, 'an optional device has no min.');
@@ -101,18 +102,27 @@ function forTest(node: Node, test: DeviceTestName, matcher: Matcher): Matcher {
   return { ...matcher, ...needed };
 }
 
+function readTestSettings(node: Node, fields: NodesByKey): TestSettings {
+  const settings = readFields(fields, TEST_FIELDS);
+  for (const key of keysOf(settings)) {
+    const tests = testsTaking(key);
+    if (!settings.test || !tests.includes(settings.test))
+      fail(node, `${key} goes with test: ${tests.join(' or ')}.`);
+  }
+  return settings;
+}
+
 function readRequirement(node: Node, forbidden: boolean): Requirement {
   const fields = rowFields(node, forbidden ? FORBIDDEN_ROW_KEYS : REQUIRED_ROW_KEYS);
-  const { test, handshake } = readFields(fields, TEST_FIELDS);
-  if (handshake && test !== 'loopback') fail(node, 'handshake goes with test: loopback.');
+  const settings = readTestSettings(node, fields);
   const anyOf = readAlternatives(node, fields).map((matcher) =>
-    test ? forTest(node, test, matcher) : matcher,
+    settings.test ? forTest(node, settings.test, matcher) : matcher,
   );
   const { name = describeMatcher(anyOf), ...others } = readFields(fields, ROW_FIELDS);
   const counts = forbidden ? { min: 0, max: 0 } : readCounts(node, fields);
   if (counts.max !== 0 && anyOf.some(({ status }) => status))
     fail(node, 'a faulty device cannot be required. Put this row under "forbid".');
-  return { name, ...others, ...(test && { test, handshake }), anyOf, ...counts };
+  return { name, ...others, ...settings, anyOf, ...counts };
 }
 
 function readProduct(fields: NodesByKey): Product {

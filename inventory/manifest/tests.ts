@@ -1,18 +1,50 @@
 // What a manifest asks for beyond presence. Only a run at the unit can do these.
+import { field, type Fields } from '../../support/document/shape.js';
+import { oneOf } from '../../support/document/values.js';
 import { InputError } from '../../support/input-error.js';
 import type { Manifest, Matcher, Product } from './model.js';
 
-/** Each device test, with the devices that it is for. Its code is `device-tests/NAME/index.ts`. */
+/**
+ * Each device test, with the devices that it is for and the keys that it adds to their row. Its
+ * code is `device-tests/NAME/index.ts`.
+ */
 export const DEVICE_TESTS = {
-  touch: { kind: 'fingerprint' },
-  loopback: { kind: 'serial' },
-  tone: { kind: 'audio', direction: 'input' },
+  touch: { devices: { kind: 'fingerprint' }, fields: {} },
+  loopback: {
+    devices: { kind: 'serial' },
+    fields: {
+      handshake: field(
+        oneOf(['rts-cts', 'dtr-dsr', 'both']),
+        'The control lines that the loopback plug joins too.',
+      ),
+    },
+  },
+  tone: { devices: { kind: 'audio', direction: 'input' }, fields: {} },
 } as const;
 
 export type DeviceTestName = keyof typeof DEVICE_TESTS;
+export const DEVICE_TEST_NAMES = Object.keys(DEVICE_TESTS) as DeviceTestName[];
+
+/** From `A | B` to `A & B`. */
+type AllOf<Union> = (Union extends unknown ? (one: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never;
+
+/** The keys that the tests add, all together. */
+export const OWN_TEST_FIELDS = Object.fromEntries(
+  DEVICE_TEST_NAMES.flatMap((name) => Object.entries<Fields[string]>(DEVICE_TESTS[name].fields)),
+) as AllOf<(typeof DEVICE_TESTS)[DeviceTestName]['fields']>;
+
+/** A key that is no test's own goes with any of them. */
+export function testsTaking(key: string): readonly DeviceTestName[] {
+  const owners = DEVICE_TEST_NAMES.filter((name) => key in DEVICE_TESTS[name].fields);
+  return owners.length > 0 ? owners : DEVICE_TEST_NAMES;
+}
 
 export function devicesOfTest(name: DeviceTestName): Pick<Matcher, 'kind' | 'direction'> {
-  return DEVICE_TESTS[name];
+  return DEVICE_TESTS[name].devices;
 }
 
 /** Whether a presence check leaves something of this product untried. */

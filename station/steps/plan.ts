@@ -23,7 +23,7 @@ function deviceSteps(
   snapshot: Snapshot,
   options: StepOptions,
 ): PlannedStep[] {
-  const { test, hint, handshake } = row;
+  const { test, hint } = row;
   if (!test) return [];
   const name = `${row.name}: ${test}`;
   if (devices.length === 0) {
@@ -42,8 +42,8 @@ function deviceSteps(
       const request = {
         device,
         devices: snapshot.devices,
+        row,
         baud: row.anyOf.find((matcher) => fit([matcher], device) === 'yes')?.baud,
-        handshake,
         sysroot: options.sysroot,
         timeoutMs: (options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
       };
@@ -53,9 +53,10 @@ function deviceSteps(
 }
 
 function manifestStep(
-  { name, hint, ask = '', command, timeout }: Step,
+  { name, hint, ask = '', command, timeout, ...unused }: Step,
   options: StepOptions,
 ): PlannedStep {
+  unused satisfies Record<string, never>;
   return {
     name,
     hint,

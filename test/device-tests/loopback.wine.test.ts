@@ -13,8 +13,8 @@ const ADAPTER = `System\\CurrentControlSet\\Enum\\${ftdiPort('A', 'COM12').insta
 
 const RUN_ONE = `
   import { runDeviceTest } from './dist/device-tests/run.js';
-  const { path = 'COM12', ...row } = JSON.parse(process.argv[2]);
-  const request = { device: { port: { path } }, ...row };
+  const { path = 'COM12', baud, ...row } = JSON.parse(process.argv[2]);
+  const request = { device: { port: { path } }, baud, row };
   console.log(JSON.stringify(await runDeviceTest('loopback', request, () => {}, new AbortController().signal)));`;
 
 /**
