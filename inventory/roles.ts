@@ -27,7 +27,9 @@ export const ROLES = Object.keys(ROLE_FACTS) as readonly Role[];
 export type DeviceRole = Role | 'other';
 export const DEVICE_ROLES: readonly DeviceRole[] = [...ROLES, 'other'];
 
-/** The roles of a device's parts, each once and in order. Undefined if none of them has any. */
+/**
+ * The roles of what makes up a device, each once and in order. Undefined if none of them has any.
+ */
 export function mergeRoles(roles: readonly (DeviceRole | undefined)[]): DeviceRole[] | undefined {
   const known = ROLES.filter((role) => roles.includes(role));
   if (known.length > 0) return known;

@@ -4,10 +4,10 @@ import { KIND_NAMES, KINDS } from '../inventory/kinds.js';
 import { cleanText, realSerial, realText } from './placeholders.js';
 
 /**
- * The `part` of a finding that stands for a whole component. Device ids are hashed from it, so its
- * value is fixed.
+ * The `functionKey` of a finding that stands for a whole component. Device ids are hashed from it,
+ * so its value is fixed.
  */
-export const WHOLE_PART = 'unit';
+export const WHOLE_COMPONENT = 'unit';
 
 /** A device as a platform describes it, before it has an id and before its text is cleaned. */
 export interface Finding extends Omit<Device, 'id' | 'name'> {
@@ -15,7 +15,7 @@ export interface Finding extends Omit<Device, 'id' | 'name'> {
   /** Where the hardware is attached, in terms that stay the same from boot to boot. */
   readonly place: string;
   /** Which of that hardware's functions this is. */
-  readonly part: string;
+  readonly functionKey: string;
   readonly sensorInDoubt?: true;
 }
 
@@ -60,14 +60,14 @@ function sortKey({ kind, port, node, location, name, id }: Device): string {
  */
 export function toDevices(findings: readonly Finding[]): Device[] {
   const keyOf = (finding: Finding, anchor: string): string =>
-    [finding.bus, finding.vendorId, finding.productId, anchor, finding.part].join('\n');
+    [finding.bus, finding.vendorId, finding.productId, anchor, finding.functionKey].join('\n');
   const serials = findings.map(({ serialNumber }) => realSerial(serialNumber));
   const bySerial = findings.map((finding, index) => keyOf(finding, `#${serials[index]}`));
   const claims = occurrences(bySerial);
   const taken = new Map<string, number>();
 
   const devices = findings.map((finding, index): Device => {
-    const { place, part, sensorInDoubt, kind, name, status, bus, ...facts } = finding;
+    const { place, functionKey, sensorInDoubt, kind, name, status, bus, ...facts } = finding;
     const serialNumber = serials[index];
     const key =
       serialNumber && claims.get(bySerial[index]!) === 1 ? bySerial[index]! : keyOf(finding, place);

@@ -9,13 +9,13 @@ import { fitsPattern } from '../../support/pattern.js';
 type Answer = boolean | undefined;
 export type Condition = keyof Matcher;
 
-function versionParts(version: string): number[] {
+function versionNumbers(version: string): number[] {
   return (/\d+(\.\d+)*/.exec(version)?.[0] ?? '').split('.').map(Number);
 }
 
 function compareVersions(a: string, b: string): number {
-  const left = versionParts(a);
-  const right = versionParts(b);
+  const left = versionNumbers(a);
+  const right = versionNumbers(b);
   for (let at = 0; at < Math.max(left.length, right.length); at++)
     if ((left[at] ?? 0) !== (right[at] ?? 0)) return (left[at] ?? 0) - (right[at] ?? 0);
   return 0;

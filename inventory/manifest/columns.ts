@@ -50,15 +50,15 @@ const BOOKKEEPING =
     .split(',')
     .map(squash);
 
-/** The heading, and each language's part of one such as "类型 Kind" or "Loại (Kind)". */
+/** The heading, and each language's phrase in one such as "类型 Kind" or "Loại (Kind)". */
 function readingsOf(heading: string): string[] {
   const text = heading.normalize('NFKC');
   if (!/[^\0-\x7f]/.test(text) || text.length > 100) return [text];
-  const plainParts = text.split(/[/|()\n]/).filter((part) => /^[ -~]+$/.test(part.trim()));
+  const plainPhrases = text.split(/[/|()\n]/).filter((phrase) => /^[ -~]+$/.test(phrase.trim()));
   const withoutOtherScripts = text.replace(/[^\p{Script=Latin}\p{N}\p{M} ._-]/gu, '');
   // "Kind 类型 (optional)" says more than "Kind" does.
-  const foreignPartsOnly = !/[^\p{Script=Latin}\P{L}]/u.test(text) && plainParts.length === 1;
-  return [text, withoutOtherScripts, ...(foreignPartsOnly ? plainParts : [])];
+  const isAllLatin = !/[^\p{Script=Latin}\P{L}]/u.test(text) && plainPhrases.length === 1;
+  return [text, withoutOtherScripts, ...(isAllLatin ? plainPhrases : [])];
 }
 
 export function columnOf(heading: string): string | undefined {

@@ -1,11 +1,11 @@
-// Turns components and their parts into one finding for each function.
+// Turns components and their class devices into one finding for each function.
 import type { Bus } from '../../inventory/device.js';
 import type { Kind } from '../../inventory/kinds.js';
 import { mergeRoles } from '../../inventory/roles.js';
 import { applyIdentity } from '../classify/apply-identity.js';
 import { identify, type Rule } from '../classify/identify.js';
-import { type Finding, WHOLE_PART } from '../finding.js';
-import { type Part, stablePath, type Component } from './model.js';
+import { type Finding, WHOLE_COMPONENT } from '../finding.js';
+import { type ClassDevice, stablePath, type Component } from './model.js';
 import { parentOf } from './sysfs/paths.js';
 
 const SUBSYSTEM_BUSES: Readonly<Record<string, Bus>> = {
@@ -36,17 +36,17 @@ const SOFTWARE_DEVICE =
 /**
  * A sound DSP's driver, such as Intel's SOF, puts its card on a platform device of its own making.
  */
-function isCardOf(component: Component, { path, carrier }: Part['source']): boolean {
+function isCardOf(component: Component, { path, carrier }: ClassDevice['source']): boolean {
   const isSoundDevice = component.promised.some(({ kind }) => kind === 'audio');
   return isSoundDevice && carrier?.subsystem === 'platform' && path.includes('/sound/card');
 }
 
 /**
- * Everything under a USB device is part of it. A PCI device's parts are its driver's, not those on
- * a bus behind it.
+ * Everything under a USB device belongs to it. A PCI device's class devices are its driver's, not
+ * those on a bus behind it.
  */
 function componentOf(
-  { source }: Part,
+  { source }: ClassDevice,
   components: ReadonlyMap<string, Component>,
 ): Component | undefined {
   if (BLUETOOTH_LINK.test(source.path)) return undefined;
@@ -65,17 +65,17 @@ function componentOf(
   return undefined;
 }
 
-function busOf({ source: { path, carrier }, facts }: Part): Bus {
+function busOf({ source: { path, carrier }, facts }: ClassDevice): Bus {
   if (facts.bus === 'bluetooth' || BLUETOOTH_LINK.test(path)) return 'bluetooth';
   if (SOFTWARE_DEVICE.test(path)) return 'software';
   return facts.bus ?? SUBSYSTEM_BUSES[carrier?.subsystem ?? ''] ?? 'other';
 }
 
-/** Stands in for the component of a part that is on none of the probed buses. */
-function standInComponent(part: Part): Component {
-  const { path, carrier } = part.source;
-  const { facts } = part;
-  const bus = busOf(part);
+/** Stands in for the component of a class device that is on none of the probed buses. */
+function standInComponent(classDevice: ClassDevice): Component {
+  const { path, carrier } = classDevice.source;
+  const { facts } = classDevice;
+  const bus = busOf(classDevice);
   const home = BLUETOOTH_LINK.test(path) || !carrier ? parentOf(path) : carrier.path;
   const place = stablePath(home);
   const location = carrier && place.slice(place.lastIndexOf('/') + 1);
@@ -85,19 +85,19 @@ function standInComponent(part: Part): Component {
     onlyIfRecognised: true,
     evidence,
     promised: [],
-    self: { kind: 'other', status: 'ok', bus, location, place, part: WHOLE_PART },
+    self: { kind: 'other', status: 'ok', bus, location, place, functionKey: WHOLE_COMPONENT },
   };
 }
 
-function partFindings({ self }: Component, parts: readonly Part[]): Finding[] {
+function classFindings({ self }: Component, classDevices: readonly ClassDevice[]): Finding[] {
   const byKey = new Map<string, Finding>();
-  for (const { source, key, facts, fallbackName } of parts) {
-    const part = `${facts.kind} ${key}`;
+  for (const { source, key, facts, fallbackName } of classDevices) {
+    const functionKey = `${facts.kind} ${key}`;
     const { driver, driverVersion } = source.carrier ?? self;
     const name = facts.name ?? self.name ?? fallbackName;
     // A program may claim any bus for a device that it makes up.
     const bus = self.bus === 'software' ? self.bus : (facts.bus ?? self.bus);
-    const first: Finding = byKey.get(part) ?? {
+    const first: Finding = byKey.get(functionKey) ?? {
       ...self,
       matchedBy: 'class',
       driver,
@@ -105,9 +105,9 @@ function partFindings({ self }: Component, parts: readonly Part[]): Finding[] {
       ...facts,
       bus,
       name,
-      part,
+      functionKey,
     };
-    byKey.set(part, {
+    byKey.set(functionKey, {
       ...first,
       roles: mergeRoles([...(first.roles ?? []), ...(facts.roles ?? [])]),
     });
@@ -117,24 +117,24 @@ function partFindings({ self }: Component, parts: readonly Part[]): Finding[] {
 
 function foldComponent(
   component: Component,
-  parts: readonly Part[],
+  classDevices: readonly ClassDevice[],
   rules: readonly Rule[],
   unknown: ReadonlySet<Kind>,
 ): Finding[] {
-  const major = partFindings(
+  const major = classFindings(
     component,
-    parts.filter((part) => !part.minor),
+    classDevices.filter((classDevice) => !classDevice.minor),
   );
-  const kept = new Set(parts.flatMap(({ facts, keeps }) => [facts.kind, keeps]));
-  // When the probe that finds a kind's parts has failed, their absence says nothing about the
-  // driver.
+  const kept = new Set(classDevices.flatMap(({ facts, keeps }) => [facts.kind, keeps]));
+  // When the probe that finds a kind's class devices has failed, their absence says nothing about
+  // the driver.
   const promised = component.promised
     .filter(({ kind }) => !kept.has(kind) && !unknown.has(kind))
     .map((promise): Finding => ({
       ...component.self,
       matchedBy: 'class',
       ...promise,
-      part: promise.kind,
+      functionKey: promise.kind,
     }));
   const functions = [...major, ...promised];
 
@@ -142,30 +142,34 @@ function foldComponent(
   const identity = identify({ ...component.evidence, hasInput }, rules);
   if (identity) return applyIdentity(component.self, identity, functions);
   if (functions.length > 0) return functions;
-  if (parts.length > 0) return partFindings(component, parts);
+  if (classDevices.length > 0) return classFindings(component, classDevices);
   return component.onlyIfRecognised || component.promised.length > 0 ? [] : [component.self];
 }
 
-/** `unknown` holds the kinds whose parts could not all be read. */
+/** `unknown` holds the kinds whose class devices could not all be read. */
 export function fold(
   components: readonly Component[],
-  parts: readonly Part[],
+  classDevices: readonly ClassDevice[],
   rules: readonly Rule[],
   unknown: ReadonlySet<Kind>,
 ): Finding[] {
   const byPath = new Map(components.map((component) => [component.path, component]));
   const standIns = new Map<string, Component>();
-  const partsOf = new Map<Component, Part[]>(components.map((component) => [component, []]));
-  for (const part of parts) {
-    let component = componentOf(part, byPath);
+  const classDevicesOf = new Map<Component, ClassDevice[]>(
+    components.map((component) => [component, []]),
+  );
+  for (const classDevice of classDevices) {
+    let component = componentOf(classDevice, byPath);
     if (!component) {
-      const standIn = standInComponent(part);
+      const standIn = standInComponent(classDevice);
       component = standIns.get(standIn.path) ?? standIn;
       standIns.set(standIn.path, component);
     }
-    const own = partsOf.get(component) ?? [];
-    own.push(part);
-    partsOf.set(component, own);
+    const own = classDevicesOf.get(component) ?? [];
+    own.push(classDevice);
+    classDevicesOf.set(component, own);
   }
-  return [...partsOf].flatMap(([component, own]) => foldComponent(component, own, rules, unknown));
+  return [...classDevicesOf].flatMap(([component, own]) =>
+    foldComponent(component, own, rules, unknown),
+  );
 }

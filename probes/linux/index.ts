@@ -9,7 +9,7 @@ import { embedded } from './buses/embedded.js';
 import { fold } from './fold.js';
 import { hostProbe } from './host.js';
 import { input } from './classes/input.js';
-import { type Component, isOnUsb, type Part, type SysfsProbe } from './model.js';
+import { type Component, isOnUsb, type ClassDevice, type SysfsProbe } from './model.js';
 import { network } from './classes/network.js';
 import { NodeMemory } from './sysfs/node-memory.js';
 import { pci } from './buses/pci.js';
@@ -69,11 +69,11 @@ export function linuxPlatform(sysroot: string | undefined): Platform {
 }
 
 /**
- * A part whose component could not be read would get another id than it had, and so look like a
- * second device.
+ * A class device whose component could not be read would get another id than it had, and so look
+ * like a second device.
  */
 function hasLostItsComponent(
-  { source }: Part,
+  { source }: ClassDevice,
   components: readonly Component[],
   failed: ReadonlySet<string>,
 ): boolean {
@@ -113,11 +113,11 @@ export const interpreter: Interpreter = {
       readings.filter(({ status }) => status === 'failed').map(({ name }) => name),
     );
     const components = PROBES.flatMap((probe) => probe.components?.(nodesOf(probe)) ?? []);
-    const parts = PROBES.flatMap((probe) => probe.parts?.(nodesOf(probe)) ?? []).filter(
-      (part) => !hasLostItsComponent(part, components, failed),
-    );
+    const classDevices = PROBES.flatMap(
+      (probe) => probe.classDevices?.(nodesOf(probe)) ?? [],
+    ).filter((classDevice) => !hasLostItsComponent(classDevice, components, failed));
     const unknown = new Set(
-      PROBES.flatMap((probe) => (probe.parts && failed.has(probe.name) ? probe.kinds : [])),
+      PROBES.flatMap((probe) => (probe.classDevices && failed.has(probe.name) ? probe.kinds : [])),
     );
     // A recording lacks the probes that are newer than it is.
     const probesThatRan = PROBES.filter((probe) =>
@@ -126,7 +126,7 @@ export const interpreter: Interpreter = {
     return {
       ...describeHost(factsOf<HostFacts>(readings, 'host'), builtInMacs(readings)),
       covered: probesThatRan.flatMap(({ kinds, covers }) => covers ?? kinds),
-      findings: fold(components, parts, rules, unknown),
+      findings: fold(components, classDevices, rules, unknown),
     };
   },
 };

@@ -1,4 +1,5 @@
-// Linux shows hardware on a bus (a component), and what drivers make of it in a class (its parts).
+// Linux shows hardware on a bus (a component), and what drivers make of it in a class (its class
+// devices).
 import type { Kind } from '../../inventory/kinds.js';
 import type { Evidence } from '../classify/identify.js';
 import type { Finding } from '../finding.js';
@@ -10,22 +11,22 @@ export interface Component {
   readonly self: Finding;
   readonly evidence: Evidence;
   /**
-   * The functions that its class codes promise. Each is listed unless a part of its kind stands for
-   * it.
+   * The functions that its class codes promise. Each is listed unless a class device of its kind
+   * stands for it.
    */
   readonly promised: readonly (Pick<Finding, 'kind' | 'status'> & Partial<Finding>)[];
   /** Listed only if it is recognised: most firmware-described nodes are no device to a person. */
   readonly onlyIfRecognised?: boolean;
 }
 
-export interface Part {
+export interface ClassDevice {
   readonly source: SysNode;
-  /** Parts of one piece of hardware with the same key are one function. */
+  /** Class devices of one piece of hardware with the same key are one function. */
   readonly key: string;
   readonly facts: Pick<Finding, 'kind'> & Partial<Finding>;
   /** Used when neither `facts` nor the component has a name. */
   readonly fallbackName?: string;
-  /** A promise of another kind that this part keeps. */
+  /** A promise of another kind that this class device keeps. */
   readonly keeps?: Kind;
   /** A button or the like, which is not listed beside another function of the same hardware. */
   readonly minor?: boolean;
@@ -39,7 +40,7 @@ export interface SysfsProbe {
   readonly covers?: readonly Kind[];
   readonly listings: readonly Listing[];
   components?(nodes: readonly SysNode[]): Component[];
-  parts?(nodes: readonly SysNode[]): Part[];
+  classDevices?(nodes: readonly SysNode[]): ClassDevice[];
 }
 
 export const NO_DRIVER = { status: 'no-driver', problem: 'No driver is bound to it.' } as const;

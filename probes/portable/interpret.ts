@@ -3,7 +3,7 @@ import type { Kind } from '../../inventory/kinds.js';
 import { applyIdentity } from '../classify/apply-identity.js';
 import { usbInterfaceKind } from '../classify/class-codes.js';
 import { identify, type Rule } from '../classify/identify.js';
-import { type Finding, WHOLE_PART } from '../finding.js';
+import { type Finding, WHOLE_COMPONENT } from '../finding.js';
 import { describeHost, type HostFacts } from '../host-facts.js';
 import { factsOf, type Interpreter } from '../probe.js';
 import type { PortableDevice } from './facts.js';
@@ -58,12 +58,12 @@ function usbFindings(
     status: 'ok',
     bus: 'usb',
     place: facts.location ?? '',
-    part: WHOLE_PART,
+    functionKey: WHOLE_COMPONENT,
   };
   const kinds = [...new Set(interfaces.flatMap((code) => usbInterfaceKind(code) ?? []))];
   const functions = kinds
     .filter((kind) => !PROBED_KINDS.includes(kind))
-    .map((kind): Finding => ({ ...whole, kind, matchedBy: 'class', part: kind }));
+    .map((kind): Finding => ({ ...whole, kind, matchedBy: 'class', functionKey: kind }));
   const identity = identify({ ...facts, bus: 'usb', interfaces, labels: [facts.name] }, rules);
   if (identity) return applyIdentity(whole, identity, functions);
   return kinds.length > 0 || hasPort ? functions : [whole];
@@ -88,7 +88,7 @@ function probedFinding(kind: Kind, device: PortableDevice): Finding {
     status: 'ok',
     bus: busOf(device),
     place: node ?? facts.name ?? '',
-    part: `${kind} ${direction ?? ''}`,
+    functionKey: `${kind} ${direction ?? ''}`,
   };
 }
 

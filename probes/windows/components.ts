@@ -46,11 +46,11 @@ export function groupNodes(nodes: readonly WindowsNode[]): WindowsComponent[] {
     // What hangs on a Bluetooth adapter is another device, at the far end of a link.
     if (!parent || (busOf(node) === 'bluetooth' && busOf(parent) !== 'bluetooth')) return node;
     const above = rootOf(parent, depth + 1);
-    const isPart =
+    const belongsAbove =
       busOf(above) === 'usb' ||
       enumeratorOf(node) === 'HID' ||
       parent.classGuid === CLASS_GUIDS.BIOMETRIC;
-    return isPart ? above : node;
+    return belongsAbove ? above : node;
   };
 
   const components = new Map<WindowsNode, WindowsNode[]>();

@@ -103,11 +103,11 @@ export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
   const role = audioRole(endpoint);
   // Windows numbers the second of two like-named devices, "(2- USB Audio)", in the order in which
   // it met them.
-  const part = `audio ${audio.direction} ${name?.replace(/\(\d+- /, '(')}`;
+  const functionKey = `audio ${audio.direction} ${name?.replace(/\(\d+- /, '(')}`;
   const bus = isRemoteEndpoint(endpoint) ? ('software' as const) : ('other' as const);
   const hardware = owner
-    ? describe(owner.component, owner.node, 'audio', part)
-    : { bus, place: endpointId ?? '', part };
+    ? describe(owner.component, owner.node, 'audio', functionKey)
+    : { bus, place: endpointId ?? '', functionKey };
   return {
     ...hardware,
     kind: 'audio',

@@ -6,7 +6,7 @@ import { applyIdentity } from '../classify/apply-identity.js';
 import { identify, type Rule } from '../classify/identify.js';
 import { READER_AND_TOUCH_VENDORS } from '../classify/reader-ids.js';
 import { isSerialBridge } from '../classify/serial-bridges.js';
-import { type Finding, WHOLE_PART } from '../finding.js';
+import { type Finding, WHOLE_COMPONENT } from '../finding.js';
 import type { WindowsNode } from './facts.js';
 import { busOf, channelOf, modelIds, usbClassCode, usbSerial } from './ids.js';
 import { comPortOf, nodeKind } from './node-kind.js';
@@ -40,7 +40,7 @@ export function describe(
   { root, nodes }: WindowsComponent,
   node: WindowsNode,
   kind: Kind,
-  part: string,
+  functionKey: string,
 ): Finding {
   const others = nodes.flatMap(({ classGuid }) =>
     classGuid && classGuid !== node.classGuid ? classGuid : [],
@@ -73,12 +73,12 @@ export function describe(
     containerId: node.containerId,
     port: port === undefined ? undefined : { path: port },
     place: root.locationPath ?? root.instanceId.toUpperCase(),
-    part,
+    functionKey,
   };
 }
 
 function functionsOf(component: WindowsComponent): Finding[] {
-  const byPart = new Map<string, Finding>();
+  const byKey = new Map<string, Finding>();
   const ordinals = new Map<string, number>();
   for (const node of component.nodes) {
     const kind = nodeKind(node);
@@ -86,11 +86,14 @@ function functionsOf(component: WindowsComponent): Finding[] {
     const slot = ONE_PER_COMPONENT.includes(kind) ? kind : `${kind} ${channelOf(node) ?? ''}`;
     const ordinal = slot === kind ? 0 : (ordinals.get(slot) ?? 0);
     ordinals.set(slot, ordinal + 1);
-    const part = `${slot} ${ordinal}`;
-    if (!byPart.has(part))
-      byPart.set(part, { ...describe(component, node, kind, part), matchedBy: 'class' });
+    const functionKey = `${slot} ${ordinal}`;
+    if (!byKey.has(functionKey))
+      byKey.set(functionKey, {
+        ...describe(component, node, kind, functionKey),
+        matchedBy: 'class',
+      });
   }
-  const functions = [...byPart.values()];
+  const functions = [...byKey.values()];
   // A class that one of the component's other functions has is not this one's.
   const taken = new Set(functions.map(({ classGuid }) => classGuid));
   const inputRoles = mergeRoles(
@@ -127,7 +130,7 @@ export function foldComponent(
   ]
     .map(troubleOf)
     .find(Boolean);
-  const whole = { ...describe(component, main, 'system', WHOLE_PART), ...trouble };
+  const whole = { ...describe(component, main, 'system', WHOLE_COMPONENT), ...trouble };
 
   const isBiometric = main.classGuid === CLASS_GUIDS.BIOMETRIC;
   const evidence = {

@@ -45,7 +45,7 @@ function portFinding({ portName, device }: MappedPort): Finding {
     matchedBy: 'class',
     port: { path: portName },
     place: portName,
-    part: 'serial',
+    functionKey: 'serial',
   };
 }
 

@@ -38,7 +38,7 @@ export function builtInFormat(id: number): string {
   return BUILT_IN[id] ?? '?';
 }
 
-/** The part for positive numbers, without colours, locales and padding. */
+/** The section for positive numbers, without colours, locales and padding. */
 function plainFormat(format: string): string {
   return format
     .slice(0, MAX_FORMAT_LENGTH)
@@ -55,7 +55,7 @@ function unquote(literals: string): string {
 
 function withDigits(value: number, digits: string): string {
   const [whole = '', fraction = ''] = digits.split('.');
-  const zeros = (part: string): number => part.replace(/[^0]/g, '').length;
+  const zeros = (digits: string): number => digits.replace(/[^0]/g, '').length;
   const [left = '', right = ''] = value.toFixed(Math.min(fraction.length, 20)).split('.');
   const decimals = right.replace(/0+$/, '').padEnd(zeros(fraction), '0');
   return left.padStart(zeros(whole), '0') + (decimals && `.${decimals}`);

@@ -61,8 +61,8 @@ function relationships(targets: readonly (readonly [type: string, target: string
   return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${list.join('')}</Relationships>`;
 }
 
-/** The parts that list the sheets, by their paths. */
-function otherParts(name: string, sheetCount: number): Record<string, string> {
+/** The ZIP members that list the sheets, by their paths. */
+function otherMembers(name: string, sheetCount: number): Record<string, string> {
   const numbers = Array.from({ length: sheetCount }, (_, index) => index + 1);
   const sheets = numbers.map(
     (n) => `<sheet name="${escape(n > 1 ? `${name} ${n}` : name)}" sheetId="${n}" r:id="r${n}"/>`,
@@ -73,7 +73,8 @@ function otherParts(name: string, sheetCount: number): Record<string, string> {
     ...numbers.map((n) => [`worksheets/sheet${n}`, 'worksheet']),
   ];
   const overrides = types.map(
-    ([part, type]) => `<Override PartName="/xl/${part}.xml" ContentType="${CONTENT}.${type}+xml"/>`,
+    ([member, type]) =>
+      `<Override PartName="/xl/${member}.xml" ContentType="${CONTENT}.${type}+xml"/>`,
   );
   const relationshipType =
     '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>';
@@ -101,10 +102,10 @@ export async function* xlsxChunks(
     ready.push(chunk);
   });
   const open = (path: string, text: string): ZipDeflate => {
-    const part = new ZipDeflate(path, { level: 3 });
-    zip.add(part);
-    part.push(Buffer.from(text));
-    return part;
+    const member = new ZipDeflate(path, { level: 3 });
+    zip.add(member);
+    member.push(Buffer.from(text));
+    return member;
   };
   const sheetEnd = Buffer.from('</sheetData></worksheet>');
 
@@ -125,7 +126,7 @@ export async function* xlsxChunks(
     yield* ready.splice(0);
   }
   sheet.push(sheetEnd, true);
-  for (const [path, xml] of Object.entries(otherParts(name, sheetCount)))
+  for (const [path, xml] of Object.entries(otherMembers(name, sheetCount)))
     open(path, XML + xml).push(new Uint8Array(), true);
   zip.end();
   yield* ready;

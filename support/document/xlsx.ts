@@ -12,7 +12,7 @@ const WANTED =
   /^xl\/(workbook\.xml|_rels\/workbook\.xml\.rels|sharedStrings\.xml|styles\.xml|worksheets\/[^/]+\.xml)$/i;
 
 function unpack(bytes: Uint8Array, file: string): Map<string, string> {
-  const parts = new Map<string, string>();
+  const members = new Map<string, string>();
   let unpacked = 0;
   let problem: Error | undefined;
   const unzip = new Unzip((entry) => {
@@ -30,7 +30,7 @@ function unpack(bytes: Uint8Array, file: string): Map<string, string> {
           `${file} unpacks to more than the limit of ${MAX_UNPACKED / 2 ** 20} MiB.`,
         );
       else text += decoder.decode(chunk, { stream: !last });
-      if (last) parts.set(entry.name.toLowerCase(), text);
+      if (last) members.set(entry.name.toLowerCase(), text);
     };
     entry.start();
   });
@@ -38,7 +38,7 @@ function unpack(bytes: Uint8Array, file: string): Map<string, string> {
   for (let at = 0; at < bytes.length && !problem; at += 4096)
     unzip.push(bytes.subarray(at, at + 4096), at + 4096 >= bytes.length);
   if (problem) throw problem;
-  return parts;
+  return members;
 }
 
 function sharedStrings(xml: string | undefined): Pick<Workbook, 'strings' | 'struckStrings'> {
@@ -83,26 +83,26 @@ export function parseXlsx(bytes: Uint8Array, file: string): Sheet[] {
   if (Buffer.from(bytes.subarray(0, 200)).includes('application/vnd.oasis.opendocument'))
     throw new InputError(`${file} is an OpenDocument file. Save it as .xlsx or .csv.`);
   try {
-    const parts = unpack(bytes, file);
+    const members = unpack(bytes, file);
     const targets = new Map<string | undefined, string>();
-    walk(parts.get('xl/_rels/workbook.xml.rels'), (_, { Id, Target = '' }) =>
+    walk(members.get('xl/_rels/workbook.xml.rels'), (_, { Id, Target = '' }) =>
       targets.set(Id, `xl/${Target.toLowerCase().replace(/^\/xl\//, '')}`),
     );
     const workbook: Workbook = {
-      ...sharedStrings(parts.get('xl/sharedstrings.xml')),
-      styles: readStyles(parts.get('xl/styles.xml')),
-      awaitsCalculation: awaitsCalculation(parts.get('xl/workbook.xml')),
+      ...sharedStrings(members.get('xl/sharedstrings.xml')),
+      styles: readStyles(members.get('xl/styles.xml')),
+      awaitsCalculation: awaitsCalculation(members.get('xl/workbook.xml')),
       mergedCells: 0,
     };
     const sheets: Sheet[] = [];
-    walk(parts.get('xl/workbook.xml'), (path, attributes) => {
+    walk(members.get('xl/workbook.xml'), (path, attributes) => {
       if (!path.endsWith('/sheets/sheet')) return;
       const { name = '', state = 'visible' } = attributes;
-      const part =
+      const member =
         targets.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]) ?? '';
-      const xml = parts.get(part);
-      parts.delete(part);
-      if (xml === undefined && part.startsWith('xl/worksheets/'))
+      const xml = members.get(member);
+      members.delete(member);
+      if (xml === undefined && member.startsWith('xl/worksheets/'))
         throw new Error('a sheet is missing');
       if (!xml) return;
       const hidden = state !== 'visible';

@@ -1,6 +1,6 @@
 // Devices that firmware describes: on SPI, I2C or a UART, or behind an embedded controller.
 import type { Bus } from '../../../inventory/device.js';
-import { WHOLE_PART } from '../../finding.js';
+import { WHOLE_COMPONENT } from '../../finding.js';
 import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
 import type { Listing, NodeReader, SysNode } from '../sysfs/sysfs.js';
 
@@ -57,7 +57,7 @@ function toComponent(node: SysNode, hardwareIds: string[]): Component {
       driverVersion,
       location: node.name,
       place: stablePath(node.path),
-      part: WHOLE_PART,
+      functionKey: WHOLE_COMPONENT,
     },
   };
 }

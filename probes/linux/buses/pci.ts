@@ -1,6 +1,6 @@
 import type { Kind } from '../../../inventory/kinds.js';
 import { pciKind } from '../../classify/class-codes.js';
-import { type Finding, WHOLE_PART } from '../../finding.js';
+import { type Finding, WHOLE_COMPONENT } from '../../finding.js';
 import { idDatabase } from '../sysfs/id-database.js';
 import { NO_DRIVER, type SysfsProbe, type Component } from '../model.js';
 import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
@@ -46,7 +46,7 @@ function toComponent({ path, name, attrs, carrier }: SysNode): Component {
       driver: carrier?.driver,
       driverVersion: carrier?.driverVersion,
       place: path,
-      part: WHOLE_PART,
+      functionKey: WHOLE_COMPONENT,
     },
   };
 }

@@ -2,7 +2,7 @@ import { type Kind, KINDS } from '../../../inventory/kinds.js';
 import { usbInterfaceKind } from '../../classify/class-codes.js';
 import { isSerialBridge } from '../../classify/serial-bridges.js';
 import { parseInterfaces } from '../../classify/usb-descriptors.js';
-import { type Finding, WHOLE_PART } from '../../finding.js';
+import { type Finding, WHOLE_COMPONENT } from '../../finding.js';
 import { realText } from '../../placeholders.js';
 import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
@@ -132,7 +132,7 @@ function toComponent(
       driverVersion: carrier?.driverVersion,
       // One controller has a USB 2 and a USB 3 root hub, whose port numbers overlap.
       place: `${stablePath(node.path)} ${rootHub?.attrs.productId ?? ''}`,
-      part: WHOLE_PART,
+      functionKey: WHOLE_COMPONENT,
     },
   };
 }

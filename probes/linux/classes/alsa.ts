@@ -1,4 +1,4 @@
-import { isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 
 /** A card is one function for each direction that it has a PCM stream in. */
 export const alsa: SysfsProbe = {
@@ -11,8 +11,8 @@ export const alsa: SysfsProbe = {
       read: (node) => node.want('id'),
     },
   ],
-  parts: (nodes) =>
-    nodes.flatMap((source): Part[] => {
+  classDevices: (nodes) =>
+    nodes.flatMap((source): ClassDevice[] => {
       const [, card, stream] = /^pcmC(\d+)D\d+([cp])$/.exec(source.name) ?? [];
       if (!stream) return [];
       const direction = stream === 'c' ? 'input' : 'output';

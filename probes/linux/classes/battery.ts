@@ -12,7 +12,7 @@ export const battery: SysfsProbe = {
       }),
     },
   ],
-  parts: (nodes) =>
+  classDevices: (nodes) =>
     nodes
       // An empty bay is listed too, and so is the cell of a wireless mouse or pen.
       .filter(

@@ -1,4 +1,4 @@
-import { isOnUsb, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { isOnUsb, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const SCSI_TYPE_ROM = '5';
@@ -34,7 +34,7 @@ function read(node: NodeReader): SysNode['attrs'] | undefined {
   return attrs;
 }
 
-function toPart(source: SysNode): Part {
+function toClassDevice(source: SysNode): ClassDevice {
   const { attrs } = source;
   const optical = attrs['device/type'] === SCSI_TYPE_ROM || /^sr\d+$/.test(source.name);
   const vendor = attrs['device/vendor']?.replace(/^(ATA|0x[\da-f]+)$/, '');
@@ -79,5 +79,5 @@ export const block: SysfsProbe = {
       read,
     },
   ],
-  parts: (nodes) => nodes.map(toPart),
+  classDevices: (nodes) => nodes.map(toClassDevice),
 };

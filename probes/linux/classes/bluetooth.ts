@@ -11,6 +11,6 @@ export const bluetooth: SysfsProbe = {
       read: () => ({}),
     },
   ],
-  parts: (nodes) =>
+  classDevices: (nodes) =>
     nodes.map((source) => ({ source, key: '', facts: { kind: 'bluetooth', node: source.name } })),
 };

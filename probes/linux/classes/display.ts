@@ -1,4 +1,4 @@
-import { isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
 
 /**
@@ -26,9 +26,9 @@ function modelOf(edidHex = ''): string | undefined {
  * The displays are the connected screens. Their adapter is listed apart, so that it cannot stand in
  * for a loose panel.
  */
-function toParts(source: SysNode): Part[] {
+function toClassDevices(source: SysNode): ClassDevice[] {
   const connector = source.name.replace(/^card\d+-/, '');
-  const adapter: Part = {
+  const adapter: ClassDevice = {
     source,
     key: '',
     fallbackName: 'Graphics adapter',
@@ -64,5 +64,5 @@ export const display: SysfsProbe = {
       read: (node) => ({ ...node.need('status'), model: modelOf(node.hex('edid')) }),
     },
   ],
-  parts: (nodes) => nodes.filter((node) => !isBootFrameBuffer(node)).flatMap(toParts),
+  classDevices: (nodes) => nodes.filter((node) => !isBootFrameBuffer(node)).flatMap(toClassDevices),
 };

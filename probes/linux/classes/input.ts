@@ -1,6 +1,6 @@
 import type { Bus } from '../../../inventory/device.js';
 import { inputRole, pointsOrTypes } from './input-role.js';
-import { isOnUsb, type Part, type SysfsProbe } from '../model.js';
+import { isOnUsb, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
 
 // linux/input.h
@@ -12,7 +12,7 @@ const OWN_BUSES: Readonly<Record<string, Bus>> = { [BUS_I2C]: 'i2c', [BUS_BLUETO
 /** A remote-control receiver declares keys and motion for whatever remote it may one day hear. */
 const REMOTE_CONTROL = /\/rc\/rc\d+\//;
 
-function toPart(source: SysNode): Part {
+function toClassDevice(source: SysNode): ClassDevice {
   const {
     name,
     'id/bustype': bus,
@@ -52,5 +52,6 @@ export const input: SysfsProbe = {
       }),
     },
   ],
-  parts: (nodes) => nodes.filter(({ attrs }) => attrs['id/bustype'] !== BUS_CEC).map(toPart),
+  classDevices: (nodes) =>
+    nodes.filter(({ attrs }) => attrs['id/bustype'] !== BUS_CEC).map(toClassDevice),
 };

@@ -1,4 +1,4 @@
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { interfaceOf, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 const ARPHRD_INFINIBAND = '32';
@@ -14,7 +14,7 @@ function isSocket(node: NodeReader): boolean {
   return !isRadio && type !== ARPHRD_INFINIBAND;
 }
 
-function toParts(nodes: readonly SysNode[]): Part[] {
+function toClassDevices(nodes: readonly SysNode[]): ClassDevice[] {
   const taken = new Set<string>();
   return nodes.map((source) => {
     const port = `${interfaceOf(source.path) ?? ''}.${source.attrs.dev_port ?? 0}`;
@@ -40,5 +40,5 @@ export const network: SysfsProbe = {
       }),
     },
   ],
-  parts: toParts,
+  classDevices: toClassDevices,
 };

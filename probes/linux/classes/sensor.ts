@@ -10,7 +10,7 @@ export const sensor: SysfsProbe = {
       read: (node) => node.want('name'),
     },
   ],
-  parts: (nodes) =>
+  classDevices: (nodes) =>
     nodes.map((source) => ({
       source,
       key: source.attrs.name ?? '',

@@ -6,7 +6,7 @@ export const tpm: SysfsProbe = {
   listings: [
     { directory: 'class/tpm', wanted: isPhysical, read: (node) => node.want('tpm_version_major') },
   ],
-  parts: (nodes) =>
+  classDevices: (nodes) =>
     nodes.map((source) => ({
       source,
       key: '',

@@ -1,5 +1,5 @@
 import { DENIED } from '../sysfs/files.js';
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { interfaceOf, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
 
 /**
@@ -19,7 +19,7 @@ function hasHardware(node: NodeReader): boolean {
   return !node.path.startsWith(UNDESCRIBED_PORTS) || node.has('rx_trig_bytes');
 }
 
-function toPart(source: SysNode): Part {
+function toClassDevice(source: SysNode): ClassDevice {
   const usbInterface = interfaceOf(source.path);
   return {
     source,
@@ -43,5 +43,5 @@ export const tty: SysfsProbe = {
         hasHardware(node) ? node.fixed('', () => node.want('device/port_number')) : undefined,
     },
   ],
-  parts: (nodes) => nodes.map(toPart),
+  classDevices: (nodes) => nodes.map(toClassDevice),
 };

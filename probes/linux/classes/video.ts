@@ -1,4 +1,4 @@
-import { interfaceOf, isPhysical, type Part, type SysfsProbe } from '../model.js';
+import { interfaceOf, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { SysNode } from '../sysfs/sysfs.js';
 
 // V4L2 holds much besides cameras, and sysfs tells them apart only by the names of the node and its
@@ -40,7 +40,7 @@ function isCamera({ path, attrs, carrier }: SysNode, hasSensor: boolean): boolea
  * One camera has several nodes, for frames and for metadata. A colour and an infrared one are two
  * USB interfaces.
  */
-function videoPart(source: SysNode, hasSensor: boolean): Part {
+function fromVideo(source: SysNode, hasSensor: boolean): ClassDevice {
   return {
     source,
     key: interfaceOf(source.path) ?? '',
@@ -51,15 +51,15 @@ function videoPart(source: SysNode, hasSensor: boolean): Part {
 }
 
 /** A sensor's sub-device is named for its model and its address: `imx219 10-0010`. */
-function sensorPart(source: SysNode): Part {
+function fromSensor(source: SysNode): ClassDevice {
   const name = source.attrs.name?.split(' ')[0];
   return { source, key: '', facts: { kind: 'camera', name, node: `/dev/${source.name}` } };
 }
 
-function toParts(nodes: readonly SysNode[]): Part[] {
+function toClassDevices(nodes: readonly SysNode[]): ClassDevice[] {
   const sensors = nodes.filter(isSensor);
   const videos = nodes.filter((node) => !isSubdevice(node));
-  return [...videos.map((node) => videoPart(node, sensors.length > 0)), ...sensors.map(sensorPart)];
+  return [...videos.map((node) => fromVideo(node, sensors.length > 0)), ...sensors.map(fromSensor)];
 }
 
 export const video: SysfsProbe = {
@@ -72,5 +72,5 @@ export const video: SysfsProbe = {
       read: (node) => node.want('name'),
     },
   ],
-  parts: toParts,
+  classDevices: toClassDevices,
 };
