@@ -6,7 +6,7 @@ import {
   fieldsOf,
   itemsOf,
   keysOf,
-  type Node,
+  type Fragment,
   valueOf,
   valuesOf,
 } from '../support/document/tree.js';
@@ -32,10 +32,10 @@ const RULE = {
   namePattern: plainText,
 };
 
-function readRule(node: Node): Rule {
-  const { kind, ...conditions } = valuesOf(fieldsOf(node, keysOf(RULE), 'A rule'), RULE);
+function readRule(fragment: Fragment): Rule {
+  const { kind, ...conditions } = valuesOf(fieldsOf(fragment, keysOf(RULE), 'A rule'), RULE);
   if (!kind || Object.keys(conditions).length === 0)
-    fail(node, 'a rule needs a kind and at least one condition, such as vendorId.');
+    fail(fragment, 'a rule needs a kind and at least one condition, such as vendorId.');
   return { kind, ...conditions };
 }
 
@@ -56,10 +56,10 @@ export function readConfigFile(file: string): FileSettings {
   const settings: Record<string, unknown> = { rules: itemsOf(rules).map(readRule) };
   for (const key of keys) {
     const option: Option = OPTIONS[key];
-    const node = fields[key];
-    const read = (item: Node): unknown =>
+    const fragment = fields[key];
+    const read = (item: Fragment): unknown =>
       valueOf(item, key, option.isPath ? (path) => resolve(dirname(file), path) : option.parse);
-    if (node) settings[key] = option.repeats ? itemsOf(node).map(read) : read(node);
+    if (fragment) settings[key] = option.repeats ? itemsOf(fragment).map(read) : read(fragment);
   }
   return settings;
 }

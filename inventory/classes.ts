@@ -45,8 +45,8 @@ export const CLASS_KINDS: Readonly<Record<string, Kind | undefined>> = {
 
 /**
  * A device without a class of its own, as on Linux or without a driver, is in the class of its
- * kind. Windows Hello's software nodes are in the Biometric class on machines that have no sensor
- * at all, so they never count for it.
+ * kind. Windows Hello's software devnodes are in the Biometric class on machines that have no
+ * sensor at all, so they never count for it.
  */
 export function inClass(device: Device, guid: string): boolean {
   if (guid === CLASS_GUIDS.BIOMETRIC)

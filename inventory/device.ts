@@ -103,7 +103,7 @@ export interface Device {
   readonly class?: string;
   /** Lower case, without braces. */
   readonly classGuid?: string;
-  /** The setup classes of the other Windows nodes that were folded into this device. */
+  /** The setup classes of the other Windows devnodes that were folded into this device. */
   readonly otherClassGuids?: readonly string[];
   readonly instanceId?: string;
   readonly hardwareIds?: readonly string[];

@@ -1,28 +1,28 @@
 import type { Device } from './device.js';
 
 /**
- * The end of a class node's sysfs path. An NVMe disk lies under its controller, and a connector
+ * The end of a class device's sysfs path. An NVMe disk lies under its controller, and a connector
  * under its card.
  */
-const CLASS_NODE =
+const CLASS_DEVICE =
   /\/(?:tty|block|nvme\d+|power_supply|net|video4linux|bluetooth|tpm|sound|drm\/card\d+)\/([^/]+)$/;
 
 /** The name in the form that `node` and `port.path` have, without `/dev/`. */
-function classNodeName(path: string): string | undefined {
-  return CLASS_NODE.exec(path)?.[1]
+function classDeviceName(path: string): string | undefined {
+  return CLASS_DEVICE.exec(path)?.[1]
     ?.replace(/^card(\d+)$/, 'hw:$1')
     .replace(/^card\d+-/, '')
     .replace(/^(nvme\d+)c\d+/, '$1')
     .replaceAll('!', '/');
 }
 
-function isSysfsNodeOf({ bus, location, node, port }: Device, path: string): boolean {
+function isKobjectOf({ bus, location, node, port }: Device, path: string): boolean {
   if (path.slice(path.lastIndexOf('/') + 1) === location) return true;
-  // A USB device's class nodes also go when a program claims it through libusb, with the cable
+  // A USB device's class devices also go when a program claims it through libusb, with the cable
   // still in.
   if (bus === 'usb') return false;
   const ownName = (port?.path ?? node)?.replace(/^\/dev\//, '');
-  return ownName !== undefined && ownName === classNodeName(path);
+  return ownName !== undefined && ownName === classDeviceName(path);
 }
 
 /**
@@ -32,6 +32,6 @@ function isSysfsNodeOf({ bus, location, node, port }: Device, path: string): boo
  */
 export function isRemovalOf(device: Device, removed: string): boolean {
   const { instanceId, parent } = device;
-  if (instanceId === undefined) return isSysfsNodeOf(device, removed);
+  if (instanceId === undefined) return isKobjectOf(device, removed);
   return [instanceId, parent].some((id) => id?.toUpperCase() === removed.toUpperCase());
 }

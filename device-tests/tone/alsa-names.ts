@@ -25,7 +25,7 @@ export function streamsOf(listing: string, card: number, end: End): string[] {
   return [...new Set(likely)].map((line) => `hw:${card},${Number.parseInt(line.split('-')[1]!)}`);
 }
 
-interface ServerNode {
+interface ServerDevice {
   readonly name: string;
   readonly mute?: boolean;
   readonly properties?: Readonly<Record<string, string>>;
@@ -42,7 +42,7 @@ export interface ServerStream {
  * server's default would not do: it may be another microphone, or a monitor of the speaker.
  */
 export function serverStreamOf(json: string, stream: string): ServerStream | undefined {
-  const node = (JSON.parse(json) as ServerNode[]).find(
+  const served = (JSON.parse(json) as ServerDevice[]).find(
     ({ name, properties = {} }) =>
       `hw:${properties['alsa.card']},${properties['alsa.device']}` === stream &&
       properties['device.class'] !== 'monitor' &&
@@ -51,9 +51,9 @@ export function serverStreamOf(json: string, stream: string): ServerStream | und
       /^[\w.-]+$/.test(name),
   );
   return (
-    node && {
-      names: [`pulse:${node.name}`, `pipewire:NODE=${node.name}`],
-      muted: node.mute === true,
+    served && {
+      names: [`pulse:${served.name}`, `pipewire:NODE=${served.name}`],
+      muted: served.mute === true,
     }
   );
 }

@@ -44,17 +44,17 @@ export function isHeld(subject: Subject): boolean {
   );
 }
 
-/** Its USB node, if this user may not open that. */
-export function deniedNode(subject: Subject): string | undefined {
+/** Its USB device file, if this user may not open that. */
+export function deniedFile(subject: Subject): string | undefined {
   const usb = usbAddressOf(subject);
   if (!usb) return undefined;
   const numbers = [usb.bus, usb.address].map((number) => String(number).padStart(3, '0'));
-  const node = join(subject.sysroot ?? '/', 'dev/bus/usb', ...numbers);
+  const deviceFile = join(subject.sysroot ?? '/', 'dev/bus/usb', ...numbers);
   try {
-    accessSync(node, constants.R_OK | constants.W_OK);
+    accessSync(deviceFile, constants.R_OK | constants.W_OK);
     return undefined;
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ENOENT' ? undefined : node;
+    return (error as NodeJS.ErrnoException).code === 'ENOENT' ? undefined : deviceFile;
   }
 }
 

@@ -3,7 +3,7 @@ import { messageOf } from '../../support/text.js';
 import type { DeviceTest, Outcome, TestContext } from '../device-test.js';
 import type * as Libfprint from './libfprint.js';
 import type { LibraryError, Reader } from './libfprint.js';
-import { deniedNode, findReader, isHeld, isOnlyReader } from './linux-reader.js';
+import { deniedFile, findReader, isHeld, isOnlyReader } from './linux-reader.js';
 import * as say from './outcomes.js';
 
 type Library = typeof Libfprint;
@@ -129,8 +129,8 @@ async function awaitTouch(
 export const run: DeviceTest = async (context) => {
   // Before libfprint lists the readers, which resets some of them.
   if (isHeld(context)) return HELD;
-  const node = deniedNode(context);
-  if (node) return denied(node);
+  const deviceFile = deniedFile(context);
+  if (deviceFile) return denied(deviceFile);
 
   let library: Library;
   try {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { decodeAnyText, UnsureEncoding } from '../../support/document/code-pages.js';
 import type { Notify } from '../../support/document/rows.js';
-import { fail, type Node, parseArgument } from '../../support/document/tree.js';
+import { fail, type Fragment, parseArgument } from '../../support/document/tree.js';
 import type { Doubt } from '../../support/document/typing.js';
 import { wholeNumber } from '../../support/document/values.js';
 import { kind } from '../values.js';
@@ -44,7 +44,11 @@ interface ParseOptions extends ReadingOptions {
 }
 
 /** A workbook has only `cells`, and YAML and JSON only `text`. */
-type Source = { readonly tree: Node; readonly text?: string; readonly cells?: readonly Cells[] };
+type Source = {
+  readonly tree: Fragment;
+  readonly text?: string;
+  readonly cells?: readonly Cells[];
+};
 
 /** Each format's library is loaded when a file needs it. */
 async function sourceOf(

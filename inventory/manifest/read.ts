@@ -1,6 +1,6 @@
 // From a document's tree to products. Whatever could loosen a check by accident is an error.
 import { type Keys, limitedItems, readFields } from '../../support/document/shape.js';
-import { fail, fieldsOf, keysOf, type Node, valueOf } from '../../support/document/tree.js';
+import { fail, fieldsOf, keysOf, type Fragment, valueOf } from '../../support/document/tree.js';
 import { wholeNumber } from '../../support/document/values.js';
 import type { Kind } from '../kinds.js';
 import { ROLE_FACTS } from '../roles.js';
@@ -22,19 +22,19 @@ import { LIMITS } from './limits.js';
 import type { Matcher, Product, Requirement, TestSettings } from './model.js';
 import { type DeviceTestName, devicesOfTest, testsTaking } from './tests.js';
 
-type NodesByKey = Partial<Record<string, Node>>;
+type FragmentsByKey = Partial<Record<string, Fragment>>;
 
 /** `- fingerprint` is short for `- kind: fingerprint`. */
-function rowFields(node: Node, keys: Keys): NodesByKey {
-  return node.type === 'text' && !/[:：]/.test(node.text)
-    ? { kind: node }
-    : fieldsOf(node, keysOf(keys), 'A requirement');
+function rowFields(fragment: Fragment, keys: Keys): FragmentsByKey {
+  return fragment.type === 'text' && !/[:：]/.test(fragment.text)
+    ? { kind: fragment }
+    : fieldsOf(fragment, keysOf(keys), 'A requirement');
 }
 
-function withImpliedKind(node: Node, matcher: Matcher): Matcher {
+function withImpliedKind(fragment: Fragment, matcher: Matcher): Matcher {
   if (Object.keys(matcher).length === 0)
     fail(
-      node,
+      fragment,
       'this row would match any device. Give a kind, ids or a namePattern; "name" is only a label.',
     );
   const { kind, baud, direction, role, minSize, maxSize } = matcher;
@@ -43,27 +43,27 @@ function withImpliedKind(node: Node, matcher: Matcher): Matcher {
   if (direction) kinds.add('audio');
   if (kinds.size > 1)
     fail(
-      node,
+      fragment,
       'no device can match this row: baud goes with the kind serial, and direction with audio.',
     );
   if (role) kinds.add(ROLE_FACTS[role].kind);
   if (role && kinds.size > 1)
     fail(
-      node,
+      fragment,
       `no device can match this row: the role ${role} goes with the kind ${ROLE_FACTS[role].kind}.`,
     );
   if ((minSize ?? maxSize) !== undefined) kinds.add('storage');
   if (kinds.size > 1)
-    fail(node, 'no device can match this row: minSize and maxSize go with the kind storage.');
+    fail(fragment, 'no device can match this row: minSize and maxSize go with the kind storage.');
   if ((minSize ?? 0) > (maxSize ?? Infinity))
-    fail(node, 'no device can match this row: minSize is more than maxSize.');
+    fail(fragment, 'no device can match this row: minSize is more than maxSize.');
   const [implied] = kinds;
   return implied ? { ...matcher, kind: implied } : matcher;
 }
 
-function readAlternatives(node: Node, fields: NodesByKey): Matcher[] {
+function readAlternatives(fragment: Fragment, fields: FragmentsByKey): Matcher[] {
   const shared = readFields(fields, MATCHER_FIELDS);
-  if (!fields.anyOf) return [withImpliedKind(node, shared)];
+  if (!fields.anyOf) return [withImpliedKind(fragment, shared)];
   const items = limitedItems(fields.anyOf, LIMITS.alternatives, 'alternatives');
   if (items.length === 0) fail(fields.anyOf, 'anyOf has no alternatives.');
   return items.map((item) => {
@@ -79,54 +79,54 @@ function readAlternatives(node: Node, fields: NodesByKey): Matcher[] {
   });
 }
 
-function readCounts(node: Node, fields: NodesByKey): Pick<Requirement, 'min' | 'max'> {
+function readCounts(fragment: Fragment, fields: FragmentsByKey): Pick<Requirement, 'min' | 'max'> {
   const { count: exact, min, max = exact, optional, ...unused } = readFields(fields, COUNT_FIELDS);
   unused satisfies Record<string, never>;
   if (exact !== undefined && (fields.min || fields.max))
-    fail(node, 'count is an exact number, so it does not go with min or max.');
-  if (optional && min) fail(node, 'an optional device has no min.');
+    fail(fragment, 'count is an exact number, so it does not go with min or max.');
+  if (optional && min) fail(fragment, 'an optional device has no min.');
   const least = optional ? 0 : (exact ?? min ?? Math.min(1, max ?? 1));
-  if (max !== undefined && least > max) fail(node, `min ${least} is more than max ${max}.`);
+  if (max !== undefined && least > max) fail(fragment, `min ${least} is more than max ${max}.`);
   return { min: least, max };
 }
 
 /** A test says which devices its row is about, as `baud` does. */
-function forTest(node: Node, test: DeviceTestName, matcher: Matcher): Matcher {
+function forTest(fragment: Fragment, test: DeviceTestName, matcher: Matcher): Matcher {
   const needed = devicesOfTest(test);
   const clash = keysOf(needed).find(
     (key) => matcher[key] !== undefined && matcher[key] !== needed[key],
   );
-  if (clash) fail(node, `the ${test} test needs a row whose ${clash} is ${needed[clash]}.`);
+  if (clash) fail(fragment, `the ${test} test needs a row whose ${clash} is ${needed[clash]}.`);
   if (needed.direction === 'input' && (matcher.role === 'speaker' || matcher.role === 'headphones'))
-    fail(node, `the ${test} test goes on the microphone's row. It tests the speaker too.`);
+    fail(fragment, `the ${test} test goes on the microphone's row. It tests the speaker too.`);
   return { ...matcher, ...needed };
 }
 
-function readTestSettings(node: Node, fields: NodesByKey): TestSettings {
+function readTestSettings(fragment: Fragment, fields: FragmentsByKey): TestSettings {
   const settings = readFields(fields, TEST_FIELDS);
   for (const key of keysOf(settings)) {
     const tests = testsTaking(key);
     if (!settings.test || !tests.includes(settings.test))
-      fail(node, `${key} goes with test: ${tests.join(' or ')}.`);
+      fail(fragment, `${key} goes with test: ${tests.join(' or ')}.`);
   }
   return settings;
 }
 
-function readRequirement(node: Node, forbidden: boolean): Requirement {
-  const fields = rowFields(node, forbidden ? FORBIDDEN_ROW_KEYS : REQUIRED_ROW_KEYS);
-  const settings = readTestSettings(node, fields);
-  const anyOf = readAlternatives(node, fields).map((matcher) =>
-    settings.test ? forTest(node, settings.test, matcher) : matcher,
+function readRequirement(fragment: Fragment, forbidden: boolean): Requirement {
+  const fields = rowFields(fragment, forbidden ? FORBIDDEN_ROW_KEYS : REQUIRED_ROW_KEYS);
+  const settings = readTestSettings(fragment, fields);
+  const anyOf = readAlternatives(fragment, fields).map((matcher) =>
+    settings.test ? forTest(fragment, settings.test, matcher) : matcher,
   );
   const { name = describeMatcher(anyOf), ...others } = readFields(fields, ROW_FIELDS);
-  const counts = forbidden ? { min: 0, max: 0 } : readCounts(node, fields);
+  const counts = forbidden ? { min: 0, max: 0 } : readCounts(fragment, fields);
   if (counts.max !== 0 && anyOf.some(({ status }) => status))
-    fail(node, 'a faulty device cannot be required. Put this row under "forbid".');
+    fail(fragment, 'a faulty device cannot be required. Put this row under "forbid".');
   return { name, ...others, ...settings, anyOf, ...counts };
 }
 
-function readProduct(fields: NodesByKey): Product {
-  const rows = (key: string): readonly Node[] =>
+function readProduct(fields: FragmentsByKey): Product {
+  const rows = (key: string): readonly Fragment[] =>
     limitedItems(fields[key], LIMITS.requirements, 'requirements');
   const models = fields.model ? PRODUCT_KEYS.model.read(fields.model, 'model') : [];
   return {
@@ -140,16 +140,16 @@ function readProduct(fields: NodesByKey): Product {
   };
 }
 
-function requiringSomething(node: Node, product: Product): Product {
+function requiringSomething(fragment: Fragment, product: Product): Product {
   if (product.requirements.some(({ min }) => min > 0)) return product;
   return fail(
-    node,
+    fragment,
     `${product.name ?? 'the manifest'} requires nothing, so any unit would pass. List its devices under "require".`,
   );
 }
 
-export function readProducts(root: Node): Product[] {
-  const top: NodesByKey =
+export function readProducts(root: Fragment): Product[] {
+  const top: FragmentsByKey =
     root.type === 'list' ? { require: root } : fieldsOf(root, keysOf(MANIFEST_KEYS), 'A manifest');
   if (top.version && valueOf(top.version, 'version', wholeNumber(1, 1000)) > FORMAT_VERSION)
     fail(
@@ -159,19 +159,19 @@ export function readProducts(root: Node): Product[] {
   const shared = readProduct(top);
   if (!top.products) return [requiringSomething(root, shared)];
   if (top.model) fail(top.model, 'with "products", each product has its own model.');
-  const nodes = limitedItems(top.products, LIMITS.products, 'products');
-  if (nodes.length === 0)
+  const fragments = limitedItems(top.products, LIMITS.products, 'products');
+  if (fragments.length === 0)
     fail(top.products, 'products is empty, so the manifest requires nothing.');
   const taken = new Set<string>();
-  return nodes.map((node) => {
-    const own = readProduct(fieldsOf(node, keysOf(PRODUCT_KEYS), 'A product'));
+  return fragments.map((fragment) => {
+    const own = readProduct(fieldsOf(fragment, keysOf(PRODUCT_KEYS), 'A product'));
     if (own.models.length === 0)
-      fail(node, 'this product needs a model, to tell which units it is for.');
+      fail(fragment, 'this product needs a model, to tell which units it is for.');
     for (const model of new Set(own.models.map((one) => one.toLowerCase()))) {
-      if (taken.has(model)) fail(node, `an earlier product has the model "${model}" too.`);
+      if (taken.has(model)) fail(fragment, `an earlier product has the model "${model}" too.`);
       taken.add(model);
     }
-    return requiringSomething(node, {
+    return requiringSomething(fragment, {
       ...shared,
       ...own,
       name: own.name ?? own.models[0],

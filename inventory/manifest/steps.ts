@@ -7,7 +7,7 @@ import {
   type ValuesOf,
   valueType,
 } from '../../support/document/shape.js';
-import { fail, fieldsOf, keysOf, type Node } from '../../support/document/tree.js';
+import { fail, fieldsOf, keysOf, type Fragment } from '../../support/document/tree.js';
 import { plainText, seconds } from '../../support/document/values.js';
 import { LIMITS } from './limits.js';
 
@@ -33,15 +33,15 @@ const STEP_FIELDS = {
 
 export type Step = ValuesOf<typeof STEP_FIELDS> & { readonly name: string };
 
-function readStep(node: Node): Step {
-  const step = readFields(fieldsOf(node, keysOf(STEP_FIELDS), 'A step'), STEP_FIELDS);
+function readStep(fragment: Fragment): Step {
+  const step = readFields(fieldsOf(fragment, keysOf(STEP_FIELDS), 'A step'), STEP_FIELDS);
   const { ask, command } = step;
-  if (ask !== undefined && command) fail(node, 'a step has either ask or command, not both.');
+  if (ask !== undefined && command) fail(fragment, 'a step has either ask or command, not both.');
   if (command?.some((text) => text.length > MAX_ARGUMENT_LENGTH))
-    fail(node, `an argument is longer than ${MAX_ARGUMENT_LENGTH} characters.`);
+    fail(fragment, `an argument is longer than ${MAX_ARGUMENT_LENGTH} characters.`);
   const name = step.name ?? ask ?? command?.[0]?.slice(-200);
   if (name === undefined || (ask === undefined && !command))
-    fail(node, 'a step needs ask or command.');
+    fail(fragment, 'a step needs ask or command.');
   return { ...step, name };
 }
 

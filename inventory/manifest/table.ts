@@ -1,6 +1,6 @@
 // A manifest as a table, turned into the tree that the same manifest in YAML would give.
 import { quote, squash } from '../../support/document/spelling.js';
-import { type Entry, fail, type Node, valueOf } from '../../support/document/tree.js';
+import { type Entry, fail, type Fragment, valueOf } from '../../support/document/tree.js';
 import { yesOrNo } from '../../support/document/values.js';
 import type { Cells } from './cells.js';
 import { COUNT_COLUMNS, GROUP_COLUMNS, MATCHER_COLUMNS, PRODUCT_COLUMNS } from './columns.js';
@@ -27,7 +27,7 @@ function groupBy(rows: readonly Cells[], keyOf: (row: Cells) => unknown): Cells[
   return [...groups.values()];
 }
 
-function listEntry(key: string, where: string, items: Node[]): Entry {
+function listEntry(key: string, where: string, items: Fragment[]): Entry {
   return { key, where, value: { where, type: 'list', items } };
 }
 
@@ -53,19 +53,19 @@ function agreed(group: readonly Cells[], keys: readonly string[]): Entry[] {
  * Rows with the same word under anyOf are alternatives, and that word is their requirement's name.
  */
 function requirementEntries(rows: readonly Cells[], where: string): Entry[] {
-  const lists: Record<string, Node[]> = { require: [], forbid: [] };
+  const lists: Record<string, Fragment[]> = { require: [], forbid: [] };
   const deviceRows = rows.filter((row) => !isSettingsOnly(row));
   for (const group of groupBy(deviceRows, (row) => row.values.get('anyOf')?.toLowerCase() ?? row)) {
     const first = group[0]!;
-    const rowNode = (row: Cells): Extract<Node, { type: 'map' }> => ({
+    const rowFragment = (row: Cells): Extract<Fragment, { type: 'map' }> => ({
       where: row.where,
       type: 'map',
       entries: entriesOf(row, ['name', ...MATCHER_COLUMNS]),
     });
     const [label] = entriesOf(first, ['anyOf']);
     const entries = label
-      ? [{ ...label, key: 'name' }, listEntry('anyOf', first.where, group.map(rowNode))]
-      : rowNode(first).entries;
+      ? [{ ...label, key: 'name' }, listEntry('anyOf', first.where, group.map(rowFragment))]
+      : rowFragment(first).entries;
     const [forbid] = agreed(group, ['forbid']);
     const forbidden = forbid && valueOf(forbid.value, 'forbid', yesOrNo);
     const counts = agreed(group, COUNT_COLUMNS).filter(
@@ -87,7 +87,7 @@ function productEntries(rows: readonly Cells[]): Entry[] {
 }
 
 /** Rows without a product or model hold for every product. */
-export function tableToTree(rows: readonly Cells[], file: string): Node {
+export function tableToTree(rows: readonly Cells[], file: string): Fragment {
   const productOf = ({ values }: Cells): string | undefined =>
     (values.get('model') ?? values.get('product'))?.toLowerCase();
   if (!rows.some(({ values }) => values.has('model'))) {
@@ -106,7 +106,7 @@ export function tableToTree(rows: readonly Cells[], file: string): Node {
       ambiguous,
       'this row has no model. Fill it in, or move the row above all that have one if it holds for every product.',
     );
-  const products = groupBy(rows.slice(firstOwn), productOf).map((group): Node => {
+  const products = groupBy(rows.slice(firstOwn), productOf).map((group): Fragment => {
     const { where } = group[0]!;
     return {
       where,

@@ -11,9 +11,9 @@ import { hostProbe } from './host.js';
 import { input } from './classes/input.js';
 import { type Component, isOnUsb, type ClassDevice, type SysfsProbe } from './model.js';
 import { network } from './classes/network.js';
-import { NodeMemory } from './sysfs/node-memory.js';
+import { KobjectMemory } from './sysfs/kobject-memory.js';
 import { pci } from './buses/pci.js';
-import { type SysNode, Sysfs } from './sysfs/sysfs.js';
+import { type Kobject, Sysfs } from './sysfs/sysfs.js';
 import { sensor } from './classes/sensor.js';
 import { tpm } from './classes/tpm.js';
 import { tty } from './classes/tty.js';
@@ -43,14 +43,14 @@ const UP_TO_PCI_DEVICE = /.*\/[\da-f]{4}:[\da-f]{2}:[\da-f]{2}\.\d(?=\/)/;
 /** With a `sysroot`, the kernel's events are about another tree, and are not used. */
 export function linuxPlatform(sysroot: string | undefined): Platform {
   const root = sysroot ?? '/';
-  const probes = PROBES.map(({ name, kinds, listings }): Probe<SysNode[]> => {
-    const memories = listings.map(() => new NodeMemory());
-    const read: Probe<SysNode[]>['read'] = async (fail) => {
+  const probes = PROBES.map(({ name, kinds, listings }): Probe<Kobject[]> => {
+    const memories = listings.map(() => new KobjectMemory());
+    const read: Probe<Kobject[]>['read'] = async (fail) => {
       const sysfs = new Sysfs(root);
-      const lists: SysNode[][] = [];
+      const lists: Kobject[][] = [];
       for (const [at, listing] of listings.entries()) {
-        const nodes = await sysfs.nodes(listing, memories[at]!, fail);
-        if (nodes) lists.push(nodes);
+        const kobjects = await sysfs.kobjects(listing, memories[at]!, fail);
+        if (kobjects) lists.push(kobjects);
       }
       return lists.length > 0 ? lists.flat() : undefined;
     };
@@ -86,7 +86,7 @@ function hasLostItsComponent(
 }
 
 function builtInMacs(readings: readonly Reading[]): (string | undefined)[] {
-  return (factsOf<SysNode[]>(readings, network.name) ?? [])
+  return (factsOf<Kobject[]>(readings, network.name) ?? [])
     .filter(
       ({ path, attrs }) =>
         !isOnUsb(path) && (attrs.addr_assign_type ?? PERMANENT_ADDRESS) === PERMANENT_ADDRESS,
@@ -102,19 +102,20 @@ export const interpreter: Interpreter = {
       key,
       value && PRIVATE_ATTRIBUTES.test(key) ? disguise(value) : value,
     ];
-    return (facts as SysNode[]).map((node) => ({
-      ...node,
-      attrs: Object.fromEntries(Object.entries(node.attrs).map(hide)),
+    return (facts as Kobject[]).map((kobject) => ({
+      ...kobject,
+      attrs: Object.fromEntries(Object.entries(kobject.attrs).map(hide)),
     }));
   },
   interpret(readings, rules) {
-    const nodesOf = ({ name }: SysfsProbe): SysNode[] => factsOf<SysNode[]>(readings, name) ?? [];
+    const kobjectsOf = ({ name }: SysfsProbe): Kobject[] =>
+      factsOf<Kobject[]>(readings, name) ?? [];
     const failed = new Set(
       readings.filter(({ status }) => status === 'failed').map(({ name }) => name),
     );
-    const components = PROBES.flatMap((probe) => probe.components?.(nodesOf(probe)) ?? []);
+    const components = PROBES.flatMap((probe) => probe.components?.(kobjectsOf(probe)) ?? []);
     const classDevices = PROBES.flatMap(
-      (probe) => probe.classDevices?.(nodesOf(probe)) ?? [],
+      (probe) => probe.classDevices?.(kobjectsOf(probe)) ?? [],
     ).filter((classDevice) => !hasLostItsComponent(classDevice, components, failed));
     const unknown = new Set(
       PROBES.flatMap((probe) => (probe.classDevices && failed.has(probe.name) ? probe.kinds : [])),

@@ -3,7 +3,7 @@
 import type { Kind } from '../../inventory/kinds.js';
 import type { Evidence } from '../classify/identify.js';
 import type { Finding } from '../finding.js';
-import type { Listing, SysNode } from './sysfs/sysfs.js';
+import type { Listing, Kobject } from './sysfs/sysfs.js';
 
 export interface Component {
   readonly path: string;
@@ -15,12 +15,14 @@ export interface Component {
    * stands for it.
    */
   readonly promised: readonly (Pick<Finding, 'kind' | 'status'> & Partial<Finding>)[];
-  /** Listed only if it is recognised: most firmware-described nodes are no device to a person. */
+  /**
+   * Listed only if it is recognised: most firmware-described kobjects are no device to a person.
+   */
   readonly onlyIfRecognised?: boolean;
 }
 
 export interface ClassDevice {
-  readonly source: SysNode;
+  readonly source: Kobject;
   /** Class devices of one piece of hardware with the same key are one function. */
   readonly key: string;
   readonly facts: Pick<Finding, 'kind'> & Partial<Finding>;
@@ -39,8 +41,8 @@ export interface SysfsProbe {
   /** The kinds that it is enough to find, where those are fewer than `kinds`. */
   readonly covers?: readonly Kind[];
   readonly listings: readonly Listing[];
-  components?(nodes: readonly SysNode[]): Component[];
-  classDevices?(nodes: readonly SysNode[]): ClassDevice[];
+  components?(kobjects: readonly Kobject[]): Component[];
+  classDevices?(kobjects: readonly Kobject[]): ClassDevice[];
 }
 
 export const NO_DRIVER = { status: 'no-driver', problem: 'No driver is bound to it.' } as const;
@@ -53,7 +55,7 @@ export function isOnUsb(path: string): boolean {
   return /\/usb\d+\//.test(path);
 }
 
-/** The number of the USB interface that a node lies under. */
+/** The number of the USB interface that a kobject lies under. */
 export function interfaceOf(path: string): string | undefined {
   return /.*\/\d+-[\d.]+:\d+\.(\d+)\//.exec(path)?.[1];
 }

@@ -1,28 +1,25 @@
-// Windows shows one piece of hardware as a small tree of nodes. This groups them again.
+// Windows shows one piece of hardware as a small tree of devnodes. This groups them again.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
-import type { WindowsNode } from './facts.js';
+import type { Devnode } from './facts.js';
 import { busOf, enumeratorOf, isUsbDevice, modelIds, usbSerial } from './ids.js';
 
 export interface WindowsComponent {
-  readonly root: WindowsNode;
+  readonly root: Devnode;
   /** The root first. */
-  readonly nodes: readonly WindowsNode[];
+  readonly devnodes: readonly Devnode[];
 }
 
 /** Deeper than any real tree; a recording could hold a loop. */
 const MAX_DEPTH = 32;
 
-/** For a node that names no parent: the only USB device that it can belong to. */
-function likelyParent(
-  node: WindowsNode,
-  usbDevices: readonly WindowsNode[],
-): WindowsNode | undefined {
-  const { vendorId, productId } = modelIds(node);
-  const serial = usbSerial(node);
+/** For a devnode that names no parent: the only USB device that it can belong to. */
+function likelyParent(devnode: Devnode, usbDevices: readonly Devnode[]): Devnode | undefined {
+  const { vendorId, productId } = modelIds(devnode);
+  const serial = usbSerial(devnode);
   const candidates = usbDevices.filter((device) => {
     const ids = modelIds(device);
     const sameContainer =
-      !node.containerId || !device.containerId || node.containerId === device.containerId;
+      !devnode.containerId || !device.containerId || devnode.containerId === device.containerId;
     return (
       vendorId &&
       ids.vendorId === vendorId &&
@@ -34,30 +31,31 @@ function likelyParent(
   return candidates.length === 1 ? candidates[0] : undefined;
 }
 
-export function groupNodes(nodes: readonly WindowsNode[]): WindowsComponent[] {
-  const byId = new Map(nodes.map((node) => [node.instanceId.toUpperCase(), node]));
-  const usbDevices = nodes.filter(isUsbDevice);
+export function groupDevnodes(devnodes: readonly Devnode[]): WindowsComponent[] {
+  const byId = new Map(devnodes.map((devnode) => [devnode.instanceId.toUpperCase(), devnode]));
+  const usbDevices = devnodes.filter(isUsbDevice);
 
-  const rootOf = (node: WindowsNode, depth = 0): WindowsNode => {
-    if (isUsbDevice(node) || depth > MAX_DEPTH) return node;
-    const parent = node.parent
-      ? byId.get(node.parent.toUpperCase())
-      : likelyParent(node, usbDevices);
+  const rootOf = (devnode: Devnode, depth = 0): Devnode => {
+    if (isUsbDevice(devnode) || depth > MAX_DEPTH) return devnode;
+    const parent = devnode.parent
+      ? byId.get(devnode.parent.toUpperCase())
+      : likelyParent(devnode, usbDevices);
     // What hangs on a Bluetooth adapter is another device, at the far end of a link.
-    if (!parent || (busOf(node) === 'bluetooth' && busOf(parent) !== 'bluetooth')) return node;
+    if (!parent || (busOf(devnode) === 'bluetooth' && busOf(parent) !== 'bluetooth'))
+      return devnode;
     const above = rootOf(parent, depth + 1);
     const belongsAbove =
       busOf(above) === 'usb' ||
-      enumeratorOf(node) === 'HID' ||
+      enumeratorOf(devnode) === 'HID' ||
       parent.classGuid === CLASS_GUIDS.BIOMETRIC;
-    return belongsAbove ? above : node;
+    return belongsAbove ? above : devnode;
   };
 
-  const components = new Map<WindowsNode, WindowsNode[]>();
-  for (const node of nodes.toSorted((a, b) => (a.instanceId < b.instanceId ? -1 : 1))) {
-    const root = rootOf(node);
+  const components = new Map<Devnode, Devnode[]>();
+  for (const devnode of devnodes.toSorted((a, b) => (a.instanceId < b.instanceId ? -1 : 1))) {
+    const root = rootOf(devnode);
     if (!components.has(root)) components.set(root, [root]);
-    if (node !== root) components.get(root)!.push(node);
+    if (devnode !== root) components.get(root)!.push(devnode);
   }
-  return [...components].map(([root, members]) => ({ root, nodes: members }));
+  return [...components].map(([root, members]) => ({ root, devnodes: members }));
 }

@@ -2,7 +2,7 @@
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { ProbeReport } from '../../inventory/device.js';
 import type { Finding } from '../finding.js';
-import type { AudioEndpoint, WindowsNode } from './facts.js';
+import type { AudioEndpoint, Devnode } from './facts.js';
 import { describe } from './fold.js';
 import type { WindowsComponent } from './components.js';
 import { audioRole } from './roles.js';
@@ -14,9 +14,10 @@ const ENDPOINT_HEALTH = {
 } as const;
 
 /**
- * An endpoint in use has a software node, `SWD\MMDEVAPI\` and its id, whose parent is the hardware.
+ * An endpoint in use has a software devnode, `SWD\MMDEVAPI\` and its id, whose parent is the
+ * hardware.
  */
-const ENDPOINT_NODE = 'SWD\\MMDEVAPI\\';
+const ENDPOINT_DEVNODE = 'SWD\\MMDEVAPI\\';
 /** The ids of a machine's own endpoints start with `{0.`. */
 const REMOTE_ENDPOINT_ID = /^\{3\./;
 
@@ -31,7 +32,7 @@ export const REMOTE_AUDIO_GAP: ProbeReport = {
 
 interface Owner {
   readonly component: WindowsComponent;
-  readonly node: WindowsNode;
+  readonly devnode: Devnode;
 }
 
 export interface OwnedEndpoint {
@@ -39,8 +40,8 @@ export interface OwnedEndpoint {
   readonly owner?: Owner;
 }
 
-export function isEndpointNode({ instanceId }: WindowsNode): boolean {
-  return instanceId.toUpperCase().startsWith(ENDPOINT_NODE);
+export function isEndpointDevnode({ instanceId }: Devnode): boolean {
+  return instanceId.toUpperCase().startsWith(ENDPOINT_DEVNODE);
 }
 
 export function isRemoteEndpoint({ endpointId = '', name }: AudioEndpoint): boolean {
@@ -53,8 +54,8 @@ function adapterNameOf({ name = '' }: AudioEndpoint): string | undefined {
 }
 
 /**
- * An empty jack has no node. It belongs where its siblings do, or to the adapter that it names, or
- * to the only one.
+ * An empty jack has no devnode. It belongs where its siblings do, or to the adapter that it names,
+ * or to the only one.
  */
 function likelyOwner(
   endpoint: AudioEndpoint,
@@ -67,33 +68,36 @@ function likelyOwner(
   const sibling = others.find(
     (other) => other.owner && adapterNameOf(other.endpoint) === adapterName,
   );
-  const named = adapters.find(({ node }) =>
-    [node.friendlyName, node.description].includes(adapterName),
+  const named = adapters.find(({ devnode }) =>
+    [devnode.friendlyName, devnode.description].includes(adapterName),
   );
   return sibling?.owner ?? named ?? onlyAdapter;
 }
 
 export function withOwners(
   endpoints: readonly AudioEndpoint[],
-  nodes: readonly WindowsNode[],
+  devnodes: readonly Devnode[],
   components: readonly WindowsComponent[],
 ): OwnedEndpoint[] {
   const owners = components.flatMap((component) =>
-    component.nodes.map((node): Owner => ({ component, node })),
+    component.devnodes.map((devnode): Owner => ({ component, devnode })),
   );
-  const byNode = endpoints.map((endpoint): OwnedEndpoint => {
-    const nodeId = `${ENDPOINT_NODE}${endpoint.endpointId}`.toUpperCase();
-    const parent = nodes
-      .find(({ instanceId }) => instanceId.toUpperCase() === nodeId)
+  const byDevnode = endpoints.map((endpoint): OwnedEndpoint => {
+    const devnodeId = `${ENDPOINT_DEVNODE}${endpoint.endpointId}`.toUpperCase();
+    const parent = devnodes
+      .find(({ instanceId }) => instanceId.toUpperCase() === devnodeId)
       ?.parent?.toUpperCase();
-    return { endpoint, owner: owners.find(({ node }) => node.instanceId.toUpperCase() === parent) };
+    return {
+      endpoint,
+      owner: owners.find(({ devnode }) => devnode.instanceId.toUpperCase() === parent),
+    };
   });
-  const adapters = owners.filter(({ node }) => node.classGuid === CLASS_GUIDS.MEDIA);
-  return byNode.map(({ endpoint, owner }) => {
+  const adapters = owners.filter(({ devnode }) => devnode.classGuid === CLASS_GUIDS.MEDIA);
+  return byDevnode.map(({ endpoint, owner }) => {
     const isIdle = (endpoint.state ?? 'active') !== 'active';
     return {
       endpoint,
-      owner: owner ?? (isIdle ? likelyOwner(endpoint, byNode, adapters) : undefined),
+      owner: owner ?? (isIdle ? likelyOwner(endpoint, byDevnode, adapters) : undefined),
     };
   });
 }
@@ -106,7 +110,7 @@ export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
   const functionKey = `audio ${audio.direction} ${name?.replace(/\(\d+- /, '(')}`;
   const bus = isRemoteEndpoint(endpoint) ? ('software' as const) : ('other' as const);
   const hardware = owner
-    ? describe(owner.component, owner.node, 'audio', functionKey)
+    ? describe(owner.component, owner.devnode, 'audio', functionKey)
     : { bus, place: endpointId ?? '', functionKey };
   return {
     ...hardware,

@@ -1,6 +1,6 @@
 // What the Windows probes give: plain data, close to what the system said.
 
-export interface WindowsNode {
+export interface Devnode {
   readonly instanceId: string;
   readonly classGuid?: string;
   readonly class?: string;
@@ -29,7 +29,7 @@ export interface WindowsNode {
   readonly sizeBytes?: number;
 }
 
-/** A port that a running driver has registered, with or without a device node. */
+/** A port that a running driver has registered, with or without a devnode. */
 export interface MappedPort {
   readonly portName: string;
   readonly device: string;

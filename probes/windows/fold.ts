@@ -7,14 +7,14 @@ import { identify, type Rule } from '../classify/identify.js';
 import { READER_AND_TOUCH_VENDORS } from '../classify/reader-ids.js';
 import { isSerialBridge } from '../classify/serial-bridges.js';
 import { type Finding, WHOLE_COMPONENT } from '../finding.js';
-import type { WindowsNode } from './facts.js';
+import type { Devnode } from './facts.js';
 import { busOf, channelOf, modelIds, usbClassCode, usbSerial } from './ids.js';
-import { comPortOf, nodeKind } from './node-kind.js';
+import { comPortOf, devnodeKind } from './devnode-kind.js';
 import { type Health, troubleOf } from './problems.js';
 import type { WindowsComponent } from './components.js';
 import { inputRole } from './roles.js';
 
-/** However many nodes of these a component has, a person counts one. */
+/** However many devnodes of these a component has, a person counts one. */
 const ONE_PER_COMPONENT: readonly Kind[] = ['input', 'hub', 'printer', 'bluetooth', 'audio'];
 
 const GENERIC_DRIVER: Health = {
@@ -33,44 +33,44 @@ const NO_PORT_DRIVER: Health = {
 const WORKING: Health = { status: 'ok' };
 
 /**
- * A function's own node describes it; where it is, and which one it is, come from the component's
- * root.
+ * A function's own devnode describes it; where it is, and which one it is, come from the
+ * component's root.
  */
 export function describe(
-  { root, nodes }: WindowsComponent,
-  node: WindowsNode,
+  { root, devnodes }: WindowsComponent,
+  devnode: Devnode,
   kind: Kind,
   functionKey: string,
 ): Finding {
-  const others = nodes.flatMap(({ classGuid }) =>
-    classGuid && classGuid !== node.classGuid ? classGuid : [],
+  const others = devnodes.flatMap(({ classGuid }) =>
+    classGuid && classGuid !== devnode.classGuid ? classGuid : [],
   );
-  const port = kind === 'serial' ? comPortOf(node) : undefined;
+  const port = kind === 'serial' ? comPortOf(devnode) : undefined;
   const unnamed = kind === 'serial' && port === undefined ? NO_PORT_NAME : undefined;
   return {
     kind,
     name:
-      node.friendlyName ??
-      (node === root || kind === 'input' ? root.busName : undefined) ??
-      node.description ??
+      devnode.friendlyName ??
+      (devnode === root || kind === 'input' ? root.busName : undefined) ??
+      devnode.description ??
       root.busName,
-    ...(troubleOf(node) ?? troubleOf(root) ?? unnamed ?? WORKING),
+    ...(troubleOf(devnode) ?? troubleOf(root) ?? unnamed ?? WORKING),
     bus: busOf(root),
     ...modelIds(root),
-    manufacturer: node.manufacturer?.replace(/^\(.*\)$/, ''),
+    manufacturer: devnode.manufacturer?.replace(/^\(.*\)$/, ''),
     serialNumber: usbSerial(root),
     location: root.locationPath ?? root.locationInfo,
-    driver: node.service,
-    driverVersion: node.driverVersion,
-    sizeBytes: node.sizeBytes || undefined,
-    class: node.class,
-    classGuid: node.classGuid,
+    driver: devnode.service,
+    driverVersion: devnode.driverVersion,
+    sizeBytes: devnode.sizeBytes || undefined,
+    class: devnode.class,
+    classGuid: devnode.classGuid,
     otherClassGuids: [...new Set(others)],
-    instanceId: node.instanceId,
-    hardwareIds: node.hardwareIds,
-    compatibleIds: node.compatibleIds,
-    parent: node.parent,
-    containerId: node.containerId,
+    instanceId: devnode.instanceId,
+    hardwareIds: devnode.hardwareIds,
+    compatibleIds: devnode.compatibleIds,
+    parent: devnode.parent,
+    containerId: devnode.containerId,
     port: port === undefined ? undefined : { path: port },
     place: root.locationPath ?? root.instanceId.toUpperCase(),
     functionKey,
@@ -80,16 +80,16 @@ export function describe(
 function functionsOf(component: WindowsComponent): Finding[] {
   const byKey = new Map<string, Finding>();
   const ordinals = new Map<string, number>();
-  for (const node of component.nodes) {
-    const kind = nodeKind(node);
+  for (const devnode of component.devnodes) {
+    const kind = devnodeKind(devnode);
     if (!kind) continue;
-    const slot = ONE_PER_COMPONENT.includes(kind) ? kind : `${kind} ${channelOf(node) ?? ''}`;
+    const slot = ONE_PER_COMPONENT.includes(kind) ? kind : `${kind} ${channelOf(devnode) ?? ''}`;
     const ordinal = slot === kind ? 0 : (ordinals.get(slot) ?? 0);
     ordinals.set(slot, ordinal + 1);
     const functionKey = `${slot} ${ordinal}`;
     if (!byKey.has(functionKey))
       byKey.set(functionKey, {
-        ...describe(component, node, kind, functionKey),
+        ...describe(component, devnode, kind, functionKey),
         matchedBy: 'class',
       });
   }
@@ -97,7 +97,7 @@ function functionsOf(component: WindowsComponent): Finding[] {
   // A class that one of the component's other functions has is not this one's.
   const taken = new Set(functions.map(({ classGuid }) => classGuid));
   const inputRoles = mergeRoles(
-    component.nodes.filter((node) => nodeKind(node) === 'input').map(inputRole),
+    component.devnodes.filter((devnode) => devnodeKind(devnode) === 'input').map(inputRole),
   );
   return functions.map((finding) => ({
     ...finding,
@@ -116,17 +116,19 @@ export function foldComponent(
 ): Finding[] {
   const { root } = component;
   const bus = busOf(root);
-  const hardware = component.nodes.filter((node) => node === root || busOf(node) !== 'software');
-  const interfaces = hardware.flatMap((node) => usbClassCode(node) ?? []);
+  const hardware = component.devnodes.filter(
+    (devnode) => devnode === root || busOf(devnode) !== 'software',
+  );
+  const interfaces = hardware.flatMap((devnode) => usbClassCode(devnode) ?? []);
   const main =
     hardware.find(({ classGuid }) => classGuid === CLASS_GUIDS.BIOMETRIC) ??
-    hardware.find((node) => /^(ff|fe00)/.test(usbClassCode(node) ?? '')) ??
+    hardware.find((devnode) => /^(ff|fe00)/.test(usbClassCode(devnode) ?? '')) ??
     root;
   const functions = functionsOf(component);
-  // A reader works only if every node that is no other function does.
+  // A reader works only if every devnode that is no other function does.
   const trouble = [
     main,
-    ...hardware.filter((node) => [undefined, 'serial'].includes(nodeKind(node))),
+    ...hardware.filter((devnode) => [undefined, 'serial'].includes(devnodeKind(devnode))),
   ]
     .map(troubleOf)
     .find(Boolean);

@@ -1,6 +1,6 @@
 // What can be read from Windows' device identification strings.
 import type { Bus } from '../../inventory/device.js';
-import type { WindowsNode } from './facts.js';
+import type { Devnode } from './facts.js';
 
 const BUSES: readonly (readonly [RegExp, Bus])[] = [
   [/^(BTH|\{[^}]*\}\\BTH)/, 'bluetooth'],
@@ -12,7 +12,7 @@ const BUSES: readonly (readonly [RegExp, Bus])[] = [
   [/^(ROOT|SWD?|HTREE|UMB|STORAGE|COM0COM|TERMINPUT_BUS|TS_USB\w*)\\/, 'software'],
 ];
 
-export function enumeratorOf({ instanceId }: WindowsNode): string {
+export function enumeratorOf({ instanceId }: Devnode): string {
   return instanceId.toUpperCase().split('\\')[0]!;
 }
 
@@ -23,12 +23,12 @@ export function enumeratorOf({ instanceId }: WindowsNode): string {
 const TAKES_AFTER_PARENT = /^(SCSI|IDE|DISPLAY)\\/i;
 const SOFTWARE_PARENT = /^(ROOT|SWD)\\/i;
 
-export function busOf({ instanceId, parent = '' }: WindowsNode): Bus {
+export function busOf({ instanceId, parent = '' }: Devnode): Bus {
   if (TAKES_AFTER_PARENT.test(instanceId) && SOFTWARE_PARENT.test(parent)) return 'software';
   return BUSES.find(([pattern]) => pattern.test(instanceId.toUpperCase()))?.[1] ?? 'other';
 }
 
-export function modelIds({ instanceId, hardwareIds = [] }: WindowsNode): {
+export function modelIds({ instanceId, hardwareIds = [] }: Devnode): {
   vendorId?: string;
   productId?: string;
 } {
@@ -40,7 +40,7 @@ export function modelIds({ instanceId, hardwareIds = [] }: WindowsNode): {
 }
 
 /** A whole USB device, as opposed to one interface of a composite one. */
-export function isUsbDevice({ instanceId }: WindowsNode): boolean {
+export function isUsbDevice({ instanceId }: Devnode): boolean {
   return /^USB\\(VID_\w{4}&PID_\w{4}|ROOT_HUB\w*)\\/i.test(instanceId);
 }
 
@@ -54,20 +54,20 @@ const FTDI_ID = /^(FTDIBUS\\VID_\w{4}\+PID_\w{4}\+)([^&\\]+)([A-H])\\/i;
  * Windows invents an instance id with `&` in it for a device without a serial number, and for every
  * interface.
  */
-export function usbSerial(node: WindowsNode): string | undefined {
-  const last = isUsbDevice(node)
-    ? node.instanceId.split('\\')[2]
-    : FTDI_ID.exec(node.instanceId)?.[2];
+export function usbSerial(devnode: Devnode): string | undefined {
+  const last = isUsbDevice(devnode)
+    ? devnode.instanceId.split('\\')[2]
+    : FTDI_ID.exec(devnode.instanceId)?.[2];
   return last?.includes('&') ? undefined : last?.replace(/^MSFT[23]0/, '');
 }
 
-/** The interface or channel of a USB device that a node belongs to. */
-export function channelOf({ instanceId }: WindowsNode): string | undefined {
+/** The interface or channel of a USB device that a devnode belongs to. */
+export function channelOf({ instanceId }: Devnode): string | undefined {
   return /&MI_(\w\w)/i.exec(instanceId)?.[1] ?? FTDI_ID.exec(instanceId)?.[3];
 }
 
 /** From `USB\Class_ff&SubClass_00&Prot_00`, as six hex digits. */
-export function usbClassCode({ compatibleIds = [] }: WindowsNode): string | undefined {
+export function usbClassCode({ compatibleIds = [] }: Devnode): string | undefined {
   const match = compatibleIds
     .map((id) =>
       /^USB\\(?:COMPAT_VID_\w+&)?Class_(\w\w)(?:&SubClass_(\w\w)(?:&Prot_(\w\w))?)?$/i.exec(id),
@@ -79,7 +79,7 @@ export function usbClassCode({ compatibleIds = [] }: WindowsNode): string | unde
 export function pciClassCode({
   hardwareIds = [],
   compatibleIds = [],
-}: WindowsNode): string | undefined {
+}: Devnode): string | undefined {
   return /^PCI\\.*CC_(\w{4,6})/im
     .exec([...hardwareIds, ...compatibleIds].join('\n'))?.[1]
     ?.toLowerCase();

@@ -6,16 +6,16 @@ import { describeHost, type HostFacts } from '../host-facts.js';
 import { factsOf, type Interpreter } from '../probe.js';
 import {
   endpointFinding,
-  isEndpointNode,
+  isEndpointDevnode,
   isRemoteEndpoint,
   REMOTE_AUDIO_GAP,
   withOwners,
 } from './endpoints.js';
-import type { AudioEndpoint, MappedPort, WindowsNode } from './facts.js';
+import type { AudioEndpoint, MappedPort, Devnode } from './facts.js';
 import { foldComponent } from './fold.js';
-import { comPortOf } from './node-kind.js';
-import { maskNodes } from './mask.js';
-import { groupNodes } from './components.js';
+import { comPortOf } from './devnode-kind.js';
+import { maskDevnodes } from './mask.js';
+import { groupDevnodes } from './components.js';
 
 /** The kinds that a setup class stands for, and those that are told by ids and services. */
 const COVERED_KINDS: readonly Kind[] = [
@@ -49,31 +49,33 @@ function portFinding({ portName, device }: MappedPort): Finding {
   };
 }
 
-/** A modem on a serial cable names the port that it is attached to, which has a node of its own. */
-function withoutBorrowedPorts(nodes: readonly WindowsNode[]): WindowsNode[] {
-  const isModem = ({ classGuid }: WindowsNode): boolean => classGuid === CLASS_GUIDS.MODEM;
-  const owned = new Set(nodes.filter((node) => !isModem(node)).map(comPortOf));
-  return nodes.map((node) =>
-    isModem(node) && owned.has(node.portName) ? { ...node, portName: undefined } : node,
+/**
+ * A modem on a serial cable names the port that it is attached to, which has a devnode of its own.
+ */
+function withoutBorrowedPorts(devnodes: readonly Devnode[]): Devnode[] {
+  const isModem = ({ classGuid }: Devnode): boolean => classGuid === CLASS_GUIDS.MODEM;
+  const owned = new Set(devnodes.filter((devnode) => !isModem(devnode)).map(comPortOf));
+  return devnodes.map((devnode) =>
+    isModem(devnode) && owned.has(devnode.portName) ? { ...devnode, portName: undefined } : devnode,
   );
 }
 
 export const interpreter: Interpreter = {
-  mask: maskNodes,
+  mask: maskDevnodes,
 
   interpret(readings, rules) {
-    const allNodes = factsOf<WindowsNode[]>(readings, 'setupapi') ?? [];
-    const components = groupNodes(
-      withoutBorrowedPorts(allNodes.filter((node) => !isEndpointNode(node))),
+    const allDevnodes = factsOf<Devnode[]>(readings, 'setupapi') ?? [];
+    const components = groupDevnodes(
+      withoutBorrowedPorts(allDevnodes.filter((devnode) => !isEndpointDevnode(devnode))),
     );
     const endpoints = withOwners(
       factsOf<AudioEndpoint[]>(readings, 'audio') ?? [],
-      allNodes,
+      allDevnodes,
       components,
     );
-    const known = new Set(allNodes.map((node) => comPortOf(node)?.toUpperCase()));
-    // Without the nodes, every port would look like one that has none, and get another id.
-    const nodesFailed = readings.some(
+    const known = new Set(allDevnodes.map((devnode) => comPortOf(devnode)?.toUpperCase()));
+    // Without the devnodes, every port would look like one that has none, and get another id.
+    const devnodesFailed = readings.some(
       ({ name, status }) => name === 'setupapi' && status === 'failed',
     );
     const ports = (factsOf<MappedPort[]>(readings, 'serial') ?? []).filter(
@@ -87,7 +89,7 @@ export const interpreter: Interpreter = {
           rules,
         ),
       ),
-      ...(nodesFailed ? [] : [...endpoints.map(endpointFinding), ...ports.map(portFinding)]),
+      ...(devnodesFailed ? [] : [...endpoints.map(endpointFinding), ...ports.map(portFinding)]),
     ];
     const host = factsOf<HostFacts>(readings, 'host');
     const isRemote =

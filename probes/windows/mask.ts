@@ -1,15 +1,16 @@
-// Windows puts serial numbers and addresses inside instance ids, and those inside other nodes' ids.
-import type { WindowsNode } from './facts.js';
+// Windows puts serial numbers and addresses inside instance ids, and those inside other devnodes'
+// ids.
+import type { Devnode } from './facts.js';
 import { usbSerial } from './ids.js';
 
 /** Shorter ones are masked only as a whole part of an id, since they could match anything. */
 const MIN_EMBEDDED = 6;
 
-function secretsOf(node: WindowsNode): (string | undefined)[] {
-  const { instanceId, containerId } = node;
+function secretsOf(devnode: Devnode): (string | undefined)[] {
+  const { instanceId, containerId } = devnode;
   const last = instanceId.split('\\')[2] ?? '';
   return [
-    usbSerial(node),
+    usbSerial(devnode),
     // A removable device's container id is a hash of its serial number.
     containerId?.startsWith('00000000-') ? undefined : containerId,
     /^USBSTOR\\/i.test(instanceId) ? /^([^&]+)&\d+$/.exec(last)?.[1] : undefined,
@@ -23,11 +24,11 @@ function secretsOf(node: WindowsNode): (string | undefined)[] {
   ];
 }
 
-export function maskNodes(facts: unknown, disguise: (text: string) => string): unknown {
-  const nodes = (facts as Partial<WindowsNode>[]).filter(
-    (fact): fact is WindowsNode => fact.instanceId !== undefined,
+export function maskDevnodes(facts: unknown, disguise: (text: string) => string): unknown {
+  const devnodes = (facts as Partial<Devnode>[]).filter(
+    (fact): fact is Devnode => fact.instanceId !== undefined,
   );
-  const secrets = [...new Set(nodes.flatMap(secretsOf))]
+  const secrets = [...new Set(devnodes.flatMap(secretsOf))]
     .filter((secret) => secret !== undefined)
     .sort((a, b) => b.length - a.length);
   if (secrets.length === 0) return facts;

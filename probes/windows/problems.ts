@@ -1,7 +1,7 @@
-// Whether a node works, and if not, why, in plain words.
+// Whether a devnode works, and if not, why, in plain words.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { Device, Status } from '../../inventory/device.js';
-import type { WindowsNode } from './facts.js';
+import type { Devnode } from './facts.js';
 import { enumeratorOf } from './ids.js';
 
 /** Device Manager's problem codes: CM_PROB_* in cfg.h. */
@@ -44,11 +44,11 @@ function troubleOfCode(code: number): Health {
   };
 }
 
-/** Undefined for a node that is well. */
-export function troubleOf(node: WindowsNode): Health | undefined {
-  const { classGuid = CLASS_GUIDS.UNKNOWN, service, problem, raw } = node;
+/** Undefined for a devnode that is well. */
+export function troubleOf(devnode: Devnode): Health | undefined {
+  const { classGuid = CLASS_GUIDS.UNKNOWN, service, problem, raw } = devnode;
   if (problem) return troubleOfCode(problem);
-  if (node.privateProblem)
+  if (devnode.privateProblem)
     return { status: 'error', problem: 'Its driver reports that it does not work.' };
   // A chipset's resources are installed with no driver, so that there is nothing to start.
   if (!service && classGuid === CLASS_GUIDS.SYSTEM) return undefined;
@@ -58,10 +58,10 @@ export function troubleOf(node: WindowsNode): Health | undefined {
     !service &&
     !raw &&
     classGuid === CLASS_GUIDS.UNKNOWN &&
-    ['USB', 'PCI', 'ACPI'].includes(enumeratorOf(node))
+    ['USB', 'PCI', 'ACPI'].includes(enumeratorOf(devnode))
   )
     return troubleOfCode(NO_DRIVER_INSTALLED);
-  return node.stopped
+  return devnode.stopped
     ? { status: 'error', problem: 'Windows has not started it.', starting: true }
     : undefined;
 }

@@ -1,7 +1,7 @@
-// What an audio endpoint or an input node is for.
+// What an audio endpoint or an input devnode is for.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { DeviceRole, Role } from '../../inventory/roles.js';
-import type { AudioEndpoint, WindowsNode } from './facts.js';
+import type { AudioEndpoint, Devnode } from './facts.js';
 
 /** EndpointFormFactor in mmdeviceapi.h. A handset counts as a headset. */
 const FORM_FACTORS: Readonly<Record<number, Role>> = {
@@ -75,12 +75,14 @@ const DIGITIZERS: Readonly<Record<string, Role>> = {
   5: 'touchpad',
 };
 
-/** For a node of the kind `input`. One that has not started has no children to say what it is. */
+/**
+ * For a devnode of the kind `input`. One that has not started has no children to say what it is.
+ */
 export function inputRole({
   classGuid,
   hardwareIds = [],
   compatibleIds = [],
-}: WindowsNode): DeviceRole | undefined {
+}: Devnode): DeviceRole | undefined {
   const ids = [...hardwareIds, ...compatibleIds].join(' ');
   const digitizer = DIGITIZERS[/HID_DEVICE_UP:000D_U:000(\d)/i.exec(ids)?.[1] ?? ''];
   if (digitizer) return digitizer;

@@ -1,6 +1,6 @@
 // A document's keys, declared once: the reader works from a declaration, and a JSON Schema is
 // written from it.
-import { fail, itemsOf, type Node, type Parser, valueOf } from './tree.js';
+import { fail, itemsOf, type Fragment, type Parser, valueOf } from './tree.js';
 
 /** The ways in which one value may be written. Any one of them will do. */
 export interface Spellings {
@@ -46,7 +46,7 @@ export type Keys = Readonly<Record<string, Key>>;
 
 /** A key whose value can be read without regard to the keys around it. */
 export interface Field<T> extends Key {
-  read(node: Node, key: string): T;
+  read(fragment: Fragment, key: string): T;
 }
 export type Fields = Readonly<Record<string, Field<unknown>>>;
 export type ValuesOf<F extends Fields> = { readonly [K in keyof F]?: ReturnType<F[K]['read']> };
@@ -55,13 +55,17 @@ export function field<T>(type: ValueType<T>, description: string): Field<T> {
   return {
     description,
     shape: { type: 'value', spellings: type.spellings },
-    read: (node, key) => valueOf(node, key, type),
+    read: (fragment, key) => valueOf(fragment, key, type),
   };
 }
 
 /** `what` names the items, in the plural. */
-export function limitedItems(node: Node | undefined, limit: number, what: string): readonly Node[] {
-  const items = itemsOf(node);
+export function limitedItems(
+  fragment: Fragment | undefined,
+  limit: number,
+  what: string,
+): readonly Fragment[] {
+  const items = itemsOf(fragment);
   return items.length > limit
     ? fail(items[limit]!, `there are more than ${limit} ${what}.`)
     : items;
@@ -72,22 +76,22 @@ export function listField<T>(item: Field<T>, maxItems: number, what: string): Fi
   return {
     description: item.description,
     shape: { type: 'list', item: item.shape, maxItems },
-    read(node, key) {
-      const values = limitedItems(node, maxItems, what).map((one) => item.read(one, key));
-      return values.length > 0 ? values : fail(node, `${key} has no value.`);
+    read(fragment, key) {
+      const values = limitedItems(fragment, maxItems, what).map((one) => item.read(one, key));
+      return values.length > 0 ? values : fail(fragment, `${key} has no value.`);
     },
   };
 }
 
-/** Reads those of `nodes` that `fields` declares. */
+/** Reads those of `fragments` that `fields` declares. */
 export function readFields<F extends Fields>(
-  nodes: Partial<Record<string, Node>>,
+  fragments: Partial<Record<string, Fragment>>,
   fields: F,
 ): ValuesOf<F> {
   const values: Record<string, unknown> = {};
   for (const [key, declared] of Object.entries(fields)) {
-    const node = nodes[key];
-    if (node) values[key] = declared.read(node, key);
+    const fragment = fragments[key];
+    if (fragment) values[key] = declared.read(fragment, key);
   }
   return values as ValuesOf<F>;
 }

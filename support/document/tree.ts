@@ -7,7 +7,7 @@ import { type Doubt, findSwallowedKey, lookalikeAdvice, withoutCurlyQuotes } fro
 export interface Entry {
   readonly key: string;
   readonly where: string;
-  readonly value: Node;
+  readonly value: Fragment;
 }
 
 /**
@@ -20,9 +20,9 @@ interface Unquoted {
 }
 
 /** `where` is the file and the line or row, for messages. */
-export type Node = { readonly where: string } & (
+export type Fragment = { readonly where: string } & (
   | { readonly type: 'text'; readonly text: string; readonly unquoted?: Unquoted }
-  | { readonly type: 'list'; readonly items: readonly Node[] }
+  | { readonly type: 'list'; readonly items: readonly Fragment[] }
   | { readonly type: 'map'; readonly entries: readonly Entry[] }
 );
 
@@ -53,18 +53,18 @@ function separated(entry: Entry, keys: readonly string[]): Entry[] {
  * typo.
  */
 export function fieldsOf<K extends string>(
-  node: Node,
+  fragment: Fragment,
   keys: readonly K[],
   what: string,
-): Partial<Record<K, Node>> {
-  if (node.type !== 'map') {
-    const advice = node.type === 'text' ? lookalikeAdvice(node.text) : undefined;
-    fail(node, advice ?? `${what} must be "key: value" pairs, with a space after each colon.`);
+): Partial<Record<K, Fragment>> {
+  if (fragment.type !== 'map') {
+    const advice = fragment.type === 'text' ? lookalikeAdvice(fragment.text) : undefined;
+    fail(fragment, advice ?? `${what} must be "key: value" pairs, with a space after each colon.`);
   }
-  const fields: Partial<Record<K, Node>> = {};
-  const given = node.entries.map((entry) => findWord(entry.key, keys));
+  const fields: Partial<Record<K, Fragment>> = {};
+  const given = fragment.entries.map((entry) => findWord(entry.key, keys));
   const absent = keys.filter((key) => !given.includes(key));
-  for (const entry of node.entries.flatMap((written) => separated(written, absent))) {
+  for (const entry of fragment.entries.flatMap((written) => separated(written, absent))) {
     const key = findWord(entry.key, keys);
     if (!key)
       fail(
@@ -79,9 +79,9 @@ export function fieldsOf<K extends string>(
 }
 
 /** A single value stands for a list of one, and an empty one for none. */
-export function itemsOf(node: Node | undefined): readonly Node[] {
-  if (!node || (node.type === 'text' && node.text === '')) return [];
-  return node.type === 'list' ? node.items : [node];
+export function itemsOf(fragment: Fragment | undefined): readonly Fragment[] {
+  if (!fragment || (fragment.type === 'text' && fragment.text === '')) return [];
+  return fragment.type === 'list' ? fragment.items : [fragment];
 }
 
 /** Thrown by a parser of one value; the message continues "KEY VALUE …". */
@@ -89,17 +89,18 @@ export class BadValue extends Error {}
 
 export type Parser<T> = (text: string) => T;
 
-export function valueOf<T>(node: Node, key: string, parse: Parser<T>): T {
-  if (node.type !== 'text') fail(node, `${key} must be a single value, not a ${node.type}.`);
-  if (node.text === '') fail(node, `${key} has no value.`);
+export function valueOf<T>(fragment: Fragment, key: string, parse: Parser<T>): T {
+  if (fragment.type !== 'text')
+    fail(fragment, `${key} must be a single value, not a ${fragment.type}.`);
+  if (fragment.text === '') fail(fragment, `${key} has no value.`);
   try {
-    return parse(node.text);
+    return parse(fragment.text);
   } catch (error) {
     if (!(error instanceof BadValue)) throw error;
-    const advice = lookalikeAdvice(node.text);
+    const advice = lookalikeAdvice(fragment.text);
     fail(
-      node,
-      `${key} ${quote(node.text)} ${error.message}${advice ? ` Note that ${advice}` : ''}`,
+      fragment,
+      `${key} ${quote(fragment.text)} ${error.message}${advice ? ` Note that ${advice}` : ''}`,
     );
   }
 }
@@ -108,7 +109,7 @@ export type Parsed<P> = { -readonly [K in keyof P]?: P[K] extends Parser<infer T
 
 /** Reads those of `fields` that `parsers` has a parser for. */
 export function valuesOf<P extends Record<string, Parser<unknown>>>(
-  fields: Partial<Record<string, Node>>,
+  fields: Partial<Record<string, Fragment>>,
   parsers: P,
 ): Parsed<P> {
   const given = Object.entries(parsers).filter(([key]) => fields[key]);

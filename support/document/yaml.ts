@@ -14,7 +14,7 @@ import {
   type YAMLError,
 } from 'yaml';
 import { findWord } from './spelling.js';
-import { fail, type Node } from './tree.js';
+import { fail, type Fragment } from './tree.js';
 import {
   accidentalEscape,
   backslashAdvice,
@@ -130,26 +130,27 @@ function readScalar(
   where: string,
   use: Use,
   doubt?: Doubt,
-): Node {
-  const node = { where, type: 'text', text: String(scalar?.value ?? '').trim() } as const;
-  if (scalar?.type === 'PLAIN' && /^(null|~)$/.test(node.text)) return { ...node, text: '' };
-  if (!doubt) return node;
-  const tell = (problem: string): void => doubt(node, problem);
+): Fragment {
+  const fragment = { where, type: 'text', text: String(scalar?.value ?? '').trim() } as const;
+  if (scalar?.type === 'PLAIN' && /^(null|~)$/.test(fragment.text))
+    return { ...fragment, text: '' };
+  if (!doubt) return fragment;
+  const tell = (problem: string): void => doubt(fragment, problem);
   if (scalar?.type === 'QUOTE_DOUBLE') {
     const quoted = source.slice(1, -1);
     const escape = accidentalEscape(quoted, use);
-    if (!escape) return node;
+    if (!escape) return fragment;
     if (use !== 'label') tell(backslashAdvice(escape));
-    return { ...node, text: quoted.replaceAll('\\\\', '\\').trim() };
+    return { ...fragment, text: quoted.replaceAll('\\\\', '\\').trim() };
   }
-  if (scalar?.type !== 'PLAIN') return node;
+  if (scalar?.type !== 'PLAIN') return fragment;
   const unquoted = { doubt, isSentence: use === 'label' && !source.includes('\n') };
-  if (use === 'label') return { ...node, unquoted };
-  const text = use === 'value' ? withoutFullWidthEnd(node.text, tell) : node.text;
-  return { ...node, text: withoutCurlyQuotes(text, tell), unquoted };
+  if (use === 'label') return { ...fragment, unquoted };
+  const text = use === 'value' ? withoutFullWidthEnd(fragment.text, tell) : fragment.text;
+  return { ...fragment, text: withoutCurlyQuotes(text, tell), unquoted };
 }
 
-export function parseYaml(source: string, file: string, options: YamlOptions = {}): Node {
+export function parseYaml(source: string, file: string, options: YamlOptions = {}): Fragment {
   const { doubt, labels = [], commands = [] } = options;
   const yaml = withoutTabs(source);
   const lines = countLines(yaml);
@@ -197,35 +198,42 @@ export function parseYaml(source: string, file: string, options: YamlOptions = {
     if (findWord(key, labels)) return 'label';
     return findWord(key, commands) ? 'argument' : 'value';
   };
-  const convert = (node: YamlNode | null, depth: number, use: Use, fallback?: number): Node => {
-    const place = at(node?.range?.[0] ?? fallback);
+  const convert = (
+    yamlNode: YamlNode | null,
+    depth: number,
+    use: Use,
+    fallback?: number,
+  ): Fragment => {
+    const place = at(yamlNode?.range?.[0] ?? fallback);
     if (depth > MAX_DEPTH) fail(place, tooDeep);
     values++;
     if (values > MAX_VALUES) fail(place, tooMany);
-    if (isAlias(node))
+    if (isAlias(yamlNode))
       return convert(
-        anchors.get(node.source) ?? fail(place, 'put quotes around a value that starts with "*".'),
+        anchors.get(yamlNode.source) ??
+          fail(place, 'put quotes around a value that starts with "*".'),
         depth + 1,
         use,
       );
-    if (node?.anchor) anchors.set(node.anchor, node);
-    if (isSeq(node)) {
-      const items = node.items.flatMap((written, index) => {
+    if (yamlNode?.anchor) anchors.set(yamlNode.anchor, yamlNode);
+    if (isSeq(yamlNode)) {
+      const items = yamlNode.items.flatMap((written, index) => {
         const isProgram = use === 'argument' && index === 0;
         const item = convert(written as YamlNode, depth + 1, isProgram ? 'value' : use);
-        if (!node.flow || use === 'label' || item.type !== 'text' || !item.unquoted) return item;
+        if (!yamlNode.flow || use === 'label' || item.type !== 'text' || !item.unquoted)
+          return item;
         const texts = splitAtFullWidthCommas(item.text, (problem) => doubt?.(item, problem));
         return texts.map((text) => ({ ...item, text }));
       });
       return { ...place, type: 'list', items };
     }
-    if (isMap(node)) {
-      const entries = node.items.map((pair) => {
+    if (isMap(yamlNode)) {
+      const entries = yamlNode.items.map((pair) => {
         const keyNode = pair.key as YamlNode | null;
-        const key = convert(keyNode, depth + 1, 'label', node.range?.[0]);
+        const key = convert(keyNode, depth + 1, 'label', yamlNode.range?.[0]);
         if (key.type !== 'text') fail(key, 'a key must be a single word.');
         const start = keyNode?.range?.[0] ?? 0;
-        if (!node.flow && yaml[start] === '\u3000') doubt?.(key, lookalikeAdvice('\u3000')!);
+        if (!yamlNode.flow && yaml[start] === '\u3000') doubt?.(key, lookalikeAdvice('\u3000')!);
         const valueUse = use === 'label' ? use : useOf(key.text);
         return {
           key: key.text,
@@ -235,8 +243,8 @@ export function parseYaml(source: string, file: string, options: YamlOptions = {
       });
       return { ...place, type: 'map', entries };
     }
-    const [start = 0, end = 0] = node?.range ?? [];
-    return readScalar(node, yaml.slice(start, end), place.where, use, doubt);
+    const [start = 0, end = 0] = yamlNode?.range ?? [];
+    return readScalar(yamlNode, yaml.slice(start, end), place.where, use, doubt);
   };
   return convert(document.contents, 0, 'value');
 }

@@ -2,7 +2,7 @@
 import type { Bus } from '../../../inventory/device.js';
 import { WHOLE_COMPONENT } from '../../finding.js';
 import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
-import type { Listing, NodeReader, SysNode } from '../sysfs/sysfs.js';
+import type { Listing, KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 const ACPI_NAME = /^[A-Z\d]{3,4}[\dA-F]{4}:[\da-f]+$/;
 /** ChromeOS gives its fingerprint microcontroller this name, whichever bus it is on. */
@@ -13,22 +13,22 @@ function onBus(bus: Bus, wanted?: Listing['wanted']): Listing {
   return {
     directory: `bus/${bus}/devices`,
     wanted,
-    read: (node) => ({ bus, ...node.need('modalias', 'uevent') }),
+    read: (kobject) => ({ bus, ...kobject.need('modalias', 'uevent') }),
   };
 }
 
 /**
- * An ACPI node that no bus has taken up. Firmware lists every part that a model may have, and says
- * which are fitted.
+ * An ACPI kobject that no bus has taken up. Firmware lists every part that a model may have, and
+ * says which are fitted.
  */
-function unclaimed(node: NodeReader): SysNode['attrs'] | undefined {
-  if (node.has('physical_node')) return undefined;
-  const { status = '15', modalias } = node.want('status', 'modalias');
+function unclaimed(kobject: KobjectReader): Kobject['attrs'] | undefined {
+  if (kobject.has('physical_node')) return undefined;
+  const { status = '15', modalias } = kobject.want('status', 'modalias');
   return Number(status) & STA_PRESENT ? { bus: 'platform', modalias } : undefined;
 }
 
-/** From `acpi:HID:CID:`, `of:NnameTtypeCcompatible` and the node's own name. */
-function idsOf({ name, attrs: { modalias = '', uevent = '' } }: SysNode): string[] {
+/** From `acpi:HID:CID:`, `of:NnameTtypeCcompatible` and the kobject's own name. */
+function idsOf({ name, attrs: { modalias = '', uevent = '' } }: Kobject): string[] {
   const acpi = modalias.startsWith('acpi:')
     ? modalias.split(':').slice(1)
     : [/([A-Z\d]{3,4}[\dA-F]{4}):[\da-f]+$/.exec(name)?.[1] ?? ''];
@@ -39,12 +39,12 @@ function idsOf({ name, attrs: { modalias = '', uevent = '' } }: SysNode): string
   return [...new Set([...acpi, ...compatible, name === CROS_FP ? name : ''])].filter(Boolean);
 }
 
-function toComponent(node: SysNode, hardwareIds: string[]): Component {
-  const bus = (node.attrs.bus ?? 'platform') as Bus;
-  const { driver, driverVersion } = node.carrier ?? {};
+function toComponent(kobject: Kobject, hardwareIds: string[]): Component {
+  const bus = (kobject.attrs.bus ?? 'platform') as Bus;
+  const { driver, driverVersion } = kobject.carrier ?? {};
   const health = driver || hardwareIds.includes(CROS_FP) ? { status: 'ok' as const } : NO_DRIVER;
   return {
-    path: node.path,
+    path: kobject.path,
     onlyIfRecognised: true,
     promised: [],
     evidence: { bus, hardwareIds },
@@ -55,8 +55,8 @@ function toComponent(node: SysNode, hardwareIds: string[]): Component {
       hardwareIds,
       driver,
       driverVersion,
-      location: node.name,
-      place: stablePath(node.path),
+      location: kobject.name,
+      place: stablePath(kobject.path),
       functionKey: WHOLE_COMPONENT,
     },
   };
@@ -77,22 +77,22 @@ export const embedded: SysfsProbe = {
     },
     { directory: 'class/misc', wanted: (name) => name === CROS_FP, read: () => ({}) },
   ],
-  components(nodes) {
-    const ids = new Map(nodes.map((node) => [node, idsOf(node)]));
-    const isAcpiTree = ({ path }: SysNode): boolean => path.startsWith('/devices/LNXSYSTM');
-    for (const node of nodes) {
-      // One piece of hardware that shows twice is kept as its node on the bus.
+  components(kobjects) {
+    const ids = new Map(kobjects.map((kobject) => [kobject, idsOf(kobject)]));
+    const isAcpiTree = ({ path }: Kobject): boolean => path.startsWith('/devices/LNXSYSTM');
+    for (const kobject of kobjects) {
+      // One piece of hardware that shows twice is kept as its kobject on the bus.
       const twin =
-        node.name === CROS_FP
-          ? nodes.findLast(
-              ({ path, attrs }) => attrs.bus !== 'platform' && node.path.startsWith(`${path}/`),
+        kobject.name === CROS_FP
+          ? kobjects.findLast(
+              ({ path, attrs }) => attrs.bus !== 'platform' && kobject.path.startsWith(`${path}/`),
             )
-          : isAcpiTree(node) &&
-            nodes.find((other) => !isAcpiTree(other) && other.name.endsWith(node.name));
+          : isAcpiTree(kobject) &&
+            kobjects.find((other) => !isAcpiTree(other) && other.name.endsWith(kobject.name));
       if (!twin) continue;
-      ids.set(twin, [...new Set([...ids.get(twin)!, ...ids.get(node)!])]);
-      ids.delete(node);
+      ids.set(twin, [...new Set([...ids.get(twin)!, ...ids.get(kobject)!])]);
+      ids.delete(kobject);
     }
-    return [...ids].map(([node, own]) => toComponent(node, own));
+    return [...ids].map(([kobject, own]) => toComponent(kobject, own));
   },
 };

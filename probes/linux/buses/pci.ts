@@ -3,17 +3,17 @@ import { pciKind } from '../../classify/class-codes.js';
 import { type Finding, WHOLE_COMPONENT } from '../../finding.js';
 import { idDatabase } from '../sysfs/id-database.js';
 import { NO_DRIVER, type SysfsProbe, type Component } from '../model.js';
-import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
+import type { KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 const names = idDatabase('pci.ids');
 
-function read(node: NodeReader): SysNode['attrs'] {
-  const raw = node.need('vendor', 'device', 'class');
+function read(kobject: KobjectReader): Kobject['attrs'] {
+  const raw = kobject.need('vendor', 'device', 'class');
   const [vendorId = '', productId = '', code = ''] = [raw.vendor, raw.device, raw.class].map(
     (hex) => hex?.replace('0x', '').toLowerCase(),
   );
   if (!/^[\da-f]{4}:[\da-f]{4}$/.test(`${vendorId}:${productId}`))
-    throw new Error(`The PCI device ${node.name} has no readable ids.`);
+    throw new Error(`The PCI device ${kobject.name} has no readable ids.`);
   return { vendorId, productId, code, ...names(vendorId, productId) };
 }
 
@@ -25,7 +25,7 @@ function health(kind: Kind, driver: string | undefined): Pick<Finding, 'status' 
   return { status: 'ok' };
 }
 
-function toComponent({ path, name, attrs, carrier }: SysNode): Component {
+function toComponent({ path, name, attrs, carrier }: Kobject): Component {
   const shared = {
     bus: 'pci',
     vendorId: attrs.vendorId,
@@ -65,6 +65,8 @@ export const pci: SysfsProbe = {
     'other',
     'system',
   ],
-  listings: [{ directory: 'bus/pci/devices', read: (node) => node.fixed('', () => read(node)) }],
-  components: (nodes) => nodes.map(toComponent),
+  listings: [
+    { directory: 'bus/pci/devices', read: (kobject) => kobject.fixed('', () => read(kobject)) },
+  ],
+  components: (kobjects) => kobjects.map(toComponent),
 };

@@ -3,7 +3,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { linkTarget, readOptional } from '../sysfs/files.js';
-import type { NodeReader } from '../sysfs/sysfs.js';
+import type { KobjectReader } from '../sysfs/sysfs.js';
 
 function entriesOf(folder: string): string[] {
   try {
@@ -23,10 +23,10 @@ function hasOpen(processFolder: string, device: string): boolean {
   }
 }
 
-export function usbHolder(node: NodeReader): string | undefined {
-  const { busnum = '', devnum = '' } = node.want('busnum', 'devnum');
+export function usbHolder(kobject: KobjectReader): string | undefined {
+  const { busnum = '', devnum = '' } = kobject.want('busnum', 'devnum');
   const device = `/dev/bus/usb/${busnum.padStart(3, '0')}/${devnum.padStart(3, '0')}`;
-  const proc = join(node.root, 'proc');
+  const proc = join(kobject.root, 'proc');
   const pid = entriesOf(proc).find(
     (name) => /^\d+$/.test(name) && hasOpen(`${proc}/${name}`, device),
   );

@@ -5,8 +5,8 @@ import { parseInterfaces } from '../../classify/usb-descriptors.js';
 import { type Finding, WHOLE_COMPONENT } from '../../finding.js';
 import { realText } from '../../placeholders.js';
 import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
-import type { SysNode } from '../sysfs/sysfs.js';
-import { readUsbNode } from '../sysfs/usb-attributes.js';
+import type { Kobject } from '../sysfs/sysfs.js';
+import { readUsbKobject } from '../sysfs/usb-attributes.js';
 
 /** Applications drive these through libusb. */
 const NEEDS_NO_DRIVER: readonly Kind[] = ['smartcard', 'printer', 'system'];
@@ -17,10 +17,10 @@ interface Interface {
    * Left out for an interface that only the descriptors tell of; nothing is known of its driver
    * then.
    */
-  readonly node?: SysNode;
+  readonly kobject?: Kobject;
 }
 
-function interfacesOf({ attrs }: SysNode, nodes: readonly SysNode[]): Interface[] {
+function interfacesOf({ attrs }: Kobject, kobjects: readonly Kobject[]): Interface[] {
   const described = parseInterfaces(
     Buffer.from(attrs.descriptors ?? '', 'hex'),
     Number(attrs.bConfigurationValue) || undefined,
@@ -28,15 +28,15 @@ function interfacesOf({ attrs }: SysNode, nodes: readonly SysNode[]): Interface[
   const byNumber = new Map<number, Interface>(
     described.map(({ number, code }) => [number, { code }]),
   );
-  for (const node of nodes) {
-    const { bInterfaceClass, bInterfaceSubClass = '00', bInterfaceProtocol = '00' } = node.attrs;
+  for (const kobject of kobjects) {
+    const { bInterfaceClass, bInterfaceSubClass = '00', bInterfaceProtocol = '00' } = kobject.attrs;
     const code = `${bInterfaceClass}${bInterfaceSubClass}${bInterfaceProtocol}`.toLowerCase();
-    if (bInterfaceClass) byNumber.set(Number(node.name.split('.').pop()), { code, node });
+    if (bInterfaceClass) byNumber.set(Number(kobject.name.split('.').pop()), { code, kobject });
   }
   return [...byNumber.values()];
 }
 
-function health({ attrs }: SysNode): Pick<Finding, 'status' | 'problem'> {
+function health({ attrs }: Kobject): Pick<Finding, 'status' | 'problem'> {
   if (attrs.authorized === '0')
     return { status: 'disabled', problem: 'The system has not authorised this USB device.' };
   if (attrs.bConfigurationValue === '')
@@ -60,7 +60,7 @@ function withoutPort(
   return { status: 'error', problem: `It has no port: ${program} holds it through usbfs.` };
 }
 
-function promises(device: SysNode, interfaces: readonly Interface[]): Component['promised'] {
+function promises(device: Kobject, interfaces: readonly Interface[]): Component['promised'] {
   const { vendorId, productId, holder } = device.attrs;
   const state = health(device);
   const isBridge = isSerialBridge(vendorId, productId);
@@ -69,10 +69,10 @@ function promises(device: SysNode, interfaces: readonly Interface[]): Component[
   const kinds = new Set(interfaces.flatMap(({ code }) => kindOf(code) ?? []));
   return [...kinds].flatMap((kind) => {
     const own = interfaces.filter(({ code }) => kindOf(code) === kind);
-    const carrier = own.find(({ node }) => node?.carrier)?.node?.carrier;
+    const carrier = own.find(({ kobject }) => kobject?.carrier)?.kobject?.carrier;
     const viaLibusb = NEEDS_NO_DRIVER.includes(kind) || own[0]!.code.startsWith('06');
-    const unbound = !carrier && own.some(({ node }) => node) && !viaLibusb;
-    // A working HID interface that is no keyboard or mouse, and has no input node, is a security
+    const unbound = !carrier && own.some(({ kobject }) => kobject) && !viaLibusb;
+    // A working HID interface that is no keyboard or mouse, and has no input device, is a security
     // key or the like.
     if (kind === 'input' && !unbound && !own.some(({ code }) => code.startsWith('0301'))) return [];
     const promise = {
@@ -88,9 +88,9 @@ function promises(device: SysNode, interfaces: readonly Interface[]): Component[
 }
 
 function toComponent(
-  node: SysNode,
-  interfaceNodes: readonly SysNode[],
-  rootHub: SysNode | undefined,
+  kobject: Kobject,
+  interfaceKobjects: readonly Kobject[],
+  rootHub: Kobject | undefined,
 ): Component {
   const {
     vendorId,
@@ -101,12 +101,12 @@ function toComponent(
     vendorName,
     serial,
     bDeviceClass,
-  } = node.attrs;
-  const interfaces = interfacesOf(node, interfaceNodes);
-  const carrier = interfaceNodes.find(
+  } = kobject.attrs;
+  const interfaces = interfacesOf(kobject, interfaceKobjects);
+  const carrier = interfaceKobjects.find(
     (child) => child.carrier && child.carrier.driver !== 'usbfs',
   )?.carrier;
-  const isRootHub = node === rootHub;
+  const isRootHub = kobject === rootHub;
   const shared = {
     bus: 'usb',
     vendorId,
@@ -114,24 +114,24 @@ function toComponent(
     name: realText(product) ?? productName,
   } as const;
   return {
-    path: node.path,
+    path: kobject.path,
     evidence: {
       ...shared,
       interfaces: interfaces.map(({ code }) => code),
-      labels: [product, ...interfaceNodes.map(({ attrs }) => attrs.interface)],
+      labels: [product, ...interfaceKobjects.map(({ attrs }) => attrs.interface)],
     },
-    promised: promises(node, interfaces),
+    promised: promises(kobject, interfaces),
     self: {
       ...shared,
-      ...health(node),
+      ...health(kobject),
       kind: isRootHub || bDeviceClass === '09' ? 'hub' : 'other',
       manufacturer: realText(manufacturer) ?? vendorName,
       serialNumber: isRootHub ? undefined : serial,
-      location: node.name,
+      location: kobject.name,
       driver: carrier?.driver,
       driverVersion: carrier?.driverVersion,
       // One controller has a USB 2 and a USB 3 root hub, whose port numbers overlap.
-      place: `${stablePath(node.path)} ${rootHub?.attrs.productId ?? ''}`,
+      place: `${stablePath(kobject.path)} ${rootHub?.attrs.productId ?? ''}`,
       functionKey: WHOLE_COMPONENT,
     },
   };
@@ -142,20 +142,24 @@ export const usb: SysfsProbe = {
   kinds: KINDS.filter((kind) => kind !== 'tpm'),
   covers: ['smartcard', 'printer', 'hub'],
   listings: [
-    { directory: 'bus/usb/devices', driverless: (name) => !name.includes(':'), read: readUsbNode },
+    {
+      directory: 'bus/usb/devices',
+      driverless: (name) => !name.includes(':'),
+      read: readUsbKobject,
+    },
   ],
-  components(nodes) {
-    const interfaces = new Map<string, SysNode[]>();
-    const devices = new Map<string, SysNode>();
-    for (const node of nodes) {
-      const [device = '', interfaceNumber] = node.name.split(':');
-      if (interfaceNumber === undefined) devices.set(device, node);
-      else interfaces.set(device, [...(interfaces.get(device) ?? []), node]);
+  components(kobjects) {
+    const interfaces = new Map<string, Kobject[]>();
+    const devices = new Map<string, Kobject>();
+    for (const kobject of kobjects) {
+      const [device = '', interfaceNumber] = kobject.name.split(':');
+      if (interfaceNumber === undefined) devices.set(device, kobject);
+      else interfaces.set(device, [...(interfaces.get(device) ?? []), kobject]);
     }
-    return [...devices].map(([name, node]) => {
+    return [...devices].map(([name, kobject]) => {
       const [busNumber] = name.replace('usb', '').split('-');
       return toComponent(
-        node,
+        kobject,
         interfaces.get(name.replace(/^usb(\d+)/, '$1-0')) ?? [],
         devices.get(`usb${busNumber}`),
       );

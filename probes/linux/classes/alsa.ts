@@ -8,15 +8,15 @@ export const alsa: SysfsProbe = {
     {
       directory: 'class/sound',
       wanted: (name, path) => /^(card\d+|pcmC\d+D\d+[cp])$/.test(name) && isPhysical(name, path),
-      read: (node) => node.want('id'),
+      read: (kobject) => kobject.want('id'),
     },
   ],
-  classDevices: (nodes) =>
-    nodes.flatMap((source): ClassDevice[] => {
+  classDevices: (kobjects) =>
+    kobjects.flatMap((source): ClassDevice[] => {
       const [, card, stream] = /^pcmC(\d+)D\d+([cp])$/.exec(source.name) ?? [];
       if (!stream) return [];
       const direction = stream === 'c' ? 'input' : 'output';
-      const fallbackName = nodes.find(({ name }) => name === `card${card}`)?.attrs.id;
+      const fallbackName = kobjects.find(({ name }) => name === `card${card}`)?.attrs.id;
       return [
         {
           source,

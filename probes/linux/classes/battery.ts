@@ -6,14 +6,14 @@ export const battery: SysfsProbe = {
   listings: [
     {
       directory: 'class/power_supply',
-      read: (node) => ({
-        ...node.need('type', 'scope'),
-        ...node.want('present', 'model_name', 'manufacturer', 'serial_number'),
+      read: (kobject) => ({
+        ...kobject.need('type', 'scope'),
+        ...kobject.want('present', 'model_name', 'manufacturer', 'serial_number'),
       }),
     },
   ],
-  classDevices: (nodes) =>
-    nodes
+  classDevices: (kobjects) =>
+    kobjects
       // An empty bay is listed too, and so is the cell of a wireless mouse or pen.
       .filter(
         ({ attrs }) =>

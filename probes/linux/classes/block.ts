@@ -1,5 +1,5 @@
 import { isOnUsb, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
-import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
+import type { KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 const SCSI_TYPE_ROM = '5';
 /** sysfs counts in these, whatever the device's own sector size. */
@@ -17,9 +17,9 @@ function labelSerial(pageHex = ''): string | undefined {
   return text.replaceAll('\0', '').trim() || undefined;
 }
 
-function read(node: NodeReader): SysNode['attrs'] | undefined {
-  if (node.has('partition')) return undefined;
-  const attrs = node.want(
+function read(kobject: KobjectReader): Kobject['attrs'] | undefined {
+  if (kobject.has('partition')) return undefined;
+  const attrs = kobject.want(
     'size',
     'removable',
     'serial',
@@ -30,11 +30,11 @@ function read(node: NodeReader): SysNode['attrs'] | undefined {
     'device/serial',
     'device/wwid',
   );
-  attrs['device/serial'] ??= labelSerial(node.hex('device/vpd_pg80'));
+  attrs['device/serial'] ??= labelSerial(kobject.hex('device/vpd_pg80'));
   return attrs;
 }
 
-function toClassDevice(source: SysNode): ClassDevice {
+function toClassDevice(source: Kobject): ClassDevice {
   const { attrs } = source;
   const optical = attrs['device/type'] === SCSI_TYPE_ROM || /^sr\d+$/.test(source.name);
   const vendor = attrs['device/vendor']?.replace(/^(ATA|0x[\da-f]+)$/, '');
@@ -61,8 +61,8 @@ function toClassDevice(source: SysNode): ClassDevice {
       ...(model && { name: `${vendor ?? ''} ${model}` }),
       ...(!onUsb && serialNumber && { serialNumber }),
       ...(isEmpty && { status: 'error', problem: 'It reports no capacity.' }),
-      // With NVMe multipath, the node under the controller is hidden behind a virtual one without
-      // the `cN`.
+      // With NVMe multipath, the kobject under the controller is hidden behind a virtual one
+      // without the `cN`.
       node: `/dev/${source.name.replace(/^(nvme\d+)c\d+/, '$1')}`,
       sizeBytes: optical ? undefined : Number(attrs.size) * SECTOR || undefined,
     },
@@ -79,5 +79,5 @@ export const block: SysfsProbe = {
       read,
     },
   ],
-  classDevices: (nodes) => nodes.map(toClassDevice),
+  classDevices: (kobjects) => kobjects.map(toClassDevice),
 };

@@ -11,6 +11,10 @@ export const bluetooth: SysfsProbe = {
       read: () => ({}),
     },
   ],
-  classDevices: (nodes) =>
-    nodes.map((source) => ({ source, key: '', facts: { kind: 'bluetooth', node: source.name } })),
+  classDevices: (kobjects) =>
+    kobjects.map((source) => ({
+      source,
+      key: '',
+      facts: { kind: 'bluetooth', node: source.name },
+    })),
 };

@@ -1,5 +1,5 @@
 import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
-import type { SysNode } from '../sysfs/sysfs.js';
+import type { Kobject } from '../sysfs/sysfs.js';
 
 /**
  * The picture that firmware set up. Its connector says `connected` whether or not there is a
@@ -7,7 +7,7 @@ import type { SysNode } from '../sysfs/sysfs.js';
  */
 const BOOT_FRAME_BUFFER = /\b((simple|efi|vesa|coreboot)(-framebuffer|drm)|ofdrm|of-display)\b/;
 
-function isBootFrameBuffer({ path, carrier }: SysNode): boolean {
+function isBootFrameBuffer({ path, carrier }: Kobject): boolean {
   return BOOT_FRAME_BUFFER.test(`${path} ${carrier?.driver ?? ''}`);
 }
 
@@ -26,7 +26,7 @@ function modelOf(edidHex = ''): string | undefined {
  * The displays are the connected screens. Their adapter is listed apart, so that it cannot stand in
  * for a loose panel.
  */
-function toClassDevices(source: SysNode): ClassDevice[] {
+function toClassDevices(source: Kobject): ClassDevice[] {
   const connector = source.name.replace(/^card\d+-/, '');
   const adapter: ClassDevice = {
     source,
@@ -61,8 +61,9 @@ export const display: SysfsProbe = {
     {
       directory: 'class/drm',
       wanted: (name, path) => /^card\d+-(?!Writeback)/.test(name) && isPhysical(name, path),
-      read: (node) => ({ ...node.need('status'), model: modelOf(node.hex('edid')) }),
+      read: (kobject) => ({ ...kobject.need('status'), model: modelOf(kobject.hex('edid')) }),
     },
   ],
-  classDevices: (nodes) => nodes.filter((node) => !isBootFrameBuffer(node)).flatMap(toClassDevices),
+  classDevices: (kobjects) =>
+    kobjects.filter((kobject) => !isBootFrameBuffer(kobject)).flatMap(toClassDevices),
 };

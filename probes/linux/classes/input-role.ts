@@ -1,6 +1,6 @@
 // What an input device is for, from the events that it declares.
 import type { DeviceRole } from '../../../inventory/roles.js';
-import type { SysNode } from '../sysfs/sysfs.js';
+import type { Kobject } from '../sysfs/sysfs.js';
 
 // linux/input-event-codes.h
 const EV_REL = 2;
@@ -30,14 +30,14 @@ function bitsOf(text = ''): (bit: number) => boolean {
  * Whether it points or types, as opposed to being a power button, a lid switch or a headset's
  * volume keys.
  */
-export function pointsOrTypes({ attrs }: SysNode): boolean {
+export function pointsOrTypes({ attrs }: Kobject): boolean {
   if (attrs['capabilities/ev'] === undefined) return true;
   const hasEvent = bitsOf(attrs['capabilities/ev']);
   const hasKey = bitsOf(attrs['capabilities/key']);
   return hasEvent(EV_REL) || hasEvent(EV_ABS) || hasKey(KEY_1) || hasKey(KEY_KP1);
 }
 
-export function inputRole({ attrs }: SysNode): DeviceRole | undefined {
+export function inputRole({ attrs }: Kobject): DeviceRole | undefined {
   if (attrs['capabilities/ev'] === undefined) return undefined;
   const hasEvent = bitsOf(attrs['capabilities/ev']);
   const hasKey = bitsOf(attrs['capabilities/key']);

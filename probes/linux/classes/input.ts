@@ -1,18 +1,18 @@
 import type { Bus } from '../../../inventory/device.js';
 import { inputRole, pointsOrTypes } from './input-role.js';
 import { isOnUsb, type ClassDevice, type SysfsProbe } from '../model.js';
-import type { SysNode } from '../sysfs/sysfs.js';
+import type { Kobject } from '../sysfs/sysfs.js';
 
 // linux/input.h
 const BUS_I2C = '0018';
 const BUS_BLUETOOTH = '0005';
 const BUS_CEC = '001e';
-/** On these, only the input node tells the device's bus and ids. */
+/** On these, only the input device tells the device's bus and ids. */
 const OWN_BUSES: Readonly<Record<string, Bus>> = { [BUS_I2C]: 'i2c', [BUS_BLUETOOTH]: 'bluetooth' };
 /** A remote-control receiver declares keys and motion for whatever remote it may one day hear. */
 const REMOTE_CONTROL = /\/rc\/rc\d+\//;
 
-function toClassDevice(source: SysNode): ClassDevice {
+function toClassDevice(source: Kobject): ClassDevice {
   const {
     name,
     'id/bustype': bus,
@@ -46,12 +46,12 @@ export const input: SysfsProbe = {
       // and are not.
       wanted: (name, path) =>
         /^input\d+$/.test(name) && !path.startsWith('/devices/virtual/input/'),
-      read: (node) => ({
-        ...node.need('capabilities/ev', 'capabilities/key'),
-        ...node.want('name', 'properties', 'uniq', 'id/bustype', 'id/vendor', 'id/product'),
+      read: (kobject) => ({
+        ...kobject.need('capabilities/ev', 'capabilities/key'),
+        ...kobject.want('name', 'properties', 'uniq', 'id/bustype', 'id/vendor', 'id/product'),
       }),
     },
   ],
-  classDevices: (nodes) =>
-    nodes.filter(({ attrs }) => attrs['id/bustype'] !== BUS_CEC).map(toClassDevice),
+  classDevices: (kobjects) =>
+    kobjects.filter(({ attrs }) => attrs['id/bustype'] !== BUS_CEC).map(toClassDevice),
 };

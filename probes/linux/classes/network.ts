@@ -1,5 +1,5 @@
 import { interfaceOf, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
-import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
+import type { KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 const ARPHRD_INFINIBAND = '32';
 
@@ -7,16 +7,16 @@ const ARPHRD_INFINIBAND = '32';
  * One radio or InfiniBand port may have several interfaces. Any other interface is a socket of its
  * own.
  */
-function isSocket(node: NodeReader): boolean {
-  const { uevent = '', type } = node.want('uevent', 'type');
+function isSocket(kobject: KobjectReader): boolean {
+  const { uevent = '', type } = kobject.want('uevent', 'type');
   const isRadio =
-    /^DEVTYPE=(wlan|wwan)$/m.test(uevent) || node.has('phy80211') || node.has('wireless');
+    /^DEVTYPE=(wlan|wwan)$/m.test(uevent) || kobject.has('phy80211') || kobject.has('wireless');
   return !isRadio && type !== ARPHRD_INFINIBAND;
 }
 
-function toClassDevices(nodes: readonly SysNode[]): ClassDevice[] {
+function toClassDevices(kobjects: readonly Kobject[]): ClassDevice[] {
   const taken = new Set<string>();
-  return nodes.map((source) => {
+  return kobjects.map((source) => {
     const port = `${interfaceOf(source.path) ?? ''}.${source.attrs.dev_port ?? 0}`;
     const place = `${source.path.slice(0, source.path.lastIndexOf('/'))} ${port}`;
     // A switch's ports share a parent and a `dev_port`. Their `phys_port_name` would wait for the
@@ -34,9 +34,9 @@ export const network: SysfsProbe = {
     {
       directory: 'class/net',
       wanted: (name, path) => isPhysical(name, path) && name !== 'lo',
-      read: (node) => ({
-        ...node.want('address', 'addr_assign_type', 'dev_port'),
-        ...node.fixed('', () => ({ socket: isSocket(node) ? 'yes' : undefined })),
+      read: (kobject) => ({
+        ...kobject.want('address', 'addr_assign_type', 'dev_port'),
+        ...kobject.fixed('', () => ({ socket: isSocket(kobject) ? 'yes' : undefined })),
       }),
     },
   ],

@@ -7,11 +7,11 @@ export const sensor: SysfsProbe = {
     {
       directory: 'bus/iio/devices',
       wanted: (name) => name.startsWith('iio:device'),
-      read: (node) => node.want('name'),
+      read: (kobject) => kobject.want('name'),
     },
   ],
-  classDevices: (nodes) =>
-    nodes.map((source) => ({
+  classDevices: (kobjects) =>
+    kobjects.map((source) => ({
       source,
       key: source.attrs.name ?? '',
       facts: { kind: 'sensor', name: source.attrs.name },

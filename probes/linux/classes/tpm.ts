@@ -4,10 +4,14 @@ export const tpm: SysfsProbe = {
   name: 'tpm',
   kinds: ['tpm'],
   listings: [
-    { directory: 'class/tpm', wanted: isPhysical, read: (node) => node.want('tpm_version_major') },
+    {
+      directory: 'class/tpm',
+      wanted: isPhysical,
+      read: (kobject) => kobject.want('tpm_version_major'),
+    },
   ],
-  classDevices: (nodes) =>
-    nodes.map((source) => ({
+  classDevices: (kobjects) =>
+    kobjects.map((source) => ({
       source,
       key: '',
       facts: {

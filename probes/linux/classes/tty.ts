@@ -1,6 +1,6 @@
 import { DENIED } from '../sysfs/files.js';
 import { interfaceOf, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
-import type { NodeReader, SysNode } from '../sysfs/sysfs.js';
+import type { KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 /**
  * The 8250 driver registers up to 32 ports whether or not a UART answers; theirs is `PORT_UNKNOWN`.
@@ -10,16 +10,16 @@ const NO_UART = '0';
 /** Where those ports stay, unless firmware or a bus describes them. */
 const UNDESCRIBED_PORTS = '/devices/platform/serial8250/';
 
-function hasHardware(node: NodeReader): boolean {
-  if (/^(tty\d*|console|ptmx)$/.test(node.name)) return node.has('device');
-  const type = node.restricted('type');
+function hasHardware(kobject: KobjectReader): boolean {
+  if (/^(tty\d*|console|ptmx)$/.test(kobject.name)) return kobject.has('device');
+  const type = kobject.restricted('type');
   if (type !== DENIED) return type !== NO_UART;
   // Linux 4.19 and 5.4 let only root read it. The driver adds `rx_trig_bytes` once it has found a
   // UART with a FIFO.
-  return !node.path.startsWith(UNDESCRIBED_PORTS) || node.has('rx_trig_bytes');
+  return !kobject.path.startsWith(UNDESCRIBED_PORTS) || kobject.has('rx_trig_bytes');
 }
 
-function toClassDevice(source: SysNode): ClassDevice {
+function toClassDevice(source: Kobject): ClassDevice {
   const usbInterface = interfaceOf(source.path);
   return {
     source,
@@ -39,9 +39,11 @@ export const tty: SysfsProbe = {
     {
       directory: 'class/tty',
       wanted: isPhysical,
-      read: (node) =>
-        hasHardware(node) ? node.fixed('', () => node.want('device/port_number')) : undefined,
+      read: (kobject) =>
+        hasHardware(kobject)
+          ? kobject.fixed('', () => kobject.want('device/port_number'))
+          : undefined,
     },
   ],
-  classDevices: (nodes) => nodes.map(toClassDevice),
+  classDevices: (kobjects) => kobjects.map(toClassDevice),
 };

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 
-/** A node that is being removed answers ENODEV. */
+/** A kobject that is being removed answers ENODEV. */
 const GONE = new Set(['ENOENT', 'ENODEV']);
 export const MAX_FILE_BYTES = 64 * 1024;
 const scratch = Buffer.allocUnsafeSlow(MAX_FILE_BYTES);

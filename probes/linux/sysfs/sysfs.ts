@@ -1,4 +1,4 @@
-// Lists sysfs nodes as plain data.
+// Lists the kobjects of sysfs as plain data.
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import {
@@ -12,10 +12,10 @@ import {
   readRestricted,
 } from './files.js';
 import { readLockedFile } from './locked-files.js';
-import type { NodeMemory, Remembered } from './node-memory.js';
+import type { KobjectMemory, Remembered } from './kobject-memory.js';
 import { parentOf } from './paths.js';
 
-/** The device that a class node hangs on: the nearest one above it with a driver of its own. */
+/** The device that a class device hangs on: the nearest one above it with a driver of its own. */
 export interface Carrier {
   readonly path: string;
   readonly subsystem?: string;
@@ -23,7 +23,7 @@ export interface Carrier {
   readonly driverVersion?: string;
 }
 
-export interface SysNode {
+export interface Kobject {
   /** Below `/sys`, with links resolved: `/devices/pci0000:00/…`. */
   readonly path: string;
   readonly name: string;
@@ -31,19 +31,21 @@ export interface SysNode {
   readonly carrier?: Carrier;
 }
 
-/** What to read of the nodes in one sysfs directory. */
+/** What to read of the kobjects in one sysfs directory. */
 export interface Listing {
   /** `bus/usb/devices`, `class/tty`. */
   readonly directory: string;
   readonly wanted?: (name: string, path: string) => boolean;
   /** Nodes whose driver says nothing. */
   readonly driverless?: (name: string) => boolean;
-  readonly read: (node: NodeReader) => SysNode['attrs'] | undefined | Promise<SysNode['attrs']>;
+  readonly read: (
+    kobject: KobjectReader,
+  ) => Kobject['attrs'] | undefined | Promise<Kobject['attrs']>;
 }
 
-export interface NodeReader {
+export interface KobjectReader {
   readonly name: string;
-  /** As in `SysNode`. */
+  /** As in `Kobject`. */
   readonly path: string;
   /** The folder that holds `sys` and `proc`. */
   readonly root: string;
@@ -66,9 +68,9 @@ export interface NodeReader {
   has(name: string): boolean;
   /** Differs once the attribute's file has been replaced or written. */
   identityOf(name: string): string | undefined;
-  /** For attributes that stay the same for as long as the node and `key` do. */
-  fixed(key: string, read: () => SysNode['attrs']): SysNode['attrs'];
-  fixedAsync(key: string, read: () => Promise<SysNode['attrs']>): Promise<SysNode['attrs']>;
+  /** For attributes that stay the same for as long as the kobject and `key` do. */
+  fixed(key: string, read: () => Kobject['attrs']): Kobject['attrs'];
+  fixedAsync(key: string, read: () => Promise<Kobject['attrs']>): Promise<Kobject['attrs']>;
 }
 
 /** The serial core's own layers between a tty and its UART, since Linux 6.5. */
@@ -76,9 +78,9 @@ const LAYER_DRIVERS = new Set(['port', 'ctrl']);
 
 function reader(
   directory: string,
-  node: Pick<NodeReader, 'name' | 'path' | 'root'>,
+  kobject: Pick<KobjectReader, 'name' | 'path' | 'root'>,
   remembered: Remembered,
-): NodeReader {
+): KobjectReader {
   const readAll = (
     read: (path: string) => string | undefined,
     names: string[],
@@ -88,9 +90,9 @@ function reader(
     return attrs;
   };
   return {
-    name: node.name,
-    path: node.path,
-    root: node.root,
+    name: kobject.name,
+    path: kobject.path,
+    root: kobject.root,
     need: (...names) => readAll((path) => readFile(path, 'utf8'), names),
     want: (...names) =>
       readAll((path) => {
@@ -133,12 +135,12 @@ export class Sysfs {
     this.#sys = realpathSync(sys);
   }
 
-  /** Undefined when the directory does not exist. A node that cannot be read goes to `fail`. */
-  async nodes(
+  /** Undefined when the directory does not exist. A kobject that cannot be read goes to `fail`. */
+  async kobjects(
     { directory, wanted, driverless, read }: Listing,
-    memory: NodeMemory,
+    memory: KobjectMemory,
     fail: (error: unknown) => void,
-  ): Promise<SysNode[] | undefined> {
+  ): Promise<Kobject[] | undefined> {
     const list = join(this.#sys, directory);
     let names: string[];
     try {
@@ -147,9 +149,9 @@ export class Sysfs {
       if (isGone(error)) return undefined;
       throw error;
     }
-    // IIO is a bus in name only: like a class's, its nodes have no drivers of their own.
+    // IIO is a bus in name only: like a class's, its kobjects have no drivers of their own.
     const onBus = /^bus\/(?!iio)/.test(directory);
-    const nodes: SysNode[] = [];
+    const kobjects: Kobject[] = [];
     memory.beginPass();
     for (const name of names.sort()) {
       const entry = `${list}/${name}`;
@@ -177,17 +179,17 @@ export class Sysfs {
         // A device that was pulled while it was being read may lack its serial number, and pass for
         // another.
         if (!isNew || existsSync(entry))
-          nodes.push({ path, name, attrs, carrier: remembered.carrier });
+          kobjects.push({ path, name, attrs, carrier: remembered.carrier });
       } catch (error) {
         // A device that was pulled while it was being read is simply gone.
         if (existsSync(entry)) fail(error);
       }
     }
-    return nodes;
+    return kobjects;
   }
 
   #pathOf(entry: string, onBus: boolean): string {
-    // In a copied tree an entry may be a folder; a class node's `device` link then says where it
+    // In a copied tree an entry may be a folder; a class device's `device` link then says where it
     // belongs.
     const link = linkTarget(entry);
     const device = link || onBus ? undefined : linkTarget(`${entry}/device`);

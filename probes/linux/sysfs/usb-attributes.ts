@@ -6,33 +6,33 @@ import { isSerialBridge } from '../../classify/serial-bridges.js';
 import { parseInterfaces } from '../../classify/usb-descriptors.js';
 import { Timeout } from '../../../support/deadline.js';
 import { idDatabase } from './id-database.js';
-import type { NodeReader, SysNode } from './sysfs.js';
+import type { KobjectReader, Kobject } from './sysfs.js';
 import { usbHolder } from '../buses/usb-holder.js';
 
-type Attributes = SysNode['attrs'];
+type Attributes = Kobject['attrs'];
 
 const names = idDatabase('usb.ids');
 
-function readIds(node: NodeReader): Attributes {
-  const { idVendor = '', idProduct = '' } = node.need('idVendor', 'idProduct');
+function readIds(kobject: KobjectReader): Attributes {
+  const { idVendor = '', idProduct = '' } = kobject.need('idVendor', 'idProduct');
   if (!/^[\da-f]{4}:[\da-f]{4}$/i.test(`${idVendor}:${idProduct}`))
-    throw new Error(`The USB device ${node.name} has no readable ids.`);
+    throw new Error(`The USB device ${kobject.name} has no readable ids.`);
   const vendorId = idVendor.toLowerCase();
   const productId = idProduct.toLowerCase();
-  return { vendorId, productId, ...node.want('bDeviceClass'), ...names(vendorId, productId) };
+  return { vendorId, productId, ...kobject.want('bDeviceClass'), ...names(vendorId, productId) };
 }
 
-async function readLocked(node: NodeReader): Promise<Attributes> {
+async function readLocked(kobject: KobjectReader): Promise<Attributes> {
   const unlessTimeout = (error: unknown): undefined => {
     if (error instanceof Timeout) throw error;
     return undefined;
   };
   return {
-    serial: await node.locked('serial'),
-    product: await node.locked('product').catch(unlessTimeout),
-    manufacturer: await node.locked('manufacturer').catch(unlessTimeout),
-    bConfigurationValue: await node.locked('bConfigurationValue').catch(unlessTimeout),
-    descriptors: await node.locked('descriptors', 'hex').catch(unlessTimeout),
+    serial: await kobject.locked('serial'),
+    product: await kobject.locked('product').catch(unlessTimeout),
+    manufacturer: await kobject.locked('manufacturer').catch(unlessTimeout),
+    bConfigurationValue: await kobject.locked('bConfigurationValue').catch(unlessTimeout),
+    descriptors: await kobject.locked('descriptors', 'hex').catch(unlessTimeout),
   };
 }
 
@@ -43,47 +43,47 @@ function isSerialAdapter({ vendorId, productId, descriptors = '' }: Attributes):
   );
 }
 
-async function readDevice(node: NodeReader): Promise<Attributes> {
-  const { authorized } = node.want('authorized');
+async function readDevice(kobject: KobjectReader): Promise<Attributes> {
+  const { authorized } = kobject.want('authorized');
   // An interface's name holds the configuration's number, so a rescan sees a change of it without
   // taking the lock.
-  const interfaces = node.entries().filter((name) => /:\d+\.\d+$/.test(name));
+  const interfaces = kobject.entries().filter((name) => /:\d+\.\d+$/.test(name));
   // Authorising a device has the kernel read its descriptors again.
   const key = [
     authorized,
     ...interfaces,
-    node.identityOf('idProduct'),
-    node.identityOf('bConfigurationValue'),
+    kobject.identityOf('idProduct'),
+    kobject.identityOf('bConfigurationValue'),
   ].join();
-  const attrs = await node.fixedAsync(key, async () => ({
-    ...readIds(node),
+  const attrs = await kobject.fixedAsync(key, async () => ({
+    ...readIds(kobject),
     authorized,
-    ...(await readLocked(node)),
+    ...(await readLocked(kobject)),
   }));
   const isClaimed =
     isSerialAdapter(attrs) &&
-    interfaces.some((name) => node.linkName(`${name}/driver`) === 'usbfs');
-  return isClaimed ? { ...attrs, holder: usbHolder(node) } : attrs;
+    interfaces.some((name) => kobject.linkName(`${name}/driver`) === 'usbfs');
+  return isClaimed ? { ...attrs, holder: usbHolder(kobject) } : attrs;
 }
 
 /**
  * A root hub is locked while a device on it fails to enumerate, and the ids of all its other
  * devices depend on it.
  */
-async function readRootHub(node: NodeReader): Promise<Attributes> {
+async function readRootHub(kobject: KobjectReader): Promise<Attributes> {
   try {
-    return await readDevice(node);
+    return await readDevice(kobject);
   } catch (error) {
-    if (error instanceof Timeout) return readIds(node);
+    if (error instanceof Timeout) return readIds(kobject);
     throw error;
   }
 }
 
-export function readUsbNode(node: NodeReader): Attributes | Promise<Attributes> {
-  if (node.name.includes(':'))
-    return node.fixed('', () => ({
-      ...node.need('bInterfaceClass', 'bInterfaceSubClass', 'bInterfaceProtocol'),
-      ...node.want('interface'),
+export function readUsbKobject(kobject: KobjectReader): Attributes | Promise<Attributes> {
+  if (kobject.name.includes(':'))
+    return kobject.fixed('', () => ({
+      ...kobject.need('bInterfaceClass', 'bInterfaceSubClass', 'bInterfaceProtocol'),
+      ...kobject.want('interface'),
     }));
-  return node.name.startsWith('usb') ? readRootHub(node) : readDevice(node);
+  return kobject.name.startsWith('usb') ? readRootHub(kobject) : readDevice(kobject);
 }

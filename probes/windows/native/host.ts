@@ -2,7 +2,7 @@ import { cpus, hostname, release, totalmem, version } from 'node:os';
 import { CLASS_GUIDS } from '../../../inventory/classes.js';
 import type { HostFacts } from '../../host-facts.js';
 import { IF_TABLE_ROWS, STRUCTS, WIN } from '../abi.js';
-import type { WindowsNode } from '../facts.js';
+import type { Devnode } from '../facts.js';
 import { busOf } from '../ids.js';
 import { layoutOf, wideStrings } from '../layout.js';
 import { parseSmbios } from '../smbios.js';
@@ -36,10 +36,10 @@ function isElevated(): boolean | undefined {
 }
 
 /** An interface's description is its adapter's name in Device Manager. */
-function builtInMacs(nodes: readonly WindowsNode[]): string[] {
-  const builtIn = nodes.filter(
-    (node) =>
-      node.classGuid === CLASS_GUIDS.NET && ['pci', 'mmc', 'platform'].includes(busOf(node)),
+function builtInMacs(devnodes: readonly Devnode[]): string[] {
+  const builtIn = devnodes.filter(
+    (devnode) =>
+      devnode.classGuid === CLASS_GUIDS.NET && ['pci', 'mmc', 'platform'].includes(busOf(devnode)),
   );
   const out = Buffer.alloc(8);
   if (builtIn.length === 0 || iphlpapi.GetIfTable2(out) !== 0) return [];
@@ -51,8 +51,8 @@ function builtInMacs(nodes: readonly WindowsNode[]): string[] {
     )
       .filter((row) =>
         builtIn.some(
-          (node) =>
-            (node.friendlyName ?? node.description) ===
+          (devnode) =>
+            (devnode.friendlyName ?? devnode.description) ===
             wideStrings(row, Description, PhysicalAddressLength)[0],
         ),
       )
@@ -66,7 +66,7 @@ function builtInMacs(nodes: readonly WindowsNode[]): string[] {
   }
 }
 
-export function readHost(nodes: readonly WindowsNode[]): HostFacts {
+export function readHost(devnodes: readonly Devnode[]): HostFacts {
   return {
     ...parseSmbios(smbiosTable()),
     name: hostname(),
@@ -77,6 +77,6 @@ export function readHost(nodes: readonly WindowsNode[]): HostFacts {
       stringValue(key, 'MachineGuid'),
     ),
     elevated: isElevated(),
-    macs: builtInMacs(nodes),
+    macs: builtInMacs(devnodes),
   };
 }

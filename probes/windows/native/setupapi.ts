@@ -1,6 +1,6 @@
 import { CLASS_GUIDS } from '../../../inventory/classes.js';
 import { STRUCTS, WIN } from '../abi.js';
-import type { WindowsNode } from '../facts.js';
+import type { Devnode } from '../facts.js';
 import { guidBytes, guidText, layoutOf, wideStrings } from '../layout.js';
 import { diskSize } from './disk-size.js';
 import { stringValue, withKey } from './registry.js';
@@ -72,7 +72,7 @@ function keyValue(set: Handle, info: Buffer, which: number, name: string): strin
   return isInvalid(key) ? undefined : withKey(key, () => stringValue(key, name));
 }
 
-/** Any class may have a port, so every node is asked. */
+/** Any class may have a port, so every devnode is asked. */
 function portNameOf(set: Handle, info: Buffer): string | undefined {
   const isModem = guidText(info, DEVINFO.offsets.ClassGuid) === CLASS_GUIDS.MODEM;
   return (
@@ -95,8 +95,8 @@ function isRaw(set: Handle, info: Buffer): boolean {
   return (capabilities[0]! & WIN.CM_DEVCAP_RAWDEVICEOK) !== 0;
 }
 
-/** Undefined for a node that has gone since the list was made. */
-function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
+/** Undefined for a devnode that has gone since the list was made. */
+function readDevnode(set: Handle, info: Buffer): Devnode | undefined {
   const property = (code: number): string[] =>
     strings(() =>
       setupapi.SetupDiGetDeviceRegistryPropertyW(
@@ -119,7 +119,7 @@ function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
   }
   const instanceId = wideStrings(scratch, 0, size[0]! * 2)[0] ?? '';
   const classGuid = guidText(info, DEVINFO.offsets.ClassGuid);
-  const node = {
+  const devnode = {
     instanceId,
     classGuid: classGuid === NULL_GUID ? undefined : classGuid,
     class: property(WIN.SPDRP_CLASS)[0],
@@ -139,8 +139,8 @@ function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
     raw: isRaw(set, info) || undefined,
     sizeBytes: classGuid === CLASS_GUIDS.DISKDRIVE ? diskSize(instanceId) : undefined,
   };
-  // Asked last, so that a node that left while it was being read is dropped, and not reported with
-  // half its facts. Wine reports success and leaves the status as it finds it.
+  // Asked last, so that a devnode that left while it was being read is dropped, and not reported
+  // with half its facts. Wine reports success and leaves the status as it finds it.
   const status = Uint32Array.of(WIN.DN_STARTED);
   const problem = new Uint32Array(1);
   const result = cfgmgr32.CM_Get_DevNode_Status(
@@ -155,7 +155,7 @@ function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
   const code = has(WIN.DN_HAS_PROBLEM) ? problem[0] : undefined;
   if (code === WIN.CM_PROB_PHANTOM) return undefined;
   return {
-    ...node,
+    ...devnode,
     problem: code,
     privateProblem: has(WIN.DN_PRIVATE_PROBLEM) || undefined,
     stopped: !has(WIN.DN_STARTED) || undefined,
@@ -163,20 +163,20 @@ function readNode(set: Handle, info: Buffer): WindowsNode | undefined {
 }
 
 /** The devices that are present. The registry keeps those that have been unplugged, too. */
-export function readNodes(fail: (error: unknown) => void): WindowsNode[] {
-  const nodes: WindowsNode[] = [];
+export function readDevnodes(fail: (error: unknown) => void): Devnode[] {
+  const devnodes: Devnode[] = [];
   eachDevice(undefined, WIN.DIGCF_ALLCLASSES | WIN.DIGCF_PRESENT, (set, info) => {
     try {
-      const node = readNode(set, info);
-      if (node) nodes.push(node);
+      const devnode = readDevnode(set, info);
+      if (devnode) devnodes.push(devnode);
     } catch (error) {
       fail(error);
     }
   });
-  return nodes;
+  return devnodes;
 }
 
-/** The names of all ports that have a node, present or not. */
+/** The names of all ports that have a devnode, present or not. */
 export function assignedPortNames(): Set<string | undefined> {
   const names = new Set<string | undefined>();
   for (const guid of [CLASS_GUIDS.PORTS, CLASS_GUIDS.MODEM])

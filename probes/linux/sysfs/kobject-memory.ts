@@ -1,8 +1,8 @@
-// What cannot change while a sysfs node lasts is read once, and not at every scan. That it is there
-// is never assumed.
-import type { Carrier, SysNode } from './sysfs.js';
+// What cannot change while a sysfs kobject lasts is read once, and not at every scan. That it is
+// there is never assumed.
+import type { Carrier, Kobject } from './sysfs.js';
 
-/** The kernel is still adding to a node that is younger than this. */
+/** The kernel is still adding to a kobject that is younger than this. */
 const SETTLE_MS = 1500;
 /** Everything is read again this often. */
 const KEEP_MS = 300_000;
@@ -11,7 +11,7 @@ export interface Remembered {
   path?: string;
   /** Where its files are, which is quicker to reach than through the link. */
   folder?: string;
-  fixed?: { readonly key: string; readonly attrs: SysNode['attrs'] };
+  fixed?: { readonly key: string; readonly attrs: Kobject['attrs'] };
   carrier?: Carrier;
   /** The optional attributes that it had. */
   found?: Set<string>;
@@ -23,20 +23,22 @@ interface Entry {
   readonly facts: Remembered;
 }
 
-/** For one directory's nodes. */
-export class NodeMemory {
+/** For one directory's kobjects. */
+export class KobjectMemory {
   #before = new Map<string, Entry>();
   #entries = new Map<string, Entry>();
   #now = 0;
 
-  /** Forgets the nodes that the last pass did not meet. */
+  /** Forgets the kobjects that the last pass did not meet. */
   beginPass(): void {
     this.#before = this.#entries;
     this.#entries = new Map();
     this.#now = performance.now();
   }
 
-  /** A record to fill in, which is empty unless the node of this name is the same one as before. */
+  /**
+   * A record to fill in, which is empty unless the kobject of this name is the same one as before.
+   */
   of(name: string, identity: string): Remembered {
     let entry = this.#before.get(name);
     if (entry?.identity !== identity) entry = { identity, since: this.#now, facts: {} };

@@ -1,7 +1,7 @@
 import { CLASS_GUIDS, CLASS_KINDS } from '../../inventory/classes.js';
 import type { Kind } from '../../inventory/kinds.js';
 import { pciKind, usbInterfaceKind } from '../classify/class-codes.js';
-import type { WindowsNode } from './facts.js';
+import type { Devnode } from './facts.js';
 import { busOf, pciClassCode, usbClassCode } from './ids.js';
 import { troubleOf } from './problems.js';
 
@@ -17,44 +17,40 @@ const IMAGE_PROCESSOR = /imag(e|ing) (signal )?process|\bISP\b/i;
 /** Mounted disk images hang on this controller. */
 const IMAGE_CONTROLLER = /\\MsVhdHba\\/i;
 
-export function comPortOf({
-  portName,
-  friendlyName = '',
-  classGuid,
-}: WindowsNode): string | undefined {
+export function comPortOf({ portName, friendlyName = '', classGuid }: Devnode): string | undefined {
   const name =
     portName ??
     (classGuid === CLASS_GUIDS.PORTS ? /\((COM\d+)\)$/.exec(friendlyName)?.[1] : undefined);
   return name && !/^LPT/i.test(name) ? name : undefined;
 }
 
-function byClassCode(node: WindowsNode): Kind | undefined {
-  const usb = usbClassCode(node);
+function byClassCode(devnode: Devnode): Kind | undefined {
+  const usb = usbClassCode(devnode);
   if (usb) return usbInterfaceKind(usb);
-  const pci = pciClassCode(node);
+  const pci = pciClassCode(devnode);
   return pci ? pciKind(pci) : undefined;
 }
 
 /**
- * The function that one node is, if it is one. Readers are recognised by their whole component, and
- * audio by its endpoints.
+ * The function that one devnode is, if it is one. Readers are recognised by their whole component,
+ * and audio by its endpoints.
  */
-export function nodeKind(node: WindowsNode): Kind | undefined {
-  const { classGuid = '', service = '', instanceId } = node;
-  const ids = [...(node.hardwareIds ?? []), ...(node.compatibleIds ?? [])];
+export function devnodeKind(devnode: Devnode): Kind | undefined {
+  const { classGuid = '', service = '', instanceId } = devnode;
+  const ids = [...(devnode.hardwareIds ?? []), ...(devnode.compatibleIds ?? [])];
   const hasId = (pattern: RegExp): boolean => ids.some((id) => pattern.test(id));
-  if (comPortOf(node)) return 'serial';
+  if (comPortOf(devnode)) return 'serial';
   if (
-    busOf(node) === 'software' ||
+    busOf(devnode) === 'software' ||
     BUTTONS_ID.test(instanceId) ||
-    IMAGE_CONTROLLER.test(node.parent ?? '')
+    IMAGE_CONTROLLER.test(devnode.parent ?? '')
   )
     return undefined;
   if (hasId(TPM_ID)) return 'tpm';
   if (
     /^usbhub/i.test(service) ||
     /^USB\\ROOT_HUB/i.test(instanceId) ||
-    usbClassCode(node)?.startsWith('09')
+    usbClassCode(devnode)?.startsWith('09')
   )
     return 'hub';
   if (classGuid === CLASS_GUIDS.KEYBOARD || classGuid === CLASS_GUIDS.MOUSE || hasId(INPUT_USAGE))
@@ -63,17 +59,21 @@ export function nodeKind(node: WindowsNode): Kind | undefined {
   if (/^usbprint$/i.test(service)) return 'printer';
   // The Image class holds document scanners too.
   if (/^usbscan$/i.test(service)) return 'other';
-  const broken = troubleOf(node) !== undefined;
+  const broken = troubleOf(devnode) !== undefined;
   const kind = CLASS_KINDS[classGuid];
   if (kind === 'bluetooth' || kind === 'network')
-    return busOf(node) === 'bluetooth' || instanceId.startsWith('{') ? undefined : kind;
+    return busOf(devnode) === 'bluetooth' || instanceId.startsWith('{') ? undefined : kind;
   if (kind === 'serial')
-    return node.portName || /\(LPT\d+\)$/.test(node.friendlyName ?? '') ? 'other' : kind;
-  if (kind === 'camera' && busOf(node) !== 'usb' && IMAGE_PROCESSOR.test(node.description ?? ''))
+    return devnode.portName || /\(LPT\d+\)$/.test(devnode.friendlyName ?? '') ? 'other' : kind;
+  if (
+    kind === 'camera' &&
+    busOf(devnode) !== 'usb' &&
+    IMAGE_PROCESSOR.test(devnode.description ?? '')
+  )
     return undefined;
-  if (kind === 'storage' && node.sizeBytes === 0) return undefined;
+  if (kind === 'storage' && devnode.sizeBytes === 0) return undefined;
   if (kind === 'audio') return broken ? kind : undefined;
   if (kind === 'fingerprint' || hasId(MAINS_ID)) return undefined;
-  // A node that has not started has no children to stand for it, so its class code has to.
-  return kind ?? (broken ? byClassCode(node) : undefined);
+  // A devnode that has not started has no children to stand for it, so its class code has to.
+  return kind ?? (broken ? byClassCode(devnode) : undefined);
 }
