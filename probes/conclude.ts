@@ -42,7 +42,7 @@ export async function conclude(
     gaps.push({ name: 'platform', status: 'unsupported', ms: 0, kinds: unknown });
   const devices = toDevices(
     ports
-      ? findings.map((finding) => ({
+      ? findings.map((finding): Finding => ({
           ...finding,
           port: ports.find(({ path }) => path === finding.port?.path) ?? finding.port,
         }))

@@ -19,6 +19,19 @@ export interface Finding extends Omit<Device, 'id' | 'name'> {
   readonly sensorInDoubt?: true;
 }
 
+/** `T`, with `never` at any depth for each key that `Known` lacks. */
+type OnlyKnown<T, Known> = T extends readonly unknown[]
+  ? T
+  : { [K in keyof T]: K extends keyof Known ? OnlyKnown<T[K], NonNullable<Known[K]>> : never };
+
+/**
+ * Gives `facts`, and compiles only if a finding has each of them. TypeScript sees to that by itself
+ * only for keys that are written out, and not for those that come from a spread or a variable.
+ */
+export function knownFacts<const T extends Partial<Finding>>(facts: T & OnlyKnown<T, Finding>): T {
+  return facts;
+}
+
 const MAX_LIST = 64;
 
 /** Leaves out what is undefined or empty, and makes all text printable. */

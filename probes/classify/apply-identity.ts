@@ -1,5 +1,5 @@
 import type { Device } from '../../inventory/device.js';
-import type { Finding } from '../finding.js';
+import { type Finding, knownFacts } from '../finding.js';
 import type { Identity } from './identify.js';
 
 /**
@@ -23,5 +23,8 @@ export function applyIdentity(
 ): Finding[] {
   if (!identity.sensorInDoubt && functions.some(({ kind }) => kind === identity.kind))
     return [...functions];
-  return [{ ...whole, ...identity }, ...functions.filter((finding) => !isChannel(finding))];
+  return [
+    { ...whole, ...knownFacts(identity) },
+    ...functions.filter((finding) => !isChannel(finding)),
+  ];
 }

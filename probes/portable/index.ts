@@ -14,7 +14,7 @@ const KEEP_MS = 60_000;
 
 async function readPorts(): Promise<PortableDevice[]> {
   const ports = await (await import('@serialport/bindings-cpp')).autoDetect().list();
-  return ports.map(({ path, manufacturer, serialNumber, vendorId, productId }) => ({
+  return ports.map(({ path, manufacturer, serialNumber, vendorId, productId }): PortableDevice => ({
     node: path,
     manufacturer,
     serialNumber,
@@ -43,7 +43,7 @@ async function readAudio(): Promise<PortableDevice[]> {
     ({ name, manufacturer, in: input, out: output }) =>
       (['input', 'output'] as const)
         .filter((direction) => (direction === 'input' ? input : output !== false))
-        .map((direction) => ({ name, manufacturer, direction })),
+        .map((direction): PortableDevice => ({ name, manufacturer, direction })),
   );
 }
 
@@ -51,7 +51,7 @@ async function readNetwork(): Promise<PortableDevice[]> {
   const adapters = (await (await import('systeminformation')).networkInterfaces()) ?? [];
   return adapters
     .filter(({ internal, virtual }) => !internal && !virtual)
-    .map(({ iface, model, ifaceName, vendor }) => ({
+    .map(({ iface, model, ifaceName, vendor }): PortableDevice => ({
       name: model || ifaceName,
       manufacturer: vendor,
       node: iface,
@@ -60,7 +60,7 @@ async function readNetwork(): Promise<PortableDevice[]> {
 
 async function readDisks(): Promise<PortableDevice[]> {
   const disks = (await (await import('systeminformation')).diskLayout()) ?? [];
-  return disks.map(({ name, vendor, serialNum, device, size }) => ({
+  return disks.map(({ name, vendor, serialNum, device, size }): PortableDevice => ({
     name,
     manufacturer: vendor,
     serialNumber: serialNum,

@@ -3,7 +3,7 @@ import type { Kind } from '../../inventory/kinds.js';
 import { applyIdentity } from '../classify/apply-identity.js';
 import { usbInterfaceKind } from '../classify/class-codes.js';
 import { identify, type Rule } from '../classify/identify.js';
-import { type Finding, WHOLE_COMPONENT } from '../finding.js';
+import { type Finding, knownFacts, WHOLE_COMPONENT } from '../finding.js';
 import { describeHost, type HostFacts } from '../host-facts.js';
 import { factsOf, type Interpreter } from '../probe.js';
 import type { PortableDevice } from './facts.js';
@@ -48,12 +48,12 @@ const NO_ADAPTER =
 const DEBUG_PORT = /^\/dev\/(tty|cu)\.(debug-console|wlan-debug)$/;
 
 function usbFindings(
-  { interfaces = [], ...facts }: PortableDevice,
+  { interfaces = [], direction, ...facts }: PortableDevice,
   hasPort: boolean,
   rules: readonly Rule[],
 ): Finding[] {
   const whole: Finding = {
-    ...facts,
+    ...knownFacts(facts),
     kind: 'other',
     status: 'ok',
     bus: 'usb',
@@ -82,8 +82,7 @@ function probedFinding(kind: Kind, device: PortableDevice): Finding {
       ? { port: { path: node } }
       : { node, audio: direction && { direction } };
   return {
-    ...facts,
-    ...specifics,
+    ...knownFacts({ ...facts, ...specifics }),
     kind,
     status: 'ok',
     bus: busOf(device),

@@ -1,7 +1,7 @@
 // Audio endpoints, each on the hardware that it belongs to.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { ProbeReport } from '../../inventory/device.js';
-import type { Finding } from '../finding.js';
+import { type Finding, knownFacts } from '../finding.js';
 import type { AudioEndpoint, Devnode } from './facts.js';
 import { describe } from './fold.js';
 import type { WindowsComponent } from './components.js';
@@ -112,7 +112,7 @@ export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
   const hardware = owner
     ? describe(owner.component, owner.devnode, 'audio', functionKey)
     : { bus, place: endpointId ?? '', functionKey };
-  return {
+  return knownFacts({
     ...hardware,
     kind: 'audio',
     name,
@@ -120,5 +120,5 @@ export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
     matchedBy: 'class',
     roles: role && [role],
     audio,
-  };
+  });
 }

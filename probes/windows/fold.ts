@@ -99,7 +99,7 @@ function functionsOf(component: WindowsComponent): Finding[] {
   const inputRoles = mergeRoles(
     component.devnodes.filter((devnode) => devnodeKind(devnode) === 'input').map(inputRole),
   );
-  return functions.map((finding) => ({
+  return functions.map((finding): Finding => ({
     ...finding,
     roles: finding.kind === 'input' ? inputRoles : undefined,
     otherClassGuids: finding.otherClassGuids?.filter(
@@ -132,7 +132,7 @@ export function foldComponent(
   ]
     .map(troubleOf)
     .find(Boolean);
-  const whole = { ...describe(component, main, 'system', WHOLE_COMPONENT), ...trouble };
+  const whole: Finding = { ...describe(component, main, 'system', WHOLE_COMPONENT), ...trouble };
 
   const isBiometric = main.classGuid === CLASS_GUIDS.BIOMETRIC;
   const evidence = {

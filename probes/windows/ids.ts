@@ -1,5 +1,5 @@
 // What can be read from Windows' device identification strings.
-import type { Bus } from '../../inventory/device.js';
+import type { Bus, Device } from '../../inventory/device.js';
 import type { Devnode } from './facts.js';
 
 const BUSES: readonly (readonly [RegExp, Bus])[] = [
@@ -28,10 +28,10 @@ export function busOf({ instanceId, parent = '' }: Devnode): Bus {
   return BUSES.find(([pattern]) => pattern.test(instanceId.toUpperCase()))?.[1] ?? 'other';
 }
 
-export function modelIds({ instanceId, hardwareIds = [] }: Devnode): {
-  vendorId?: string;
-  productId?: string;
-} {
+export function modelIds({
+  instanceId,
+  hardwareIds = [],
+}: Devnode): Pick<Device, 'vendorId' | 'productId'> {
   const [, vendorId, productId] =
     /v(?:id|en)_([\da-f]{4})[&+](?:pid|dev)_([\da-f]{4})/.exec(
       [instanceId, ...hardwareIds].join('\n').toLowerCase(),

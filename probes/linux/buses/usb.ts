@@ -67,7 +67,7 @@ function promises(device: Kobject, interfaces: readonly Interface[]): Component[
   const kindOf = (code: string): Kind | undefined =>
     isBridge && code.startsWith('ff') ? 'serial' : usbInterfaceKind(code);
   const kinds = new Set(interfaces.flatMap(({ code }) => kindOf(code) ?? []));
-  return [...kinds].flatMap((kind) => {
+  return [...kinds].flatMap((kind): Component['promised'] => {
     const own = interfaces.filter(({ code }) => kindOf(code) === kind);
     const carrier = own.find(({ kobject }) => kobject?.carrier)?.kobject?.carrier;
     const viaLibusb = NEEDS_NO_DRIVER.includes(kind) || own[0]!.code.startsWith('06');
@@ -75,7 +75,7 @@ function promises(device: Kobject, interfaces: readonly Interface[]): Component[
     // A working HID interface that is no keyboard or mouse, and has no input device, is a security
     // key or the like.
     if (kind === 'input' && !unbound && !own.some(({ code }) => code.startsWith('0301'))) return [];
-    const promise = {
+    const promise: Component['promised'][number] = {
       kind,
       ...state,
       driver: carrier?.driver,

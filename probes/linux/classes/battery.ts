@@ -1,4 +1,4 @@
-import type { SysfsProbe } from '../model.js';
+import type { ClassDevice, SysfsProbe } from '../model.js';
 
 export const battery: SysfsProbe = {
   name: 'battery',
@@ -19,7 +19,7 @@ export const battery: SysfsProbe = {
         ({ attrs }) =>
           attrs.type === 'Battery' && attrs.present !== '0' && attrs.scope !== 'Device',
       )
-      .map((source) => {
+      .map((source): ClassDevice => {
         const { model_name: name, manufacturer, serial_number: serialNumber } = source.attrs;
         return {
           source,

@@ -1,3 +1,4 @@
+import { knownFacts } from '../../finding.js';
 import { isOnUsb, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
@@ -56,7 +57,7 @@ function toClassDevice(source: Kobject): ClassDevice {
     keeps: 'storage',
     // A card reader's slots are SCSI logical units, and an NVMe drive's disks are namespaces.
     key: /:(\d+)\/block\//.exec(source.path)?.[1] ?? /^nvme.*n(\d+)$/.exec(source.name)?.[1] ?? '',
-    facts: {
+    facts: knownFacts({
       kind: optical ? 'optical' : 'storage',
       ...(model && { name: `${vendor ?? ''} ${model}` }),
       ...(!onUsb && serialNumber && { serialNumber }),
@@ -65,7 +66,7 @@ function toClassDevice(source: Kobject): ClassDevice {
       // without the `cN`.
       node: `/dev/${source.name.replace(/^(nvme\d+)c\d+/, '$1')}`,
       sizeBytes: optical ? undefined : Number(attrs.size) * SECTOR || undefined,
-    },
+    }),
   };
 }
 

@@ -1,4 +1,4 @@
-import { isPhysical, type SysfsProbe } from '../model.js';
+import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 
 export const bluetooth: SysfsProbe = {
   name: 'bluetooth',
@@ -12,7 +12,7 @@ export const bluetooth: SysfsProbe = {
     },
   ],
   classDevices: (kobjects) =>
-    kobjects.map((source) => ({
+    kobjects.map((source): ClassDevice => ({
       source,
       key: '',
       facts: { kind: 'bluetooth', node: source.name },

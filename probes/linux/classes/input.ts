@@ -1,4 +1,5 @@
 import type { Bus } from '../../../inventory/device.js';
+import { knownFacts } from '../../finding.js';
 import { inputRole, pointsOrTypes } from './input-role.js';
 import { isOnUsb, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { Kobject } from '../sysfs/sysfs.js';
@@ -32,7 +33,7 @@ function toClassDevice(source: Kobject): ClassDevice {
     key: '',
     minor,
     fallbackName: name,
-    facts: { kind, roles, ...ownIds, ...(ownBus && { bus: ownBus }) },
+    facts: knownFacts({ kind, roles, ...ownIds, ...(ownBus && { bus: ownBus }) }),
   };
 }
 

@@ -16,7 +16,7 @@ function isSocket(kobject: KobjectReader): boolean {
 
 function toClassDevices(kobjects: readonly Kobject[]): ClassDevice[] {
   const taken = new Set<string>();
-  return kobjects.map((source) => {
+  return kobjects.map((source): ClassDevice => {
     const port = `${interfaceOf(source.path) ?? ''}.${source.attrs.dev_port ?? 0}`;
     const place = `${source.path.slice(0, source.path.lastIndexOf('/'))} ${port}`;
     // A switch's ports share a parent and a `dev_port`. Their `phys_port_name` would wait for the

@@ -1,4 +1,4 @@
-import type { SysfsProbe } from '../model.js';
+import type { ClassDevice, SysfsProbe } from '../model.js';
 
 export const sensor: SysfsProbe = {
   name: 'sensor',
@@ -11,7 +11,7 @@ export const sensor: SysfsProbe = {
     },
   ],
   classDevices: (kobjects) =>
-    kobjects.map((source) => ({
+    kobjects.map((source): ClassDevice => ({
       source,
       key: source.attrs.name ?? '',
       facts: { kind: 'sensor', name: source.attrs.name },

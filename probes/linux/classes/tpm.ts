@@ -1,4 +1,4 @@
-import { isPhysical, type SysfsProbe } from '../model.js';
+import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 
 export const tpm: SysfsProbe = {
   name: 'tpm',
@@ -11,7 +11,7 @@ export const tpm: SysfsProbe = {
     },
   ],
   classDevices: (kobjects) =>
-    kobjects.map((source) => ({
+    kobjects.map((source): ClassDevice => ({
       source,
       key: '',
       facts: {
