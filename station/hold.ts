@@ -1,4 +1,4 @@
-// The first part of a run: the parts must be there, and stay there.
+// How a run begins: the parts must be there, and stay there.
 import type { PresenceWatch } from './presence-watch.js';
 
 /** How long a device that the system is still starting is given, also without a wait. */

@@ -14,7 +14,7 @@ import { SettingsPage } from './pages/settings/Settings.js';
 import { UnitPage } from './pages/units/Unit.js';
 import { UnitsPage } from './pages/units/Units.js';
 import { WallboardPage } from './pages/Wallboard.js';
-import { Badge } from './parts/basics.js';
+import { Badge } from './components/basics.js';
 import { href, usePlace } from './route.js';
 import { Session } from './session.js';
 

@@ -7,7 +7,7 @@ import { Session } from './session.js';
 import { Shell } from './Shell.js';
 import './styles/base.css';
 import './styles/layout.css';
-import './styles/parts.css';
+import './styles/components.css';
 import './styles/units.css';
 import './styles/print.css';
 

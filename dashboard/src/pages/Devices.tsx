@@ -13,8 +13,8 @@ import {
   PageHead,
   Search,
   Table,
-} from '../parts/basics.js';
-import { Paged } from '../parts/Paged.js';
+} from '../components/basics.js';
+import { Paged } from '../components/Paged.js';
 import { href, usePlace } from '../route.js';
 import { count, kindName } from '../words.js';
 import { DeviceStatus } from './host/DeviceTable.js';

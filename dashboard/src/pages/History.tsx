@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import type { FleetEvent } from '../../../protocol/api.js';
-import { Card, Choice, Export, KIND_OPTIONS, PageHead, Search } from '../parts/basics.js';
-import { EVENT_LOOKS, Events } from '../parts/Events.js';
-import { Paged } from '../parts/Paged.js';
-import { Period, periodOf } from '../parts/Period.js';
-import { Results } from '../parts/Results.js';
+import { Card, Choice, Export, KIND_OPTIONS, PageHead, Search } from '../components/basics.js';
+import { EVENT_LOOKS, Events } from '../components/Events.js';
+import { Paged } from '../components/Paged.js';
+import { Period, periodOf } from '../components/Period.js';
+import { Results } from '../components/Results.js';
 import { usePlace } from '../route.js';
 
 export function ActivityPage(): ReactNode {

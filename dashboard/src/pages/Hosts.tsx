@@ -14,9 +14,9 @@ import {
   Outcome,
   PageHead,
   Search,
-} from '../parts/basics.js';
-import { FirstAgent } from '../parts/FirstAgent.js';
-import { retireHosts } from '../parts/retire-hosts.js';
+} from '../components/basics.js';
+import { FirstAgent } from '../components/FirstAgent.js';
+import { retireHosts } from '../components/retire-hosts.js';
 import { href, usePlace } from '../route.js';
 import { useAction, useIsAdmin } from '../session.js';
 import { count, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';

@@ -13,8 +13,8 @@ import {
   Outcome,
   PageHead,
   Table,
-} from '../parts/basics.js';
-import { ManifestUpload, Notices } from '../parts/ManifestUpload.js';
+} from '../components/basics.js';
+import { ManifestUpload, Notices } from '../components/ManifestUpload.js';
 import { href } from '../route.js';
 import { useAction, useIsAdmin } from '../session.js';
 import { count, formatTags, parseTags, STATE_NAMES } from '../words.js';

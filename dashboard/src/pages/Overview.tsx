@@ -10,12 +10,12 @@ import type {
   State,
 } from '../../../protocol/api.js';
 import { useResource } from '../live.js';
-import { Badge, Card, Empty, Loaded, PageHead, Table } from '../parts/basics.js';
-import { Hint } from '../parts/Hint.js';
-import { Chart } from '../parts/Chart.js';
-import { Events } from '../parts/Events.js';
-import { FirstAgent } from '../parts/FirstAgent.js';
-import { Results } from '../parts/Results.js';
+import { Badge, Card, Empty, Loaded, PageHead, Table } from '../components/basics.js';
+import { Hint } from '../components/Hint.js';
+import { Chart } from '../components/Chart.js';
+import { Events } from '../components/Events.js';
+import { FirstAgent } from '../components/FirstAgent.js';
+import { Results } from '../components/Results.js';
 import { href } from '../route.js';
 import { count, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';
 import { DeviceTable } from './host/DeviceTable.js';

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { SearchResult } from '../../../protocol/units.js';
 import { withQuery } from '../api.js';
 import { useResource } from '../live.js';
-import { Badge, Card, Empty, Loaded, PageHead, Table, When } from '../parts/basics.js';
+import { Badge, Card, Empty, Loaded, PageHead, Table, When } from '../components/basics.js';
 import { href, usePlace } from '../route.js';
 import { kindName } from '../words.js';
 import { unitHref } from '../yield.js';

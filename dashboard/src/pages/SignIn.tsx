@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { signIn } from '../api.js';
 import logo from '../logo.svg';
-import { Field, Outcome } from '../parts/basics.js';
+import { Field, Outcome } from '../components/basics.js';
 import { useAction } from '../session.js';
 
 export function SignIn({ onSignedIn }: { onSignedIn: () => Promise<void> }): ReactNode {

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { HostPage, Overview, State } from '../../../protocol/api.js';
 import { withQuery } from '../api.js';
 import { useDownSince, useResource } from '../live.js';
-import { Ago, Choice, Loaded, PageHead } from '../parts/basics.js';
+import { Ago, Choice, Loaded, PageHead } from '../components/basics.js';
 import { href, usePlace } from '../route.js';
 import { count, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';
 import { dayBefore, SELDOM_MS, useYield } from '../yield.js';

@@ -3,7 +3,7 @@ import { details, usbId } from '../../../../inventory/describe.js';
 import type { TrackedDevice } from '../../../../inventory/diff.js';
 import { isPlumbing } from '../../../../inventory/kinds.js';
 import type { HostDetail } from '../../../../protocol/api.js';
-import { Ago, Badge, Empty, Table } from '../../parts/basics.js';
+import { Ago, Badge, Empty, Table } from '../../components/basics.js';
 import { href } from '../../route.js';
 import { kindName } from '../../words.js';
 import { DropOutCount } from './DropOuts.js';

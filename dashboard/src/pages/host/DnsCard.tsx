@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { DnsRecords, HostDetail } from '../../../../protocol/api.js';
 import { useResource } from '../../live.js';
-import { Badge, Card, Empty, Loaded, Table } from '../../parts/basics.js';
+import { Badge, Card, Empty, Loaded, Table } from '../../components/basics.js';
 
 const RECORD_TONES = {
   published: 'pass',

@@ -14,11 +14,11 @@ import {
   PageHead,
   Table,
   When,
-} from '../../parts/basics.js';
-import { Hint } from '../../parts/Hint.js';
-import { Events } from '../../parts/Events.js';
-import { Paged } from '../../parts/Paged.js';
-import { Results } from '../../parts/Results.js';
+} from '../../components/basics.js';
+import { Hint } from '../../components/Hint.js';
+import { Events } from '../../components/Events.js';
+import { Paged } from '../../components/Paged.js';
+import { Results } from '../../components/Results.js';
 import { href } from '../../route.js';
 import { useAction, useIsAdmin } from '../../session.js';
 import { formatTags, kindName, parseTags, STATE_NAMES } from '../../words.js';

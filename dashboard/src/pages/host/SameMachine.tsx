@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { HostDetail, HostSummary } from '../../../../protocol/api.js';
 import { api } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Ago, Card, Field, Outcome, Table } from '../../parts/basics.js';
+import { Ago, Card, Field, Outcome, Table } from '../../components/basics.js';
 import { href } from '../../route.js';
 import { useAction, useIsAdmin } from '../../session.js';
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { YieldCounts } from '../../../../protocol/units.js';
 import type { Params } from '../../api.js';
-import { Card, Table } from '../../parts/basics.js';
+import { Card, Table } from '../../components/basics.js';
 import { href } from '../../route.js';
 import { count } from '../../words.js';
 import { MEASURES, percent } from '../../yield.js';

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { YieldReport } from '../../../../protocol/units.js';
 import type { Params } from '../../api.js';
-import { Card, Empty } from '../../parts/basics.js';
+import { Card, Empty } from '../../components/basics.js';
 import { href } from '../../route.js';
 import { count } from '../../words.js';
 import { failureName, NONE, percent } from '../../yield.js';

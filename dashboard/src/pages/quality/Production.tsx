@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { Card } from '../../parts/basics.js';
-import { periodOf } from '../../parts/Period.js';
+import { Card } from '../../components/basics.js';
+import { periodOf } from '../../components/Period.js';
 import { href } from '../../route.js';
 import { dayBefore, useYield } from '../../yield.js';
 import { Pareto } from './Pareto.js';
@@ -9,7 +9,7 @@ import { YieldTiles } from './YieldTiles.js';
 
 const DAYS = 14;
 
-/** The overview's part about units. Where no agent reports, it is all there is, and says more. */
+/** The overview's section about units. Where no agent reports, it is all there is, and says more. */
 export function Production({ alone }: { alone: boolean }): ReactNode {
   const scope = { firstDay: dayBefore(DAYS - 1) };
   const report = useYield(periodOf(scope)).data;

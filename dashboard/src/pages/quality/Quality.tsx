@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import type { YieldQuery, YieldReport } from '../../../../protocol/units.js';
 import type { Params } from '../../api.js';
-import { Card, Empty, Loaded, PageHead } from '../../parts/basics.js';
-import { OriginFilters } from '../../parts/OriginFilters.js';
-import { Period, periodOf } from '../../parts/Period.js';
+import { Card, Empty, Loaded, PageHead } from '../../components/basics.js';
+import { OriginFilters } from '../../components/OriginFilters.js';
+import { Period, periodOf } from '../../components/Period.js';
 import { href, usePlace } from '../../route.js';
 import { count, lineName } from '../../words.js';
 import { dayBefore, NONE, originOf, TIME_ZONE, useYield } from '../../yield.js';

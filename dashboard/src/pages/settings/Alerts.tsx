@@ -4,7 +4,7 @@ import type { ChannelInfo, TestOutcome } from '../../../../protocol/alerts.js';
 import type { Page } from '../../../../protocol/api.js';
 import { api } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Badge, Card, Empty, Loaded, Outcome, Table } from '../../parts/basics.js';
+import { Badge, Card, Empty, Loaded, Outcome, Table } from '../../components/basics.js';
 import { type Action, useAction } from '../../session.js';
 import { formatTags } from '../../words.js';
 import { ChannelForm, EVENT_NAMES, TYPE_NAMES } from './ChannelForm.js';

@@ -8,7 +8,7 @@ import {
   defaultEvents,
 } from '../../../../protocol/alert-events.js';
 import type { ChannelInfo } from '../../../../protocol/alerts.js';
-import { Field } from '../../parts/basics.js';
+import { Field } from '../../components/basics.js';
 import { formatTags, parseTags } from '../../words.js';
 
 export const TYPE_NAMES: Record<ChannelType, string> = {

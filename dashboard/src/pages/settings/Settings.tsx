@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { AuditEntry } from '../../../../protocol/api.js';
-import { Card, PageHead, Table, When } from '../../parts/basics.js';
-import { Paged } from '../../parts/Paged.js';
+import { Card, PageHead, Table, When } from '../../components/basics.js';
+import { Paged } from '../../components/Paged.js';
 import { Alerts } from './Alerts.js';
 import { Tokens } from './Tokens.js';
 

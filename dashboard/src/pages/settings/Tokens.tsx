@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import type { Page, Role, TokenInfo } from '../../../../protocol/api.js';
 import { api } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Ago, Card, Field, Loaded, Outcome, Table, When } from '../../parts/basics.js';
-import { agentCommand } from '../../parts/FirstAgent.js';
+import { Ago, Card, Field, Loaded, Outcome, Table, When } from '../../components/basics.js';
+import { agentCommand } from '../../components/FirstAgent.js';
 import { useAction } from '../../session.js';
 import { formatTags, parseTags } from '../../words.js';
 

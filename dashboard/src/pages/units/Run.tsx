@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Measurements } from '../../../../inventory/check/result.js';
 import type { UnitRun } from '../../../../protocol/units.js';
-import { Badge, Table, When } from '../../parts/basics.js';
-import { Hint } from '../../parts/Hint.js';
+import { Badge, Table, When } from '../../components/basics.js';
+import { Hint } from '../../components/Hint.js';
 import { lineName } from '../../words.js';
 
 const CLOCK_TOLERANCE_MS = 60_000;

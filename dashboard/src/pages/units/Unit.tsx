@@ -12,8 +12,8 @@ import {
   Table,
   type Tone,
   When,
-} from '../../parts/basics.js';
-import { Paged } from '../../parts/Paged.js';
+} from '../../components/basics.js';
+import { Paged } from '../../components/Paged.js';
 import { href, usePlace } from '../../route.js';
 import { kindName, lineName } from '../../words.js';
 import { TIME_ZONE, unitHref } from '../../yield.js';

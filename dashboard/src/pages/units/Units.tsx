@@ -1,10 +1,19 @@
 import type { ReactNode } from 'react';
 import { VERDICTS } from '../../../../inventory/check/result.js';
 import type { UnitSummary } from '../../../../protocol/units.js';
-import { Badge, Card, Choice, Export, PageHead, Search, Table, When } from '../../parts/basics.js';
-import { OriginFilters } from '../../parts/OriginFilters.js';
-import { Paged } from '../../parts/Paged.js';
-import { Period, periodOf } from '../../parts/Period.js';
+import {
+  Badge,
+  Card,
+  Choice,
+  Export,
+  PageHead,
+  Search,
+  Table,
+  When,
+} from '../../components/basics.js';
+import { OriginFilters } from '../../components/OriginFilters.js';
+import { Paged } from '../../components/Paged.js';
+import { Period, periodOf } from '../../components/Period.js';
 import { usePlace } from '../../route.js';
 import { lineName } from '../../words.js';
 import { failureName, NONE, originOf, unitHref } from '../../yield.js';
