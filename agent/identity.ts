@@ -11,19 +11,29 @@ const MAX_MACS = 32;
 
 interface Identity {
   readonly id: string;
-  /** The identifiers, under the name that the file gives them. */
-  readonly marks: HostIdentifiers;
+  readonly identifiers: HostIdentifiers;
   /** The id that came with the disk. */
   readonly clonedFrom?: string;
-  /**
-   * The addresses at the last start, where `marks` holds more: it keeps every one that was ever
-   * seen.
-   */
+  /** The addresses at the last start, where `identifiers` has more: it keeps all ever seen. */
   readonly presentMacs?: readonly string[];
 }
 
-function identityFile(dataDir: string): StateFile<Identity> {
+/** The file calls the identifiers `marks`. */
+function identityFile(
+  dataDir: string,
+): StateFile<Omit<Identity, 'identifiers'> & { marks: HostIdentifiers }> {
   return new StateFile(join(dataDir, 'identity.json'));
+}
+
+function readIdentity(dataDir: string): Identity | undefined {
+  const stored = identityFile(dataDir).read();
+  if (!stored) return undefined;
+  const { marks: identifiers, ...rest } = stored;
+  return { ...rest, identifiers };
+}
+
+function writeIdentity(dataDir: string, { identifiers, ...rest }: Identity): void {
+  identityFile(dataDir).write({ ...rest, marks: identifiers });
 }
 
 /**
@@ -69,21 +79,25 @@ export function hostId(
   keep: boolean,
   onClone?: () => void,
 ): string {
-  const file = identityFile(dataDir);
   let stored: Identity | undefined;
   try {
-    stored = file.read();
+    stored = readIdentity(dataDir);
   } catch (error) {
     // A scan does not depend on the data folder, which may be another user's.
     if (keep) throw error;
   }
-  if (stored && !isClone(stored.marks, identifiers)) {
+  if (stored && !isClone(stored.identifiers, identifiers)) {
     const known = Object.fromEntries(
       Object.entries(identifiers).filter(([, value]) => value !== undefined),
     );
-    const macs = [...new Set([...identifiers.macs, ...stored.marks.macs])].sort();
+    const macs = [...new Set([...identifiers.macs, ...stored.identifiers.macs])].sort();
     const presentMacs = macs.length > identifiers.macs.length ? identifiers.macs : undefined;
-    if (keep) file.write({ ...stored, marks: { ...stored.marks, ...known, macs }, presentMacs });
+    if (keep)
+      writeIdentity(dataDir, {
+        ...stored,
+        identifiers: { ...stored.identifiers, ...known, macs },
+        presentMacs,
+      });
     return stored.id;
   }
   if (stored) onClone?.();
@@ -94,37 +108,32 @@ export function hostId(
     : keep
       ? randomBytes(16).toString('hex')
       : hash(hostname());
-  if (keep) file.write({ id, marks: identifiers, clonedFrom: stored?.id });
+  if (keep) writeIdentity(dataDir, { id, identifiers, clonedFrom: stored?.id });
   return id;
 }
 
 /** The host's id, and then those that a check on this machine takes without this data folder. */
 export function ownIds(dataDir: string): string[] {
-  const stored = identityFile(dataDir).read();
-  return stored ? [stored.id, ...(enrolmentIdentity(dataDir).marks.aliases ?? [])] : [];
+  const stored = readIdentity(dataDir);
+  return stored ? [stored.id, ...(enrolmentIdentity(dataDir).identifiers.aliases ?? [])] : [];
 }
 
 /** For a clone that its identifiers do not give away. */
 export function renewIdentity(dataDir: string): void {
-  const file = identityFile(dataDir);
-  const { id, marks: identifiers = { macs: [] } } = file.read() ?? {};
-  file.write({ id: randomBytes(16).toString('hex'), marks: identifiers, clonedFrom: id });
+  const { id, identifiers = { macs: [] } } = readIdentity(dataDir) ?? {};
+  writeIdentity(dataDir, { id: randomBytes(16).toString('hex'), identifiers, clonedFrom: id });
 }
 
 /** What the server is told, to tell a reimaged unit from a clone. */
 export function enrolmentIdentity(dataDir: string): {
-  marks: HashedIdentifiers;
+  identifiers: HashedIdentifiers;
   clonedFrom?: string;
 } {
-  const {
-    marks: identifiers = { macs: [] },
-    clonedFrom,
-    presentMacs,
-  } = identityFile(dataDir).read() ?? {};
+  const { identifiers = { macs: [] }, clonedFrom, presentMacs } = readIdentity(dataDir) ?? {};
   const macs = identifiers.macs.slice(0, MAX_MACS).map((mac) => hash('mac', mac));
   return {
     clonedFrom,
-    marks: {
+    identifiers: {
       machine: identifiers.machineId && hash('machine', identifiers.machineId),
       firmware: firmwareHash(identifiers),
       mac: macs[0],

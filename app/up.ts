@@ -44,7 +44,7 @@ export async function startAllInOne(
     get: (host: Host) =>
       enrol(store.db, undefined, {
         host,
-        marks: { aliases: enrolmentIdentity(settings.dataDir).marks.aliases },
+        marks: { aliases: enrolmentIdentity(settings.dataDir).identifiers.aliases },
         tags: {},
       }),
     rejected() {},

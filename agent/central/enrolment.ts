@@ -103,11 +103,11 @@ export class Enrolment implements Credentials {
       throw new Error(
         'The stored credential belongs to the machine that this disk was copied from. Give --enroll-token.',
       );
-    const identity = enrolmentIdentity(this.dataDir);
+    const { identifiers, clonedFrom } = enrolmentIdentity(this.dataDir);
     const first = this.#file.read()?.hostId !== host.id;
     const { credential } = (await call(this.server, ENROLL_PATH, {
       token: this.token,
-      body: { host, tags: this.tags, ...identity, first },
+      body: { host, tags: this.tags, clonedFrom, marks: identifiers, first },
       signal,
     })) as {
       credential?: unknown;
@@ -118,18 +118,18 @@ export class Enrolment implements Credentials {
       server: this.server.url.href,
       hostId: host.id,
       credential,
-      told: identityHash(identity.marks),
+      told: identityHash(identifiers),
     });
     return credential;
   }
 
   async #updateIdentifiers(token: string, signal?: AbortSignal): Promise<void> {
     const stored = this.#file.read()!;
-    const { marks } = enrolmentIdentity(this.dataDir);
-    const told = identityHash(marks);
+    const { identifiers } = enrolmentIdentity(this.dataDir);
+    const told = identityHash(identifiers);
     if (stored.told === told) return;
     try {
-      await call(this.server, IDENTIFIERS_PATH, { token, body: marks, signal });
+      await call(this.server, IDENTIFIERS_PATH, { token, body: identifiers, signal });
       this.#file.write({ ...stored, told });
     } catch {
       // An older server lacks the route. Any other trouble shows in the connection that follows;

@@ -4,14 +4,14 @@ import type { HostState } from '../../inventory/state.js';
 import { deviceBytes, MAX_DEVICE_BYTES } from '../../protocol/device-limits.js';
 
 /** A device grows by this when its probe fails. */
-const UNKNOWN_MARK = ',"unknown":true';
+const UNKNOWN_FIELD = ',"unknown":true';
 
 export const OVER_LIMITS = `This machine's devices are more than the server takes: ${MAX_DEVICES} of them, or ${MAX_DEVICE_BYTES / 2 ** 20} MiB.`;
 
 export function fitsLimits(devices: readonly TrackedDevice[]): boolean {
   if (devices.length > MAX_DEVICES) return false;
-  const unmarked = devices.filter(({ unknown }) => !unknown).length;
-  return deviceBytes(devices) + unmarked * UNKNOWN_MARK.length <= MAX_DEVICE_BYTES;
+  const known = devices.filter(({ unknown }) => !unknown).length;
+  return deviceBytes(devices) + known * UNKNOWN_FIELD.length <= MAX_DEVICE_BYTES;
 }
 
 /**
