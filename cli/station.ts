@@ -1,4 +1,5 @@
 import type { PreparedCheck } from '../app/check.js';
+import { listening } from '../app/resources.js';
 import type { TestRecord, Verdict } from '../inventory/check/result.js';
 import { Panel } from '../station/panel.js';
 import type { RunResult } from '../station/run.js';
@@ -6,11 +7,31 @@ import { runStation } from '../station/station.js';
 import { showFullScreen } from '../station/terminal/full-screen.js';
 import { showAsLines } from '../station/terminal/lines.js';
 import { summary } from '../station/terminal/summary.js';
+import { servePage } from '../station/web/server.js';
 import type { SettingsOf } from './commands.js';
 import { EXIT, VERDICT_STATUS } from './exit.js';
 import { requestStop, stopSignal } from './lifetime.js';
 import { print, warn } from './output.js';
-import { showAsPage } from './station-page.js';
+
+/** Gives the way to stop. */
+async function showAsPage(
+  panel: Panel,
+  { json, port = 0 }: SettingsOf<'check'>,
+  stop: AbortSignal,
+): Promise<() => void> {
+  const page = await listening(
+    servePage(panel, requestStop, port),
+    "the station's page",
+    port,
+    '--port',
+  );
+  // Nothing watches the parts from then on, even if the last record is still on its way.
+  stop.addEventListener('abort', page.close);
+  const invitation = `Open the station at ${page.link}`;
+  if (json) console.error(invitation);
+  else print(invitation);
+  return page.close;
+}
 
 /** Shows run after run until stopped, and exits with the last verdict. */
 export async function showStation(

@@ -1,14 +1,37 @@
 import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { defaultDataDir } from '../../support/files/data-dir.js';
+import { removeFile } from '../../support/files/held-file.js';
 import { foldersOf } from '../../installer/service/folders.js';
 import type { Run } from '../commands.js';
 import { EXIT } from '../exit.js';
-import { forgetIdentity } from '../../app/service/forget-identity.js';
+import { withCleanUp } from '../../app/clean-up.js';
+import { lockDataDir } from '../../app/resources.js';
 import { createLog } from '../log.js';
 import { warnOfFastStartup } from '../service/fast-startup.js';
 import { carryOut } from '../service/steps.js';
 import { managerFor } from '../../app/service/manager.js';
+
+/**
+ * All that belongs to one machine. Test records that are not filed yet stay: the server ignores
+ * their copies.
+ */
+const FILES = [
+  'identity.json',
+  'credential.json',
+  'spool.jsonl',
+  'published.json',
+  'manifest.json',
+  'ports.json',
+];
+
+/** Fails while an agent is using the folder. */
+function forgetIdentity(dataDir: string): Promise<void> {
+  return withCleanUp(async (defer) => {
+    await lockDataDir(dataDir, 'agent', defer);
+    for (const file of FILES) removeFile(join(dataDir, file));
+  });
+}
 
 export const run: Run<'reset-identity'> = async (settings) => {
   const { dataDir, server, enrollToken } = settings;

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { HostPage, HostSummary, Overview } from '../../../protocol/api.js';
-import { type Params, withQuery } from '../api.js';
+import { plural } from '../../../support/text.js';
+import { api, type Params, withQuery } from '../api.js';
 import { useResource } from '../live.js';
 import {
   Ago,
@@ -16,11 +17,11 @@ import {
   Search,
 } from '../components/basics.js';
 import { FirstAgent } from '../components/FirstAgent.js';
-import { retireHosts } from '../components/retire-hosts.js';
 import { href, usePlace } from '../route.js';
 import { useAction, useIsAdmin } from '../session.js';
 import { count, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';
 
+const RETIRED_AT_ONCE = 1000;
 /** In pixels; the style sheet fixes it. */
 const ROW = 52;
 /** Rows are read and drawn in a window of three blocks, which moves a block at a time. */
@@ -140,6 +141,26 @@ function HostList({ filter }: { filter: Params }): ReactNode {
       }
     </Loaded>
   );
+}
+
+/** Retires the hosts that match a filter, once the admin has agreed to their number. */
+async function retireHosts(filter: Params): Promise<void> {
+  const pages: HostPage[] = [];
+  let after: string | undefined;
+  do {
+    const page = await api<HostPage>(
+      withQuery('hosts', { ...filter, after, limit: RETIRED_AT_ONCE }),
+    );
+    if (page.items.length > 0) pages.push(page);
+    after = page.next ?? undefined;
+  } while (after !== undefined);
+  const hosts = pages.flatMap(({ items }) => items);
+  if (hosts.length === 0) throw new Error('No host matches, so none was retired.');
+  const online = hosts.filter((host) => host.online).length;
+  const warning = `Retire ${plural(hosts.length, 'host')} (${online} online)? They leave the fleet and DNS, and cannot report until they are restored.`;
+  if (!confirm(warning)) return;
+  for (const { items } of pages)
+    await api('hosts/retire', 'POST', { ids: items.map(({ id }) => id) });
 }
 
 export function HostsPage(): ReactNode {
