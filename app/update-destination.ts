@@ -11,7 +11,7 @@ import { type LookUpOptions, resolverOptions } from './resolver.js';
 import type { ScriptedUpdate } from '../dns/text/update-script.js';
 
 export interface Destination {
-  readonly client: Pick<DnsClient, 'update'> & Partial<Pick<DnsClient, 'prepareUpdate'>>;
+  readonly client: Pick<DnsClient, 'update'>;
   readonly zone: Name;
 }
 

@@ -1,8 +1,6 @@
-import { setImmediate as turn } from 'node:timers/promises';
 import { type Destination, destinationOf } from '../../app/update-destination.js';
-import type { Name } from '../../dns/name.js';
 import { parseUpdateScript, type ScriptedUpdate } from '../../dns/text/update-script.js';
-import { makeUpdate, type Update } from '../../dns/message/update.js';
+import { makeUpdate } from '../../dns/message/update.js';
 import { InputError } from '../../support/input-error.js';
 import { messageOf, plural } from '../../support/text.js';
 import type { Run } from '../commands.js';
@@ -15,12 +13,6 @@ const MAX_BYTES = 64 * 2 ** 20;
 const UNMET_PREREQUISITE = ['NXDOMAIN', 'YXDOMAIN', 'NXRRSET', 'YXRRSET'];
 const ROUTE_SETTINGS = ['server', 'zone', 'key', 'source', 'sourcePort', 'gss', 'realm'] as const;
 
-type Send = () => Promise<void>;
-
-function inZone({ prerequisites, operations }: ScriptedUpdate, zone: Name): Update {
-  return { zone, prerequisites, operations };
-}
-
 /** Without a zone, each update's own is looked up. */
 function goesSameWay(
   update: ScriptedUpdate,
@@ -29,21 +21,6 @@ function goesSameWay(
 ): boolean {
   if (!(update.zone ?? defaultZone)) return false;
   return ROUTE_SETTINGS.every((setting) => update[setting] === before[setting]);
-}
-
-/** Gets an update ready while the server works on the one before it. Nothing is sent. */
-async function prepareMeanwhile(
-  { client, zone }: Destination,
-  update: ScriptedUpdate,
-): Promise<Send | undefined> {
-  // The one before it goes out first.
-  await turn();
-  try {
-    return client.prepareUpdate?.(inZone(update, zone));
-  } catch {
-    // It fails again in its own turn, which is when to say so.
-    return undefined;
-  }
 }
 
 export const run: Run<'dns update'> = async (settings, file = '-') => {
@@ -56,21 +33,15 @@ export const run: Run<'dns update'> = async (settings, file = '-') => {
   );
   if (updates.length === 0) throw new InputError(`${label} holds no update.`);
   let destination: Destination | undefined;
-  let prepared: Send | undefined;
   for (const [applied, update] of updates.entries()) {
     try {
       destination ??= await destinationOf(update, settings);
-      const message = inZone(update, destination.zone);
+      const { prerequisites, operations } = update;
+      const message = { zone: destination.zone, prerequisites, operations };
       if (update.show && !settings.json) print(digLayout(makeUpdate(message)));
-      const sent = prepared ? prepared() : destination.client.update(message);
+      await destination.client.update(message);
       const next = updates[applied + 1];
-      if (next && goesSameWay(next, update, settings.zone)) {
-        [prepared] = await Promise.all([prepareMeanwhile(destination, next), sent]);
-      } else {
-        await sent;
-        destination = undefined;
-        prepared = undefined;
-      }
+      if (next && !goesSameWay(next, update, settings.zone)) destination = undefined;
     } catch (error) {
       if (error instanceof InputError) throw error;
       console.error(

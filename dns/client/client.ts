@@ -13,7 +13,7 @@ import { clockRefusal, refusal } from './refusal.js';
 import { Transfer } from './transfer.js';
 import type { Route } from '../transport/exchange.js';
 import { TcpChannel } from '../transport/tcp.js';
-import { UdpChannel } from '../transport/udp.js';
+import { exchangeOverUdp } from '../transport/udp.js';
 import type { TsigKey } from '../tsig/tsig-key.js';
 import { type Chain, signMessage, verifyMessage } from '../tsig/tsig.js';
 import { makeUpdate, type Update } from '../message/update.js';
@@ -35,12 +35,6 @@ export interface ClientOptions extends Route {
 export interface Reply {
   readonly message: Message;
   readonly wire: Buffer;
-}
-
-/** A request as one attempt sends it. */
-interface Prepared {
-  readonly wire: Buffer;
-  readonly mac?: Buffer;
 }
 
 const TRUNCATED = 0x02;
@@ -70,12 +64,10 @@ function answersRequest(reply: Message, request: Message): boolean {
 export class DnsClient {
   readonly server: Endpoint;
   readonly #tcp: TcpChannel;
-  readonly #udp: UdpChannel;
 
   constructor(private readonly options: ClientOptions) {
     this.server = options.server;
     this.#tcp = new TcpChannel(options);
-    this.#udp = new UdpChannel(options);
   }
 
   #seconds(): number {
@@ -103,14 +95,13 @@ export class DnsClient {
     packet: Buffer,
     key: TsigKey | undefined,
     signal?: AbortSignal,
-    first = this.#prepare(packet, key),
   ): Promise<Reply> {
     const { attempts = 3 } = this.options;
     let tcp = false;
     let attempt = 1;
-    for (let prepared = first; ; prepared = this.#prepare(packet, key)) {
+    for (;;) {
       try {
-        const reply = await this.#attempt(request, prepared, key, tcp, signal);
+        const reply = await this.#attempt(request, packet, key, tcp, signal);
         if (reply !== 'truncated') return reply;
         tcp = true;
       } catch (error) {
@@ -153,7 +144,7 @@ export class DnsClient {
       const sent =
         this.options.transport === 'tcp'
           ? this.#tcp.exchange(exchange)
-          : this.#udp.exchange(exchange);
+          : exchangeOverUdp(this.options, exchange);
       return sent.then(({ taken }) => taken);
     };
     try {
@@ -165,27 +156,24 @@ export class DnsClient {
   }
 
   /** Each attempt is signed afresh, under an id of its own. */
-  #prepare(packet: Buffer, key: TsigKey | undefined): Prepared {
+  #prepare(packet: Buffer, key: TsigKey | undefined): { wire: Buffer; mac?: Buffer } {
     const wire = Buffer.from(packet);
     wire.writeUInt16BE(this.#tcp.freeId());
     return key ? signMessage(wire, key, this.#seconds()) : { wire };
   }
 
-  #needsTcp(wire: Buffer): boolean {
-    const { transport = 'auto' } = this.options;
-    // Firewalls drop longer UDP requests.
-    return transport === 'tcp' || (transport === 'auto' && wire.length > PLAIN_UDP_PAYLOAD);
-  }
-
   async #attempt(
     request: Message,
-    { wire, mac }: Prepared,
+    packet: Buffer,
     key: TsigKey | undefined,
     forceTcp: boolean,
     signal?: AbortSignal,
   ): Promise<Reply | 'truncated'> {
     const { transport = 'auto', timeoutMs = TIMEOUT_MS } = this.options;
-    const tcp = forceTcp || this.#needsTcp(wire);
+    const { wire, mac } = this.#prepare(packet, key);
+    // Firewalls drop longer UDP requests.
+    const isLong = wire.length > PLAIN_UDP_PAYLOAD;
+    const tcp = forceTcp || transport === 'tcp' || (transport === 'auto' && isLong);
     let rejected: DnsError | undefined;
 
     const accept = (reply: Buffer): Reply | 'truncated' | undefined => {
@@ -206,7 +194,7 @@ export class DnsClient {
 
     const exchange = { wire, timeoutMs, signal, accept };
     try {
-      return await (tcp ? this.#tcp.exchange(exchange) : this.#udp.exchange(exchange));
+      return await (tcp ? this.#tcp.exchange(exchange) : exchangeOverUdp(this.options, exchange));
     } catch (error) {
       throw rejected && error instanceof DnsError && error.code === 'TIMEOUT' ? rejected : error;
     }
@@ -237,25 +225,9 @@ export class DnsClient {
     signal?: AbortSignal,
     key: TsigKey | undefined = this.options.key,
   ): Promise<void> {
-    await this.prepareUpdate(update, key)(signal);
-  }
-
-  /**
-   * Encodes and signs an update, and opens its socket. The function that it returns does the rest
-   * of `update`, once.
-   */
-  prepareUpdate(
-    update: Update,
-    key: TsigKey | undefined = this.options.key,
-  ): (signal?: AbortSignal) => Promise<void> {
     const request = makeUpdate(update);
-    const packet = encodeMessage(request);
-    const first = this.#prepare(packet, key);
-    if (!this.#needsTcp(first.wire)) this.#udp.openAhead();
-    return async (signal) => {
-      const { message } = await this.#send(request, packet, key, signal, first);
-      if (message.rcode !== 'NOERROR') throw this.refusal(request, message);
-    };
+    const { message } = await this.#send(request, encodeMessage(request), key, signal);
+    if (message.rcode !== 'NOERROR') throw this.refusal(request, message);
   }
 
   transfer(zone: Name, signal?: AbortSignal): Promise<ResourceRecord[]> {
@@ -278,6 +250,5 @@ export class DnsClient {
 
   close(): void {
     this.#tcp.close();
-    this.#udp.close();
   }
 }

@@ -16,7 +16,6 @@ async function addressOf(
   );
 }
 
-/** The socket does not keep the process alive. */
 async function connect({ server, source, sourcePort = 0 }: Route): Promise<Socket> {
   const { address, family } = await addressOf(server, source);
   const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
@@ -29,53 +28,29 @@ async function connect({ server, source, sourcePort = 0 }: Route): Promise<Socke
     socket.close();
     throw error;
   }
-  return socket.unref();
+  return socket;
 }
 
 /**
  * Each exchange has a socket of its own, so the system picks a new random port, and a connected
  * one, so the system drops datagrams from any other sender (RFC 5452).
  */
-export class UdpChannel {
-  #spare: Promise<Socket | undefined> | undefined;
-
-  constructor(private readonly route: Route) {}
-
-  /**
-   * Opens the next exchange's socket now. If that fails, the exchange tries again and reports it.
-   */
-  openAhead(): void {
-    // A fixed port can have only one socket at a time.
-    if (!this.route.sourcePort) this.#spare ??= connect(this.route).catch(() => undefined);
-  }
-
-  async exchange<T>(exchange: Exchange<T>): Promise<T> {
-    const { server, sourcePort } = this.route;
-    const spare = this.#spare;
-    this.#spare = undefined;
-    const socket = (await spare) ?? (await connect(this.route));
-    const id = exchange.wire.readUInt16BE(0);
-    try {
-      return await runExchange(server, exchange, (pending) => {
-        const failed = (error: Error | null): void =>
-          void (error && pending.fail(unreachable(server, error)));
-        const receive = (reply: Buffer): void => {
-          if (reply.length >= HEADER_SIZE && reply.readUInt16BE(0) === id) pending.receive(reply);
-        };
-        socket.on('error', failed).on('message', receive).send(exchange.wire, failed);
-        return () => socket.off('message', receive);
-      });
-    } finally {
-      // Closing can wait until the next request is out, unless that needs the port.
-      if (sourcePort) socket.close();
-      else setImmediate(() => socket.close());
-    }
-  }
-
-  /** Closes a socket that was opened ahead and not used. */
-  close(): void {
-    void this.#spare?.then((socket) => socket?.close());
-    this.#spare = undefined;
+export async function exchangeOverUdp<T>(route: Route, exchange: Exchange<T>): Promise<T> {
+  const { server } = route;
+  const socket = await connect(route);
+  const id = exchange.wire.readUInt16BE(0);
+  try {
+    return await runExchange(server, exchange, (pending) => {
+      const failed = (error: Error | null): void =>
+        void (error && pending.fail(unreachable(server, error)));
+      const receive = (reply: Buffer): void => {
+        if (reply.length >= HEADER_SIZE && reply.readUInt16BE(0) === id) pending.receive(reply);
+      };
+      socket.on('error', failed).on('message', receive).send(exchange.wire, failed);
+      return () => socket.off('message', receive);
+    });
+  } finally {
+    socket.close();
   }
 }
 

@@ -1,5 +1,3 @@
-// `dns update` gets each update ready while it waits for the one before. None may leave before its
-// turn.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
