@@ -1,12 +1,10 @@
 import { recordKey, type ResourceRecord } from '../dns/message/record.js';
-import { inTurn } from './in-turn.js';
 import { PublishedRecords, type RRsetName, rrsetKey } from './published-records.js';
 import type { ZoneAccess } from './zone-access.js';
 
 /** The RRsets that one server last gave. That an RRset is empty is never remembered. */
 export class LastReading {
   readonly #rrsets = new Map<string, ResourceRecord[]>();
-  #server: Pick<ZoneAccess, 'read'>;
   /** Always asks the server, and remembers what it says. */
   readonly fresh: ZoneAccess;
   /** Asks the server only for what is not remembered. */
@@ -16,11 +14,10 @@ export class LastReading {
   };
 
   constructor(readonly access: ZoneAccess) {
-    this.#server = access;
     this.fresh = {
       ...access,
       read: async (name, type, signal) => {
-        const records = await this.#server.read(name, type, signal);
+        const records = await access.read(name, type, signal);
         if (records.length > 0) this.#rrsets.set(rrsetKey({ name, type }), records);
         else this.#rrsets.delete(rrsetKey({ name, type }));
         return records;
@@ -28,15 +25,10 @@ export class LastReading {
     };
   }
 
-  /** From now on most is remembered, and only a few RRsets are read at a time. */
-  expectFewReads(): void {
-    this.#server = inTurn(this.access);
-  }
-
   /** Asks the server whether it still holds these RRsets as they are remembered. */
   async stillHolds(rrsets: readonly RRsetName[], signal?: AbortSignal): Promise<boolean> {
     const remembered = rrsets.filter((rrset) => this.#rrsets.has(rrsetKey(rrset)));
-    const now = new PublishedRecords(this.#server, signal);
+    const now = new PublishedRecords(this.access, signal);
     await now.fetch(remembered);
     return remembered.every((rrset) =>
       areSameRecords(this.#rrsets.get(rrsetKey(rrset))!, now.at(rrset.name, rrset.type)),

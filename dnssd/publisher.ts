@@ -90,7 +90,6 @@ export class Publisher {
   ): Promise<Published> {
     const last =
       options.changesOnly && this.#lastReading?.access === access ? this.#lastReading : undefined;
-    last?.expectFewReads();
     const reading = last ?? new LastReading(access);
     // After a failure, nobody knows what the zone holds.
     this.#lastReading = undefined;

@@ -6,10 +6,30 @@ import { frame, unframe } from './framing.js';
 /** Servers allow few connections (PowerDNS, 20), so an idle one is given back soon. */
 const IDLE_MS = 200;
 
+// BIND holds back its replies until the one before is acknowledged (RFC 896), and a client with
+// nothing more to send delays that by 40 ms or more (RFC 1122 §4.2.3.2). So the last few requests
+// each wait for a reply, which they then acknowledge.
+const MAX_HELD = 10;
+/** To wait longer would cost more than it saves. */
+const HOLD_MS = 40;
+
 interface Connection {
   readonly socket: Socket;
   readonly pending: Map<number, Pending>;
+  /** Requests that are yet to be written, by id, oldest first. */
+  readonly held: Map<number, Buffer>;
   idle?: NodeJS.Timeout;
+}
+
+function write({ socket, held }: Connection, id: number): void {
+  const wire = held.get(id);
+  held.delete(id);
+  if (wire && socket.writable) socket.write(frame(wire));
+}
+
+function writeOldest(connection: Connection): void {
+  const [oldest] = connection.held.keys();
+  if (oldest !== undefined) write(connection, oldest);
 }
 
 /**
@@ -36,9 +56,15 @@ export class TcpChannel {
       const connection = this.#connection;
       clearTimeout(connection.idle);
       connection.pending.set(id, pending);
-      connection.socket.ref().write(frame(exchange.wire));
+      connection.held.set(id, exchange.wire);
+      connection.socket.ref();
+      if (connection.pending.size === 1 || connection.held.size > MAX_HELD) writeOldest(connection);
+      const hold = setTimeout(() => write(connection, id), HOLD_MS);
       return () => {
+        clearTimeout(hold);
+        connection.held.delete(id);
         connection.pending.delete(id);
+        writeOldest(connection);
         if (connection.pending.size > 0 || connection !== this.#connection) return;
         connection.socket.unref();
         connection.idle = setTimeout(() => this.close(), IDLE_MS).unref();
@@ -54,7 +80,7 @@ export class TcpChannel {
       localPort: sourcePort,
       noDelay: true,
     });
-    const connection: Connection = { socket, pending: new Map() };
+    const connection: Connection = { socket, pending: new Map(), held: new Map() };
     const broken = (error: Error): void => {
       if (this.#connection === connection) this.#connection = undefined;
       clearTimeout(connection.idle);
