@@ -15,6 +15,9 @@ import { guid } from './inventory/values.js';
 import { parseArgument } from './support/document/tree.js';
 import { classPresence } from './inventory/presence.js';
 import type { Rule } from './probes/classify/identify.js';
+import { discoverOnLink } from './dnssd/multicast/discover.js';
+import { discoverIn } from './dnssd/discover/index.js';
+import { Name } from './dns/name.js';
 
 export type { CheckResult } from './inventory/check/result.js';
 export type { DiscoveredDevice, DiscoveredHost, Discovery } from './dnssd/discover/results.js';
@@ -103,11 +106,7 @@ export async function discover(
       throw new TypeError('With options.mdns, the zone must be "local".');
     if (servers || key || trustAnchors || question.transfer)
       throw new TypeError('options.mdns does not go with servers, key, trustAnchors or transfer.');
-    return (await import('./dnssd/multicast/discover.js')).discoverOnLink(question);
+    return discoverOnLink(question);
   }
-  const [{ discoverIn }, { Name }] = await Promise.all([
-    import('./dnssd/discover/index.js'),
-    import('./dns/name.js'),
-  ]);
   return discoverIn(Name.from(zone), { servers, key, trustAnchors }, question);
 }

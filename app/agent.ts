@@ -1,6 +1,6 @@
 import { Agent, type Output } from '../agent/agent.js';
-import type { DnsOutput } from '../agent/publishing/dns-output.js';
-import type { Credentials } from '../agent/central/enrolment.js';
+import { DnsOutput } from '../agent/publishing/dns-output.js';
+import { Enrolment, type Credentials } from '../agent/central/enrolment.js';
 import type { ServerAddress } from '../agent/central/server-request.js';
 import { inboxBeside } from '../installer/service/folders.js';
 import type { Manifest } from '../inventory/manifest/model.js';
@@ -8,13 +8,16 @@ import type { HostState } from '../inventory/state.js';
 import type { Scanner } from '../probes/scanner.js';
 import type { Log } from '../support/log.js';
 import { InputError } from '../support/input-error.js';
-import type { RegistrationOptions } from './dns-access.js';
+import { registrationFor, type RegistrationOptions } from './dns-access.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
 import { tagsOf } from './tags.js';
 import { wantsDns } from './wants-dns.js';
 import { type HardwareOptions, scannerFor } from './scanner.js';
 import type { Defer } from './resources.js';
 import { manifestFor, type ManifestOptions } from './manifest.js';
+import { MdnsOutput } from '../agent/publishing/mdns-output.js';
+import { MulticastPublisher } from '../dnssd/multicast/publisher.js';
+import { reportAddresses } from '../agent/addresses/address-report.js';
 
 export interface AgentOptions
   extends HardwareOptions, ManifestOptions, RegistrationOptions, EnrolmentOptions {
@@ -51,17 +54,14 @@ export interface Reporting {
 }
 
 /** It checks the settings, and connects to nothing. */
-export async function reportingOf(settings: AgentOptions, log: Log): Promise<Reporting> {
-  const registration = wantsDns(settings)
-    ? (await import('./dns-access.js')).registrationFor(settings, log)
-    : undefined;
+export function reportingOf(settings: AgentOptions, log: Log): Reporting {
+  const registration = wantsDns(settings) ? registrationFor(settings, log) : undefined;
   if (settings.server === undefined) {
     if (registration || settings.mdns || settings.manifest || settings.require)
       return { registration };
     throw new InputError('The agent has nowhere to report. Give --server, --dns-server or --mdns.');
   }
   const server = serverAddress(settings);
-  const { Enrolment } = await import('../agent/central/enrolment.js');
   return {
     registration,
     central: {
@@ -76,16 +76,7 @@ export async function reportingOf(settings: AgentOptions, log: Log): Promise<Rep
   };
 }
 
-async function mdnsOutput({ all = false }: AgentOptions, log: Log): Promise<Output> {
-  const { MdnsOutput } = await import('../agent/publishing/mdns-output.js');
-  const { MulticastPublisher } = await import('../dnssd/multicast/publisher.js');
-  return new MdnsOutput(new MulticastPublisher(all, log));
-}
-
-/**
- * Starts an agent that reports to DNS, the local link or the central server. Each part is loaded
- * only if it is wanted.
- */
+/** Starts an agent that reports to DNS, the local link or the central server. */
 export async function startReporting(
   settings: AgentOptions,
   { registration, central }: Reporting,
@@ -109,13 +100,14 @@ export async function startReporting(
     }));
   const toDns =
     registration &&
-    new (await import('../agent/publishing/dns-output.js')).DnsOutput(registration, log, {
+    new DnsOutput(registration, log, {
       onStatus: (status) => link?.output.reportDns(status),
     });
   if (toDns) link?.output.reportDns({ state: 'pending' });
-  const toLocalLink = settings.mdns ? await mdnsOutput(settings, log) : undefined;
+  const toLocalLink = settings.mdns
+    ? new MdnsOutput(new MulticastPublisher(settings.all ?? false, log))
+    : undefined;
   if (link && !toDns) {
-    const { reportAddresses } = await import('../agent/addresses/address-report.js');
     defer(
       reportAddresses(central.server, settings.addresses, log, (addresses) =>
         link.output.reportAddresses(addresses),

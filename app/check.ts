@@ -8,6 +8,7 @@ import { InputError } from '../support/input-error.js';
 import { manifestFor, type ManifestOptions } from './manifest.js';
 import { type Recorder, recorderFor, type RecordOptions } from './recorder.js';
 import { type HardwareOptions, scannerFor } from './scanner.js';
+import { manifestFromServer } from './manifest-from-server.js';
 
 /** Times are in seconds. */
 export interface CheckOptions extends HardwareOptions, ManifestOptions, RecordOptions, StepOptions {
@@ -56,7 +57,6 @@ export async function prepareCheck(
       });
   let centralName: string | undefined;
   if (!inForce) {
-    const { manifestFromServer } = await import('./manifest-from-server.js');
     const central = await manifestFromServer(options, (await source.scan()).host, onNotice);
     inForce = central.manifest;
     centralName = central.name;

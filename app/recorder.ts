@@ -7,6 +7,7 @@ import type { RunResult } from '../station/run.js';
 import { InputError } from '../support/input-error.js';
 import { messageOf } from '../support/text.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
+import { prepareFiling } from './filing.js';
 
 export interface RecordOptions extends EnrolmentOptions, ReportOptions {
   readonly manifest?: string;
@@ -51,7 +52,7 @@ export function recorderFor(settings: RecordOptions): Recorder {
     async keep(record) {
       // A unit that shows its verdict may be switched off, so nothing waits for the server to be
       // written.
-      const file = server && (await import('./filing.js')).prepareFiling(record, server, settings);
+      const file = server && prepareFiling(record, server, settings);
       let lostReport: string | undefined;
       const reportNotices = await writeReports(record).catch((error: unknown) => {
         lostReport = messageOf(error);

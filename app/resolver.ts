@@ -3,6 +3,7 @@ import type { ResolverOptions } from '../dns/client/resolver.js';
 import { InputError } from '../support/input-error.js';
 import { readKey } from './dns-access.js';
 import { readUserFile } from '../support/files/user-files.js';
+import { parseTrustAnchors, ROOT_ANCHORS } from '../dns/dnssec/anchors.js';
 
 export interface LookUpOptions {
   readonly dnsServer?: string[];
@@ -17,7 +18,7 @@ export interface LookUpOptions {
   readonly system?: boolean;
 }
 
-export async function resolverOptions(settings: LookUpOptions): Promise<ResolverOptions> {
+export function resolverOptions(settings: LookUpOptions): ResolverOptions {
   const {
     dnsServer,
     tsigKey,
@@ -35,17 +36,16 @@ export async function resolverOptions(settings: LookUpOptions): Promise<Resolver
     );
   if (source && !isIP(source))
     throw new InputError('--source must be an IP address of this machine.');
-  const anchors =
-    trustAnchor.length > 0 || dnssec ? await import('../dns/dnssec/anchors.js') : undefined;
+  const key = tsigKey ? readKey(tsigKey) : undefined;
+  const anchors = trustAnchor.flatMap((file) =>
+    parseTrustAnchors(readUserFile(file, 2 ** 20), file),
+  );
+  if (dnssec) anchors.unshift(...ROOT_ANCHORS);
+  const validates = trustAnchor.length > 0 || dnssec;
   return {
     servers: dnsServer,
-    key: tsigKey ? readKey(tsigKey) : undefined,
-    trustAnchors: anchors && [
-      ...(dnssec ? anchors.ROOT_ANCHORS : []),
-      ...trustAnchor.flatMap((file) =>
-        anchors.parseTrustAnchors(readUserFile(file, 2 ** 20), file),
-      ),
-    ],
+    key,
+    trustAnchors: validates ? anchors : undefined,
     transport: tcp ? 'tcp' : 'auto',
     recursion: !norecurse,
     ...(timeout && { totalTimeoutMs: timeout * 1000 }),

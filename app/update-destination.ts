@@ -24,7 +24,7 @@ export async function destinationOf(
   const key = update.key ?? (settings.tsigKey ? readKey(settings.tsigKey) : undefined);
   const named = update.zone ?? (settings.zone ? Name.from(settings.zone) : undefined);
   const resolver = new Resolver({
-    ...(await resolverOptions(settings)),
+    ...resolverOptions(settings),
     servers: given && [formatEndpoint(given)],
     key: given && key,
   });

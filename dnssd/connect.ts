@@ -12,6 +12,7 @@ import { Resolver } from '../dns/client/resolver.js';
 import type { TsigKey } from '../dns/tsig/tsig-key.js';
 import { plainName } from './layout.js';
 import { isUnknownKey, updateAccess, type ZoneAccess } from './zone-access.js';
+import { GssSession } from '../dns/gss/session.js';
 
 export interface ZoneTarget {
   /**
@@ -87,7 +88,7 @@ async function open(target: ZoneTarget, signal?: AbortSignal): Promise<ZoneAcces
       const access = updateAccess(client, domain, soa.name);
       if (dnsApi) return (await import('./windows-access.js')).windowsAccess(access, dnsApi);
       if (!gss) return access;
-      const session = new (await import('../dns/gss/session.js')).GssSession(
+      const session = new GssSession(
         client,
         name || isIP(host) ? plainName(name ?? soa.data.primary) : host,
         gss,

@@ -16,6 +16,9 @@ import {
   runProbe,
   type Stop,
 } from './probe.js';
+import { formatRecording, replayRecording } from './recording.js';
+import { watchCopiedTree } from './linux/events/copied-tree.js';
+import { portablePlatform } from './portable/index.js';
 
 const PROBE_DEADLINE_MS = 20_000;
 
@@ -40,15 +43,13 @@ export interface ScannerOptions {
 async function choosePlatform({ sysroot, portable }: ScannerOptions): Promise<Platform> {
   if (sysroot !== undefined || (!portable && process.platform === 'linux'))
     return (await import('./linux/index.js')).linuxPlatform(sysroot);
-  const fallback = async (): Promise<Platform> =>
-    (await import('./portable/index.js')).portablePlatform();
-  if (portable || process.platform !== 'win32') return fallback();
+  if (portable || process.platform !== 'win32') return portablePlatform();
   try {
     return (await import('./windows/index.js')).windowsPlatform();
   } catch (cause) {
     // The portable probes see less than Windows has, so what they do not find stays unknown.
     const error = new Error(`The native probes cannot load: ${messageOf(cause)}`);
-    const platform = await fallback();
+    const platform = portablePlatform();
     return {
       ...platform,
       probes: [
@@ -73,7 +74,6 @@ export class Scanner {
   async scan(): Promise<Snapshot> {
     const { replay, wantsPort, askedRates } = this.options;
     if (replay) {
-      const { replayRecording } = await import('./recording.js');
       return replayRecording(replay.content, replay.file, (recording) => {
         this.#lastRecording = recording;
         return this.#interpret(recording);
@@ -132,7 +132,7 @@ export class Scanner {
   /** The last scan's raw facts, masked, as the text of a file that `replay` reads. */
   async recording(): Promise<string> {
     if (!this.#lastRecording) throw new Error('There has been no scan to record.');
-    return (await import('./recording.js')).formatRecording(this.#lastRecording);
+    return formatRecording(this.#lastRecording);
   }
 
   /**
@@ -151,6 +151,6 @@ export class Scanner {
   async watchClosely(onEvent: OnEvent): Promise<Stop | undefined> {
     const { sysroot, replay } = this.options;
     if (sysroot === undefined || replay || process.platform !== 'linux') return this.watch(onEvent);
-    return (await import('./linux/events/copied-tree.js')).watchCopiedTree(sysroot, onEvent);
+    return watchCopiedTree(sysroot, onEvent);
   }
 }

@@ -6,6 +6,7 @@ import { identityHash } from '../../protocol/identity-hash.js';
 import { enrolmentIdentity } from '../identity.js';
 import { call, type ServerAddress } from './server-request.js';
 import { StateFile } from '../../support/files/state-file.js';
+import { isIssuer } from './same-server.js';
 
 interface Stored {
   readonly server: string;
@@ -66,7 +67,6 @@ export class Enrolment implements Credentials {
   async #recogniseServer(signal?: AbortSignal): Promise<void> {
     const stored = this.#file.read();
     if (!stored || this.#isKnownUrl(stored)) return;
-    const { isIssuer } = await import('./same-server.js');
     if (this.#isVerified && (await isIssuer(this.server, stored, signal))) {
       this.#proven = stored.credential;
       this.#keepUrl();

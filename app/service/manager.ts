@@ -1,5 +1,6 @@
 import { type Role, ROLES, type ServiceManager } from '../../installer/service/manager.js';
 import { InputError } from '../../support/input-error.js';
+import { systemdManager } from '../../installer/service/systemd.js';
 
 export function roleOf(name = 'agent'): Role {
   const role = ROLES.find((known) => known === name);
@@ -8,8 +9,7 @@ export function roleOf(name = 'agent'): Role {
 }
 
 export async function managerFor(role: Role, root?: string): Promise<ServiceManager> {
-  if (process.platform === 'linux')
-    return (await import('../../installer/service/systemd.js')).systemdManager(role, root);
+  if (process.platform === 'linux') return systemdManager(role, root);
   if (process.platform !== 'win32')
     throw new InputError('Rollcall installs its services on Windows, and on Linux with systemd.');
   if (root) throw new InputError('--root is for Linux.');

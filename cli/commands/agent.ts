@@ -8,7 +8,7 @@ import { createLog } from '../log.js';
 export const run: Run<'agent'> = (settings) =>
   runUntilStopped(async (defer) => {
     const log = createLog(settings);
-    const reporting = await reportingOf(settings, log);
+    const reporting = reportingOf(settings, log);
     await lockDataDir(settings.dataDir, 'agent', defer);
     const { state } = await startReporting(settings, reporting, log, defer);
     log.info(`Watching ${state.host.name}: ${plural(state.devices.length, 'device')}.`);

@@ -152,7 +152,7 @@ export const run: Run<'discover'> = async (settings) => {
     throw new InputError('--csv does not go with --json or --watch.');
   if (settings.mdns) return runOnLink(settings);
   const zone = zoneOf(settings);
-  const options = await resolverOptions(settings);
+  const options = resolverOptions(settings);
   const question = { host, kinds, where, missing, transfer };
   const onProgress = (done: number, total: number): void => {
     if (process.stderr.isTTY && (done % 50 === 0 || done === total))

@@ -14,7 +14,7 @@ import { resolverOptions } from '../../app/resolver.js';
 export const run: Run<'dns query'> = async (settings, given, givenType) => {
   const name = isIP(given) ? reverseName(given) : given;
   const type = TYPES.normal(givenType ?? (isIP(given) ? 'PTR' : 'A'));
-  const resolver = new Resolver(await resolverOptions(settings));
+  const resolver = new Resolver(resolverOptions(settings));
   if (type === 'AXFR') {
     if (settings.trustAnchor || settings.dnssec)
       throw new InputError('A transfer is not validated; it is protected by --tsig-key.');

@@ -36,7 +36,7 @@ const OWN_OPTIONS: readonly string[] = [
 /** Throws what the service would throw at its start. */
 async function validate(role: Role, settings: AnySettings): Promise<void> {
   if (role === 'server') return (await import('../../app/server.js')).validateServer(settings);
-  await (await import('../../app/agent.js')).reportingOf(settings, SILENT);
+  (await import('../../app/agent.js')).reportingOf(settings, SILENT);
   await (await import('../../app/manifest.js')).manifestFor(settings);
 }
 

@@ -1,7 +1,7 @@
 import { Resolver as NodeResolver } from 'node:dns';
 import { parseEndpoint } from '../address.js';
 import { ReplyCache } from './cache.js';
-import type { Validation, Validator } from '../dnssec/validator.js';
+import { Validator, type Validation } from '../dnssec/validator.js';
 import { encodeOption, type OptionValue } from '../message/edns.js';
 import { DEFAULT_EDNS, makeQuery, type Message } from '../message/message.js';
 import { Name, type NameInput } from '../name.js';
@@ -59,7 +59,7 @@ export class Resolver {
   #servers: ServerPool | undefined;
   #serverList = '';
   #serversReadAt = -Infinity;
-  #validator: Promise<Validator> | undefined;
+  #validator: Validator | undefined;
 
   constructor(options: ResolverOptions = {}) {
     this.#options = options;
@@ -99,13 +99,10 @@ export class Resolver {
     const served = await this.#lookUp(owner, wanted, options);
     const { rcode, answers } = served.message;
     if (trustAnchors.length === 0) return { ...served, rcode, answers, security: 'unchecked' };
-    this.#validator ??= import('../dnssec/validator.js').then(
-      ({ Validator }) => new Validator(trustAnchors, now),
-    );
-    const validator = await this.#validator;
+    this.#validator ??= new Validator(trustAnchors, now);
     const fetch = async (other: Name, otherType: string): Promise<Message> =>
       (await this.#lookUp(other, otherType, options)).message;
-    const validation = await validator.validate(owner, wanted, served.message, fetch);
+    const validation = await this.#validator.validate(owner, wanted, served.message, fetch);
     // A forged reply must not outlast the forger.
     if (validation.security === 'bogus') this.#cache.clear();
     return { ...served, ...validation };

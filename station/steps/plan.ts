@@ -6,6 +6,8 @@ import type { Product, Requirement } from '../../inventory/manifest/model.js';
 import type { Step } from '../../inventory/manifest/steps.js';
 import { askOperator } from './ask.js';
 import type { PlannedStep } from './step.js';
+import { runDeviceTest } from '../../device-tests/run.js';
+import { runCommand } from './command.js';
 
 const DEFAULT_ANSWER_SECONDS = 30;
 const DEFAULT_COMMAND_SECONDS = 60;
@@ -38,7 +40,6 @@ function deviceSteps(
     hint,
     deviceId: device.id,
     async run({ instruct, signal }) {
-      const { runDeviceTest } = await import('../../device-tests/run.js');
       const request = {
         device,
         devices: snapshot.devices,
@@ -69,7 +70,6 @@ function manifestStep(
         );
       if (!options.allowCommands)
         return { verdict: 'unknown', reason: 'A command runs only with --allow-commands.' };
-      const { runCommand } = await import('./command.js');
       return runCommand(command, (timeout ?? DEFAULT_COMMAND_SECONDS) * 1000, context.signal);
     },
   };
