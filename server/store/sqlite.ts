@@ -27,25 +27,11 @@ function adapt(database: DatabaseSyncInstance): SqliteDatabase {
     // A deferred transaction that reads and then writes fails at once if another process wrote in
     // between.
     const statement = database.prepare(sql === 'begin' ? 'begin immediate' : sql);
-    const names = statement.columns().map(({ name }) => name);
-    // The binding makes arrays much faster than objects, and copies of one blank row keep V8's fast
-    // layout.
-    statement.setReturnArrays(true);
-    const blank: Record<string, unknown> = JSON.parse(
-      JSON.stringify(Object.fromEntries(names.map((name) => [name, null]))),
-    );
-    const toRow = (values: unknown[]): unknown => {
-      const row = { ...blank };
-      for (let at = 0; at < names.length; at++) row[names[at]!] = values[at];
-      return row;
-    };
     return {
-      reader: names.length > 0,
-      all: (parameters) => statement.all(...parameters).map(toRow),
+      reader: statement.columns().length > 0,
+      all: (parameters) => statement.all(...parameters),
       run: (parameters) => statement.run(...parameters),
-      *iterate(parameters) {
-        for (const values of statement.iterate(...parameters)) yield toRow(values);
-      },
+      iterate: (parameters) => statement.iterate(...parameters),
     };
   };
   return {
