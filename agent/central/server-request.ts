@@ -2,11 +2,10 @@ import type { IncomingMessage } from 'node:http';
 import {
   type Connection,
   type Destination,
-  NO_ANSWER,
   openConnection,
 } from '../../support/network/connection.js';
 import { describeConnectionError } from '../../support/network/connection-errors.js';
-import { defaultPortOf } from '../../support/network/direct-connection.js';
+import { sendRequest } from '../../support/network/request.js';
 import { printable } from '../../support/text.js';
 
 export const REQUEST_TIMEOUT_MS = 15_000;
@@ -83,32 +82,15 @@ export async function call(
   path: string,
   { token, body, signal, onConnection }: CallOptions = {},
 ): Promise<unknown> {
-  const { request } = await (server.url.protocol === 'https:'
-    ? import('node:https')
-    : import('node:http'));
   const connection = await connectToServer(server, signal);
   onConnection?.(connection);
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    const headers = {
-      ...(token && { authorization: `Bearer ${token}` }),
-      ...(body !== undefined && { 'content-type': 'application/json' }),
-    };
-    const outgoing = request(
-      new URL(path, server.url),
-      {
-        method: body === undefined ? 'GET' : 'POST',
-        headers,
-        signal,
-        timeout: REQUEST_TIMEOUT_MS,
-        defaultPort: defaultPortOf(server.url),
-        createConnection: () => connection.socket,
-      },
-      resolve,
-    );
-    outgoing.on('timeout', () => outgoing.destroy(new Error(NO_ANSWER)));
-    outgoing
-      .on('error', (error) => reject(explainConnectionError(error, server)))
-      .end(JSON.stringify(body));
+  const headers = {
+    ...(token && { authorization: `Bearer ${token}` }),
+    ...(body !== undefined && { 'content-type': 'application/json' }),
+  };
+  const request = { url: new URL(path, server.url), headers, body: JSON.stringify(body), signal };
+  const response = await sendRequest(connection, request).catch((error: Error) => {
+    throw explainConnectionError(error, server);
   });
   if (response.statusCode! >= 300) throw await refusalOf(response);
   return readJson(response, 16 << 20);

@@ -1,9 +1,14 @@
+import { openConnection } from '../../support/network/connection.js';
+import { ProxyError } from '../../support/network/proxy-connection.js';
 import { proxyFor, type ProxyOptions } from '../../support/network/proxy-settings.js';
+import { sendRequest } from '../../support/network/request.js';
 import type { Problem } from './channel.js';
 
 const TIMEOUT_MS = 10_000;
 /** Request Timeout, Too Early and Too Many Requests ask for another try. */
 const TRY_AGAIN = [408, 425, 429];
+/** Some firewalls refuse a request that names no user agent, or accepts nothing. */
+const HEADERS = { 'content-type': 'application/json', 'user-agent': 'node', accept: '*/*' };
 
 export interface HttpProblem extends Problem {
   readonly status?: number;
@@ -14,22 +19,9 @@ export interface Sending {
   readonly proxy?: ProxyOptions;
 }
 
-export interface Post {
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body: string;
-  readonly signal: AbortSignal;
-}
-
-/** Resolves with the answer's status, or with why there is none. */
-async function postDirectly(url: URL, post: Post): Promise<number | string> {
-  try {
-    const response = await fetch(url, { ...post, method: 'POST', redirect: 'manual' });
-    await response.body?.cancel();
-    return response.status;
-  } catch (error) {
-    if (post.signal.aborted) return 'No answer in time';
-    return (error as { cause?: NodeJS.ErrnoException }).cause?.code ?? 'No connection';
-  }
+function reasonOf(error: unknown): string {
+  if (error instanceof ProxyError) return error.message;
+  return (error as NodeJS.ErrnoException).code ?? 'No connection';
 }
 
 /** Every HTTP request that alerts make goes through here. */
@@ -46,21 +38,19 @@ export async function postJson(
   const timer = setTimeout(stop, TIMEOUT_MS);
   signal.addEventListener('abort', stop);
   try {
-    const post = {
-      headers: { 'content-type': 'application/json', ...headers },
-      body,
-      signal: abort.signal,
-    };
-    const status = proxy
-      ? await (await import('./post-with-proxy.js')).postWithProxy({ url, proxy }, post, TIMEOUT_MS)
-      : await postDirectly(url, post);
-    if (typeof status === 'string') return { text: status, final: false };
+    const connection = await openConnection({ url, proxy }, TIMEOUT_MS, abort.signal);
+    const request = { url, headers: { ...HEADERS, ...headers }, body, signal: abort.signal };
+    const response = await sendRequest(connection, request);
+    response.destroy();
+    const status = response.statusCode!;
     if (status >= 200 && status < 300) return undefined;
     return {
       text: `HTTP ${status}`,
       status,
       final: status >= 400 && status < 500 && !TRY_AGAIN.includes(status),
     };
+  } catch (error) {
+    return { text: abort.signal.aborted ? 'No answer in time' : reasonOf(error), final: false };
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', stop);
