@@ -1,4 +1,4 @@
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import type { Server as TlsServer } from 'node:tls';
 import { fileURLToPath } from 'node:url';
@@ -17,7 +17,7 @@ import { healthProblem } from './health.js';
 import { Access, type AccessOptions } from './http/access.js';
 import type { ServerCertificate } from './http/certificate.js';
 import { IncomingRequest } from './http/incoming-request.js';
-import { listenersOf } from './http/listeners.js';
+import { listen } from './http/listen.js';
 import { addRoutes } from './http/route.js';
 import { addServerProof } from './http/server-proof.js';
 import { serveSockets } from './http/sockets.js';
@@ -56,8 +56,6 @@ const HEADERS = {
   'referrer-policy': 'no-referrer',
   'cross-origin-opener-policy': 'same-origin',
 };
-/** Room for a whole fleet that connects at once. */
-const BACKLOG = 16_384;
 /**
  * A server that is stopping waits this long for PostgreSQL. What it has not stored by then, it has
  * not acknowledged.
@@ -149,17 +147,17 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   await announce(fleet);
   if (store.engine === 'sqlite') await forgetEarlierServers(fleet);
   const closeSockets = serveSockets(app.server, fleet, access, options.heartbeatMs);
-  await app.listen({ host, port, backlog: BACKLOG });
-  const boundPort = (app.server.address() as AddressInfo).port;
+  const boundPort = await listen(app, host, port);
   const stopJobs = startJobs(fleet, {
     retentionDays,
     retireAfterDays: options.retireAfterDays,
     sampleMs,
   });
   await cluster.start();
-  const stopWatching = tls?.watch((pair) => {
-    for (const listener of listenersOf(app)) (listener as TlsServer).setSecureContext(pair);
-  }, log);
+  const stopWatching = tls?.watch(
+    (pair) => (app.server as unknown as TlsServer).setSecureContext(pair),
+    log,
+  );
   return {
     url: urlAt(host),
     tls,

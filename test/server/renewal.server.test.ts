@@ -1,4 +1,4 @@
-import dns from 'node:dns';
+import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
@@ -14,6 +14,8 @@ import { freePort, must, rollcall } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';
 import { Sysroot } from '../rigs/sysroot.js';
 import { createToken, startAgent, startCentral } from '../rigs/up.js';
+
+vi.mock('node:dns/promises', { spy: true });
 
 async function servedFingerprint(port: number, host = '127.0.0.1') {
   const socket = connect({ host, port, rejectUnauthorized: false });
@@ -100,14 +102,7 @@ describeWith(['openssl', 'curl'], 'certificates', () => {
   it('a renewal reaches every address of localhost', async () => {
     // Not every machine has ::1, so localhost gets a second IPv4 address.
     const addresses = ['127.0.0.1', '127.0.0.2'];
-    const { lookup } = dns;
-    const spy = vi.spyOn(dns, 'lookup').mockImplementation((name, options, done) => {
-      if (name !== 'localhost') return lookup(name, options, done);
-      if (!options.all) return lookup(addresses[0], options, done);
-      const all = addresses.map((address) => ({ address, family: 4 }));
-      process.nextTick(done, null, all);
-    });
-    defer(() => spy.mockRestore());
+    vi.mocked(lookup).mockResolvedValueOnce(addresses.map((address) => ({ address, family: 4 })));
     const first = await makeCertificate();
     const renewed = await makeCertificate({ key: first.key });
     const store = await openStore(`${scratch()}/rollcall.db`);
