@@ -30,7 +30,8 @@ export interface ClusterMessage {
 }
 
 export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [boolean] }> {
-  readonly node = newId();
+  /** New at each start. The store and the notifications call it `node`. */
+  readonly serverId = newId();
   #leader = false;
   #client: Client | undefined;
   readonly #task = new Task(() => this.#check());
@@ -79,7 +80,7 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     client.on('error', () => client === this.#client && this.#disconnect());
     client.on('notification', ({ payload = '{}' }) => {
       const { node, ...message } = JSON.parse(payload) as ClusterMessage & { node: string };
-      if (node !== this.node) this.emit('message', message);
+      if (node !== this.serverId) this.emit('message', message);
     });
     await answerWithin(client, ANSWER_MS, client.query(`listen ${CHANNEL}`));
     // Whatever was said while nobody listened is lost.
@@ -121,7 +122,7 @@ export class Cluster extends EventEmitter<{ message: [ClusterMessage]; leader: [
     this.emit('message', message);
     if (!this.#client) return;
     for (const ids of message.ids ? chunks(message.ids, IDS_AT_ONCE) : [undefined]) {
-      const payload = JSON.stringify({ node: this.node, type: message.type, ids });
+      const payload = JSON.stringify({ node: this.serverId, type: message.type, ids });
       // When this fails the others have lost their connections too, and catch up when they are
       // back.
       sql`select pg_notify(${CHANNEL}, ${payload})`.execute(this.store.db).catch(() => {});

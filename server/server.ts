@@ -122,7 +122,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const writer = new Writer(store, holdDownMs, (ids) =>
     cluster.broadcast({ type: 'changed', ids }),
   );
-  const links = new AgentLinks(cluster.node, writer, log);
+  const links = new AgentLinks(cluster.serverId, writer, log);
   const urlAt = (name: string): URL =>
     new URL(`${tls ? 'https' : 'http'}://${isIPv6(name) ? `[${name}]` : name}:${boundPort}/`);
   const dashboardUrl = (): URL =>

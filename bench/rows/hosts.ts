@@ -16,7 +16,7 @@ import { tablet, tabletHost } from '../programs/tablet.js';
 
 const HOSTS = 100_000;
 /** The hosts are connected to a server that is only a row in the store. */
-const NODE = 'another-server';
+const SERVER_ID = 'another-server';
 /** Each model lacks another choice of these, so that there are 64. */
 const OPTIONAL: readonly Kind[] = ['serial', 'audio', 'input', 'camera', 'network', 'sensor'];
 
@@ -27,7 +27,7 @@ function rowOfModel(model: number, hasLostReader: boolean): HostRow {
   const devices = state.devices.filter(({ kind }) => !leftOut.includes(kind));
   const context = { policy: new Policy([], 0), now: Date.now(), holdDownMs: 0 };
   const host = new HostChange(blankHost(state.host, context.now), [], context);
-  host.setNode(NODE);
+  host.setServer(SERVER_ID);
   host.receive({ type: 'snapshot', stream: 's', seq: 0, mark: 'm0', ...state, devices } as never);
   if (hasLostReader)
     host.receive({ type: 'delta', seq: 1, mark: 'm1', upsert: [], remove: [devices[0].id] });
@@ -54,7 +54,7 @@ async function loadHosts({ db, engine }: Store): Promise<void> {
   });
   await db.transaction().execute(async (tx) => {
     await new BulkWriter(engine).insert(tx, 'hosts', hosts);
-    await tx.insertInto('nodes').values({ id: NODE, seen_at: Date.now() }).execute();
+    await tx.insertInto('nodes').values({ id: SERVER_ID, seen_at: Date.now() }).execute();
   });
   // Autovacuum would have done this by now.
   if (engine === 'postgres') await sql`vacuum analyze`.execute(db);

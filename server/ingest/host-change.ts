@@ -91,22 +91,22 @@ export class HostChange {
     });
   }
 
-  /** `node` is null when the host goes offline. */
-  setNode(node: string | null, at = this.context.now): void {
+  /** `serverId` is null when the host goes offline. */
+  setServer(serverId: string | null, at = this.context.now): void {
     const { row } = this;
     // A refused agent comes and goes every few seconds.
-    if (row.stream && (row.node === null) !== (node === null) && !this.#isRefused)
+    if (row.stream && (row.node === null) !== (serverId === null) && !this.#isRefused)
       this.events.push({
         at,
         host_id: row.id,
-        type: node ? 'online' : 'offline',
+        type: serverId ? 'online' : 'offline',
         detail: null,
         device_id: null,
         kind: null,
         name: null,
         serial: null,
       });
-    row.node = node;
+    row.node = serverId;
     row.last_seen = at;
     this.#settle(at);
   }

@@ -109,7 +109,7 @@ export class AgentLinks {
   readonly counts = { committed: 0, refused: 0 };
 
   constructor(
-    private readonly node: string,
+    private readonly serverId: string,
     private readonly writer: Writer,
     log: Log,
   ) {
@@ -163,9 +163,9 @@ export class AgentLinks {
       this.#links.delete(hostId);
       this.#write(hostId, undefined, {
         run: (host) => {
-          if (host.row.node !== this.node) return undefined;
+          if (host.row.node !== this.serverId) return undefined;
           host.wasInStep(link.inStepAt);
-          host.setNode(null);
+          host.setServer(null);
           return undefined;
         },
       });
@@ -175,7 +175,7 @@ export class AgentLinks {
         const { stream, seq, mark, retired, revoked } = host.row;
         if (retired === RETIRED.byAdmin || revoked) return BARRED;
         host.row.retired = RETIRED.no;
-        host.setNode(this.node);
+        host.setServer(this.serverId);
         return { type: 'welcome', stream: stream ?? undefined, seq, mark: mark ?? undefined };
       },
     });
@@ -249,7 +249,7 @@ export class AgentLinks {
   #reasonToRefuse(host: HostChange, link: Link): Refusal | undefined {
     const { retired, revoked, node } = host.row;
     if (retired || revoked) return BARRED;
-    if (node === this.node) return undefined;
+    if (node === this.serverId) return undefined;
     return node !== null && link.socket.readyState === link.socket.OPEN ? flagShared(host) : RETRY;
   }
 

@@ -8,16 +8,16 @@ const LOOKS_UNTIL_DEAD = 5;
 
 async function takeOffline(
   { writer }: Fleet,
-  hosts: readonly { id: string; node: string | null; at?: number | null }[],
+  hosts: readonly { id: string; serverId: string | null; at?: number | null }[],
   stillThere: (id: string) => boolean = () => false,
 ): Promise<void> {
   await Promise.all(
-    hosts.map(({ id, node, at }) =>
+    hosts.map(({ id, serverId, at }) =>
       writer.change(id, {
         run: (host) =>
-          host.row.node === node &&
+          host.row.node === serverId &&
           !stillThere(id) &&
-          host.setNode(null, Math.max(at ?? Date.now(), host.row.last_seen)),
+          host.setServer(null, Math.max(at ?? Date.now(), host.row.last_seen)),
       }),
     ),
   );
@@ -27,7 +27,7 @@ export async function announce({ db, cluster }: Fleet): Promise<void> {
   const seen_at = Date.now();
   await db
     .insertInto('nodes')
-    .values({ id: cluster.node, seen_at })
+    .values({ id: cluster.serverId, seen_at })
     .onConflict((conflict) => conflict.column('id').doUpdateSet({ seen_at }))
     .execute();
 }
@@ -38,14 +38,14 @@ export async function reconcileOwn(fleet: Fleet): Promise<void> {
     db,
     links,
     writer,
-    cluster: { node },
+    cluster: { serverId },
   } = fleet;
   const connected = links.ids;
   await writer.change('', { run() {} });
   const rows = await db
     .selectFrom('hosts')
-    .select(['id', 'node'])
-    .where('node', '=', node)
+    .select(['id', 'node as serverId'])
+    .where('node', '=', serverId)
     .execute();
   await takeOffline(
     fleet,
@@ -63,31 +63,40 @@ export async function reconcileOwn(fleet: Fleet): Promise<void> {
 async function otherServers({ db, cluster }: Fleet): Promise<Map<string, number | undefined>> {
   const withHosts = await db
     .selectFrom('hosts')
-    .select('node')
+    .select('node as serverId')
     .distinct()
     .where('node', 'is not', null)
     .execute();
   const servers = new Map<string, number | undefined>(
-    withHosts.map(({ node }) => [node!, undefined]),
+    withHosts.map(({ serverId }) => [serverId!, undefined]),
   );
   for (const { id, seen_at } of await db.selectFrom('nodes').selectAll().execute())
     servers.set(id, seen_at);
-  servers.delete(cluster.node);
+  servers.delete(cluster.serverId);
   return servers;
 }
 
-async function forgetServer(fleet: Fleet, node: string, seenAt: number | undefined): Promise<void> {
-  const hosts = await fleet.db.selectFrom('hosts').select('id').where('node', '=', node).execute();
+async function forgetServer(
+  fleet: Fleet,
+  serverId: string,
+  seenAt: number | undefined,
+): Promise<void> {
+  const hosts = await fleet.db
+    .selectFrom('hosts')
+    .select('id')
+    .where('node', '=', serverId)
+    .execute();
   await takeOffline(
     fleet,
-    hosts.map(({ id }) => ({ id, node, at: seenAt })),
+    hosts.map(({ id }) => ({ id, serverId, at: seenAt })),
   );
-  await fleet.db.deleteFrom('nodes').where('id', '=', node).execute();
+  await fleet.db.deleteFrom('nodes').where('id', '=', serverId).execute();
 }
 
 /** For a store that no other server can be using. */
 export async function forgetEarlierServers(fleet: Fleet): Promise<void> {
-  for (const [node, seenAt] of await otherServers(fleet)) await forgetServer(fleet, node, seenAt);
+  for (const [serverId, seenAt] of await otherServers(fleet))
+    await forgetServer(fleet, serverId, seenAt);
 }
 
 /**
@@ -103,11 +112,11 @@ export function watchOtherServers(fleet: Fleet): () => Promise<void> {
     lastLook = new Map();
     // Where this server can write, so can the others.
     await announce(fleet);
-    for (const [node, seenAt] of await otherServers(fleet)) {
-      const earlier = before.get(node);
+    for (const [serverId, seenAt] of await otherServers(fleet)) {
+      const earlier = before.get(serverId);
       const unchanged = earlier && earlier.seenAt === seenAt ? earlier.unchanged + 1 : 0;
-      if (unchanged >= LOOKS_UNTIL_DEAD) await forgetServer(fleet, node, seenAt);
-      else lastLook.set(node, { seenAt, unchanged });
+      if (unchanged >= LOOKS_UNTIL_DEAD) await forgetServer(fleet, serverId, seenAt);
+      else lastLook.set(serverId, { seenAt, unchanged });
     }
   };
 }

@@ -16,7 +16,7 @@ export interface HostRow {
   /** One of RETIRED. */
   retired: 0 | 1 | 2 | 3;
   revoked: 0 | 1;
-  /** The server that it is connected to. */
+  /** The id of the server that it is connected to. */
   node: string | null;
   last_seen: number;
   /**
