@@ -4,7 +4,7 @@ import type { Kind } from '../../inventory/kinds.js';
 import { HostChange } from '../../server/ingest/host-change.js';
 import { Policy } from '../../server/policy.js';
 import { BulkWriter } from '../../server/store/bulk.js';
-import { blankHost } from '../../server/store/host-rows.js';
+import { blankHost, encodeRow } from '../../server/store/host-rows.js';
 import { openStore, type Store } from '../../server/store/open.js';
 import { type HostRow, tagsToSet } from '../../server/store/schema.js';
 import { startPostgres } from '../../test/rigs/postgres.js';
@@ -31,7 +31,7 @@ function rowOfModel(model: number, hasLostReader: boolean): HostRow {
   host.receive({ type: 'snapshot', stream: 's', seq: 0, mark: 'm0', ...state, devices } as never);
   if (hasLostReader)
     host.receive({ type: 'delta', seq: 1, mark: 'm1', upsert: [], remove: [devices[0].id] });
-  return { ...host.row, alerted: host.row.alerting, alert_due: null };
+  return { ...encodeRow(host.row), alerted: host.row.alerting, alert_due: null };
 }
 
 async function loadHosts({ db, engine }: Store): Promise<void> {

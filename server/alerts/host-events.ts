@@ -1,9 +1,8 @@
 // Alerts about hosts: one failed, recovered or went offline.
 import type { HostSummary } from '../../protocol/api.js';
 import type { Fleet } from '../fleet.js';
-import { checkOf, type Report, summaryOf } from '../store/host-rows.js';
+import { type DecodedRow, encodeRow, summaryOf } from '../store/host-rows.js';
 import type { Db } from '../store/open.js';
-import type { HostRow } from '../store/schema.js';
 import type { Channel } from './channel.js';
 import { noticeOf } from './message.js';
 import { type Alert, hasEvent, queueAlert } from './queue.js';
@@ -35,9 +34,9 @@ const WEBHOOK_HOST_KEYS: readonly string[] = [
   'vendor',
 ] satisfies (keyof HostSummary)[];
 
-function alertOf(row: HostRow): Alert {
-  const host = summaryOf(row);
-  const check = checkOf(row, JSON.parse(row.report) as Report);
+function alertOf(row: DecodedRow): Alert {
+  const host = summaryOf(encodeRow(row));
+  const check = row.judged ?? row.report.check;
   const details = [
     [row.model, row.site, row.line && `line ${row.line}`].filter(Boolean).join(', '),
   ];
@@ -63,7 +62,7 @@ function alertOf(row: HostRow): Alert {
  */
 async function audienceOf(
   tx: Db,
-  row: HostRow,
+  row: DecodedRow,
   channels: readonly Channel[],
 ): Promise<readonly Channel[]> {
   if (row.alerting === 'failing')

@@ -12,15 +12,13 @@ import { deviceBytes, MAX_DEVICE_BYTES } from '../../protocol/device-limits.js';
 import { firmwareHash } from '../../protocol/identity-hash.js';
 import type { AgentMessage } from '../../protocol/messages.js';
 import { type Assigned, judge, type Policy } from '../policy.js';
-import { type Absences, type Report, stateOf } from '../store/host-rows.js';
+import { type DecodedRow, decodeRow } from '../store/host-rows.js';
 import {
-  fromSet,
   type Health,
   type HostRow,
   indexedSerial,
   type Tables,
-  tagsFromSet,
-  toSet,
+  tagsToSet,
 } from '../store/schema.js';
 import { eventTime } from './event-time.js';
 
@@ -52,24 +50,31 @@ function asRefused({ host }: HostState): HostState {
 }
 
 export class HostChange {
+  readonly row: DecodedRow;
   readonly events: EventRow[] = [];
   /** By id; undefined for one that is gone. */
   readonly changedDevices = new Map<string, TrackedDevice | undefined>();
 
   /** `devices` is left out for work that does not look at devices. */
   constructor(
-    readonly row: HostRow,
+    stored: HostRow,
     public devices: readonly TrackedDevice[] | undefined,
     private readonly context: ChangeContext,
     public deviceBytes = 0,
-  ) {}
+  ) {
+    this.row = decodeRow(stored);
+  }
+
+  get #state(): HostState {
+    return { host: this.row.facts, devices: this.devices!, ...this.row.report };
+  }
 
   get #isRefused(): boolean {
-    return this.row.flags.includes('\nrefused\n');
+    return this.row.flags.has('refused');
   }
 
   get assigned(): Assigned | undefined {
-    return this.context.policy.for(this.row);
+    return this.context.policy.for({ model: this.row.model, tags: tagsToSet(this.row.tags) });
   }
 
   note(
@@ -120,7 +125,7 @@ export class HostChange {
   refuse(reason: string): void {
     const { row } = this;
     if (!row.stream || this.#isRefused) return;
-    row.flags = toSet([...fromSet(row.flags), 'refused']);
+    row.flags.add('refused');
     this.note('gap', `The server refused a report. ${reason}`);
     this.evaluate();
   }
@@ -131,7 +136,7 @@ export class HostChange {
     if (message.type === 'delta' && (!row.stream || message.seq > row.seq + 1)) return 'gap';
     if (message.type === 'delta' && message.seq <= row.seq)
       return message.seq === row.seq && message.mark !== row.mark ? 'gap' : 'committed';
-    const before = stateOf(row, this.devices!);
+    const before = this.#state;
     const { host, probes, check, dns, addresses, dropOuts } = message;
     const reported: HostState =
       message.type === 'delta'
@@ -158,73 +163,66 @@ export class HostChange {
     // A host that the first release stored may be past the limit already.
     if (growth > 0 && this.deviceBytes + growth > MAX_DEVICE_BYTES) return 'too-large';
     this.deviceBytes += growth;
-    if (this.#isRefused) row.flags = toSet(fromSet(row.flags).filter((flag) => flag !== 'refused'));
+    row.flags.delete('refused');
 
     const at = eventTime(now, message.ageMs ?? 0, row.last_event_at);
     if (message.type === 'snapshot' && message.dropped)
       this.note('gap', `The agent had no room for ${plural(message.dropped, 'change')}.`, at);
     if (message.type === 'snapshot' && message.damaged)
       this.note('gap', "The agent's spool was damaged, so changes may be missing.", at);
-    const absences = JSON.parse(row.absences) as Absences;
     for (const change of changes) {
       const { type, device } = change;
       this.changedDevices.set(device.id, type === 'detached' ? undefined : device);
       if (isPlumbing(device.kind)) continue;
       this.note(type, detailOf(change), at, device);
-      if (type === 'detached') absences[device.kind] = { since: at, was: device.name };
+      if (type === 'detached') row.absences[device.kind] = { since: at, was: device.name };
     }
-    Object.assign(
-      row,
-      { seq: message.seq, mark: message.mark, last_seen: now, absences: JSON.stringify(absences) },
-      message.type === 'snapshot' && { stream: message.stream },
-    );
-    if (host) row.facts = JSON.stringify(host);
+    row.seq = message.seq;
+    row.mark = message.mark;
+    row.last_seen = now;
+    if (message.type === 'snapshot') row.stream = message.stream;
+    if (host) row.facts = host;
     // A serial number can be programmed after enrolment.
     const firmware = host && firmwareHash(host);
     if (firmware && firmware !== firmwareHash(before.host)) {
       row.firmware_mark = firmware;
-      row.flags = toSet(fromSet(row.flags).filter((flag) => flag !== 'no-firmware-id'));
+      row.flags.delete('no-firmware-id');
     }
     if (probes || addresses || check !== undefined || dns !== undefined || dropOuts !== undefined)
-      row.report = JSON.stringify({
+      row.report = {
         probes: state.probes,
         check: state.check,
         dns: state.dns,
         addresses: state.addresses,
         dropOuts: state.dropOuts,
-      } satisfies Report);
+      };
     this.devices = state.devices;
     this.evaluate(at, state);
     return 'committed';
   }
 
   /** Works out everything that follows from the devices, the tags and the manifests. */
-  evaluate(at = this.context.now, state: HostState = stateOf(this.row, this.devices!)): void {
+  evaluate(at = this.context.now, state: HostState = this.#state): void {
     const { row } = this;
     const { name, model = '', serialNumber = '' } = state.host;
-    const { site = '', line = '' } = tagsFromSet(row.tags);
-    Object.assign(row, {
-      sort_name: name
-        .toLowerCase()
-        .replace(/\d+/g, (digits) => digits.padStart(8, '0'))
-        .slice(0, 200),
-      model,
-      site,
-      line,
-      search: `${name}\n${model}\n${serialNumber}\n${row.id}${row.tags}`.toLowerCase(),
-    });
+    row.sort_name = name
+      .toLowerCase()
+      .replace(/\d+/g, (digits) => digits.padStart(8, '0'))
+      .slice(0, 200);
+    row.model = model;
+    row.site = row.tags.site ?? '';
+    row.line = row.tags.line ?? '';
+    row.search =
+      `${name}\n${model}\n${serialNumber}\n${row.id}${tagsToSet(row.tags)}`.toLowerCase();
     const { assigned } = this;
     const known = this.#isRefused ? asRefused(state) : state;
-    const judged = assigned && judge(assigned, known);
-    const check = judged ?? known.check;
-    Object.assign(row, {
-      manifest_id: assigned?.id ?? null,
-      judged: judged ? JSON.stringify(judged) : null,
-      policy_revision: this.context.policy.revision,
-    });
+    row.manifest_id = assigned?.id ?? null;
+    row.judged = assigned && judge(assigned, known);
+    row.policy_revision = this.context.policy.revision;
+    const check = row.judged ?? known.check;
 
     const notLacking = new Set([...unknownKinds(known), ...state.devices.map(({ kind }) => kind)]);
-    const absences = JSON.parse(row.absences) as Absences;
+    const { absences } = row;
     for (const kind of Object.keys(absences) as Kind[])
       if (absences[kind]!.was === undefined && !check?.required.includes(kind))
         delete absences[kind];
@@ -236,12 +234,9 @@ export class HostChange {
       if (!missing.includes(kind) && state.devices.some((device) => device.kind === kind))
         delete absences[kind];
     for (const kind of missing) absences[kind] ??= { since: at };
-    Object.assign(row, {
-      missing: toSet(missing),
-      not_lacking: toSet(notLacking),
-      absences: JSON.stringify(absences),
-      device_count: state.devices.filter(({ kind }) => !isPlumbing(kind)).length,
-    });
+    row.missing = missing;
+    row.not_lacking = [...notLacking];
+    row.device_count = state.devices.filter(({ kind }) => !isPlumbing(kind)).length;
 
     const verdict =
       check?.verdict ??
@@ -268,7 +263,7 @@ export class HostChange {
       row.state = state;
       row.since = at;
     }
-    const failing = state === 'fail' || (state === 'unchecked' && fromSet(row.missing).length > 0);
+    const failing = state === 'fail' || (state === 'unchecked' && row.missing.length > 0);
     const isUnheard = state === 'offline' || this.#isRefused;
     // Unknown is neither a failure nor a recovery.
     const health: Health =

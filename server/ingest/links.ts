@@ -14,7 +14,7 @@ import type { AgentMessage } from '../../protocol/messages.js';
 import type { ServerMessage } from '../../protocol/server-messages.js';
 import { ProblemLog, type Log } from '../../support/log.js';
 import type { Assigned } from '../policy.js';
-import { fromSet, RETIRED, toSet } from '../store/schema.js';
+import { RETIRED } from '../store/schema.js';
 import type { HostChange } from './host-change.js';
 import { readAgentMessage } from './read-message.js';
 import { TurnQueue } from './turn-queue.js';
@@ -62,7 +62,7 @@ const RETRY = refusal(INTERNAL_ERROR, 'The server could not store the message.')
 const TOO_LONG = `A message takes at most ${MAX_MESSAGE_BYTES / 2 ** 20} MiB.`;
 
 function flagShared({ row }: HostChange): Refusal {
-  row.flags = toSet(new Set([...fromSet(row.flags), 'shared-credential']));
+  row.flags.add('shared-credential');
   return CLONE;
 }
 

@@ -24,10 +24,11 @@ export interface LoadedChange {
   readonly host: HostChange;
 }
 
+type Position = Pick<HostRow, 'id' | 'stream' | 'seq' | 'mark'>;
 type Entry = Devices & { readonly version: string; readonly usedAt: number };
 
 /** Only a message changes a host's devices, and each moves its position on. */
-const versionOf = ({ stream, seq, mark }: HostRow): string => `${stream} ${seq} ${mark}`;
+const versionOf = ({ stream, seq, mark }: Position): string => `${stream} ${seq} ${mark}`;
 
 /** The devices of the hosts that changed lately, since one change is usually followed by more. */
 export class RecentDevices {
@@ -57,7 +58,7 @@ export class RecentDevices {
     this.#keep(host.row, { list: host.devices!, bytes: host.deviceBytes });
   }
 
-  #keep(row: HostRow, { list, bytes }: Devices): void {
+  #keep(row: Position, { list, bytes }: Devices): void {
     this.forget(row.id);
     this.#entries.set(row.id, { list, bytes, version: versionOf(row), usedAt: performance.now() });
     this.#bytes += bytes;

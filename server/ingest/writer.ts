@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Policy } from '../policy.js';
 import { BulkWriter } from '../store/bulk.js';
 import { checkpointIfDue } from '../store/checkpoint.js';
-import { deviceRow, deviceTextsOf } from '../store/host-rows.js';
+import { deviceRow, deviceTextsOf, encodeRow } from '../store/host-rows.js';
 import type { Db, Store } from '../store/open.js';
 import type { HostRow } from '../store/schema.js';
 import { addHostParts } from '../units/host-parts.js';
@@ -135,7 +135,7 @@ export class Writer {
     const changes = new Map<string, LoadedChange>();
     for (const before of rows) {
       const devices = devicesByHost.get(before.id);
-      const host = new HostChange({ ...before }, devices?.list, context, devices?.bytes);
+      const host = new HostChange(before, devices?.list, context, devices?.bytes);
       changes.set(before.id, { before, devices, host });
     }
     const results: unknown[] = [];
@@ -162,8 +162,9 @@ export class Writer {
   }
 
   async #save(tx: Db, changes: readonly LoadedChange[]): Promise<void> {
+    const rows = changes.map(({ host }) => encodeRow(host.row));
     const columns = (Object.keys(changes[0]?.before ?? {}) as (keyof HostRow)[]).filter((column) =>
-      changes.some(({ host, before }) => host.row[column] !== before[column]),
+      changes.some(({ before }, index) => rows[index]![column] !== before[column]),
     );
     const present: ReturnType<typeof deviceRow>[] = [];
     const gone: { host_id: string; id: string }[] = [];
@@ -176,14 +177,7 @@ export class Writer {
       this.#recent.update(change);
     }
     this.#recent.trim();
-    if (columns.length > 0)
-      await this.#bulk.update(
-        tx,
-        'hosts',
-        changes.map(({ host }) => host.row),
-        'id',
-        columns,
-      );
+    if (columns.length > 0) await this.#bulk.update(tx, 'hosts', rows, 'id', columns);
     await this.#bulk.delete(tx, 'devices', gone, DEVICE_KEY);
     await this.#bulk.insert(tx, 'devices', present, DEVICE_KEY);
     const events = changes.flatMap(({ host }) => host.events);

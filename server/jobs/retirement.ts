@@ -2,7 +2,6 @@ import type { Fleet } from '../fleet.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { IN_SERVICE } from '../store/host-kinds.js';
 import { audit } from '../store/history.js';
-import { summaryOf } from '../store/host-rows.js';
 import type { Db } from '../store/open.js';
 import { RETIRED } from '../store/schema.js';
 
@@ -21,7 +20,7 @@ export async function retireLongOffline({ db, writer }: Fleet, days: number): Pr
     if (row.retired || row.last_seen >= before) return;
     row.retired = RETIRED.longOffline;
     host.evaluate();
-    await audit(tx, `--retire-after ${days}`, 'host.retire', `${summaryOf(row).name} (${row.id})`);
+    await audit(tx, `--retire-after ${days}`, 'host.retire', `${row.facts.name} (${row.id})`);
   };
   await Promise.all(hosts.map(({ id }) => writer.change(id, { devices: true, run })));
 }

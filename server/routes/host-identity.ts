@@ -19,9 +19,9 @@ import {
 } from '../identity/identifiers.js';
 import { deleteHost, moveHistory } from '../identity/merge.js';
 import type { HostChange } from '../ingest/host-change.js';
-import { summaryOf } from '../store/host-rows.js';
+import { encodeRow, summaryOf } from '../store/host-rows.js';
 import type { Db } from '../store/open.js';
-import { type HostRow, tagsFromSet, tagsToSet } from '../store/schema.js';
+import { type HostRow, tagsFromSet } from '../store/schema.js';
 
 const MAX_SIMILAR = 20;
 const UNPUBLISH_MS = 10_000;
@@ -101,11 +101,11 @@ export const HOST_IDENTITY_ROUTES: readonly Route[] = [
           );
         await moveHistory(tx, other.id, id);
         await deleteHost(tx, other.id);
-        host.row.tags = tagsToSet({ ...tagsFromSet(other.tags), ...tagsFromSet(host.row.tags) });
-        host.row.flags = '';
+        host.row.tags = { ...tagsFromSet(other.tags), ...host.row.tags };
+        host.row.flags.clear();
         host.note('merged', `It was also ${labelOf(other)}.`);
         host.evaluate();
-        await record(tx, 'host.merge', `${labelOf(other)} into ${labelOf(host.row)}`);
+        await record(tx, 'host.merge', `${labelOf(other)} into ${labelOf(encodeRow(host.row))}`);
         return other;
       };
       const outcome = found(await writer.change(id, { devices: true, run }), 'host');
@@ -121,7 +121,8 @@ export const HOST_IDENTITY_ROUTES: readonly Route[] = [
     summary: 'Delete a host with its devices, events and credential. Its test records stay.',
     roles: ADMINS,
     async handle(call) {
-      const run = async ({ row }: HostChange, tx: Db): Promise<HostRow> => {
+      const run = async (host: HostChange, tx: Db): Promise<HostRow> => {
+        const row = encodeRow(host.row);
         await deleteHost(tx, row.id);
         await call.record(tx, 'host.delete', labelOf(row));
         return row;

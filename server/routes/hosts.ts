@@ -20,9 +20,9 @@ import { ApiError, found } from '../http/api-error.js';
 import { type Call, type Route, route } from '../http/route.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { detailOf, listDevices, listHosts, listModels, overviewOf } from '../store/fleet.js';
-import { loadHost, summaryOf } from '../store/host-rows.js';
+import { loadHost } from '../store/host-rows.js';
 import type { Db } from '../store/open.js';
-import { RETIRED, tagsToSet } from '../store/schema.js';
+import { RETIRED } from '../store/schema.js';
 
 async function alter(
   { id, writer, cluster, record }: Call<unknown, unknown>,
@@ -32,7 +32,7 @@ async function alter(
   const run = async (host: HostChange, tx: Db): Promise<boolean> => {
     await change(host, tx);
     host.evaluate();
-    await record(tx, action, `${summaryOf(host.row).name} (${id})`);
+    await record(tx, action, `${host.row.facts.name} (${id})`);
     return true;
   };
   found(await writer.change(id, { devices: true, run }), 'host');
@@ -103,7 +103,7 @@ export const HOST_ROUTES: readonly Route[] = [
     body: z.strictObject({ tags: tagsSchema }),
     handle: (call) =>
       alter(call, 'host.tag', ({ row }) => {
-        row.tags = tagsToSet(call.body.tags);
+        row.tags = call.body.tags;
       }),
   }),
   route({
@@ -160,11 +160,10 @@ export const HOST_ROUTES: readonly Route[] = [
   action(
     'dismiss',
     "Clear a host's flags, and forget the kinds that it had and no manifest requires",
-    ({ row }) =>
-      Object.assign(row, {
-        flags: '',
-        absences: row.verdict === 'unchecked' ? '{}' : row.absences,
-      }),
+    ({ row }) => {
+      row.flags.clear();
+      if (row.verdict === 'unchecked') row.absences = {};
+    },
   ),
   route({
     method: 'GET',

@@ -7,9 +7,17 @@ import type { Kind } from '../../inventory/kinds.js';
 import type { HostState } from '../../inventory/state.js';
 import type { HostSummary } from '../../protocol/api.js';
 import type { Db } from './open.js';
-import { fromSet, type HostRow, isoTime, type Tables, tagsFromSet } from './schema.js';
+import {
+  fromSet,
+  type HostRow,
+  isoTime,
+  type Tables,
+  tagsFromSet,
+  tagsToSet,
+  toSet,
+} from './schema.js';
 
-export type Absences = Partial<Record<Kind, { since: number; was?: string }>>;
+type Absences = Partial<Record<Kind, { since: number; was?: string }>>;
 export type Report = Omit<HostState, 'host' | 'devices'>;
 
 export interface LoadedHost {
@@ -17,7 +25,48 @@ export interface LoadedHost {
   readonly state: HostState;
 }
 
-export function stateOf(row: HostRow, devices: readonly TrackedDevice[]): HostState {
+interface DecodedColumns {
+  missing: readonly Kind[];
+  not_lacking: readonly Kind[];
+  tags: Readonly<Record<string, string>>;
+  flags: Set<string>;
+  absences: Absences;
+  facts: Host;
+  report: Report;
+  judged: CheckResult | undefined;
+}
+
+export type DecodedRow = Omit<HostRow, keyof DecodedColumns> & DecodedColumns;
+
+export function decodeRow(row: HostRow): DecodedRow {
+  return {
+    ...row,
+    missing: fromSet(row.missing),
+    not_lacking: fromSet(row.not_lacking),
+    tags: tagsFromSet(row.tags),
+    flags: new Set(fromSet(row.flags)),
+    absences: JSON.parse(row.absences) as Absences,
+    facts: JSON.parse(row.facts) as Host,
+    report: JSON.parse(row.report) as Report,
+    judged: row.judged ? (JSON.parse(row.judged) as CheckResult) : undefined,
+  };
+}
+
+export function encodeRow(row: DecodedRow): HostRow {
+  return {
+    ...row,
+    missing: toSet(row.missing),
+    not_lacking: toSet(row.not_lacking),
+    tags: tagsToSet(row.tags),
+    flags: toSet(row.flags),
+    absences: JSON.stringify(row.absences),
+    facts: JSON.stringify(row.facts),
+    report: JSON.stringify(row.report),
+    judged: row.judged ? JSON.stringify(row.judged) : null,
+  };
+}
+
+function stateOf(row: HostRow, devices: readonly TrackedDevice[]): HostState {
   return { host: JSON.parse(row.facts) as Host, devices, ...(JSON.parse(row.report) as Report) };
 }
 

@@ -36,7 +36,7 @@ import { readServerMessage } from '../../dist/protocol/server-messages.js';
 import { HostChange } from '../../dist/server/ingest/host-change.js';
 import { readAgentMessage } from '../../dist/server/ingest/read-message.js';
 import { Policy, toRule } from '../../dist/server/policy.js';
-import { blankHost, deviceRow, summaryOf } from '../../dist/server/store/host-rows.js';
+import { blankHost, deviceRow, encodeRow, summaryOf } from '../../dist/server/store/host-rows.js';
 import { xlsx, xlsxParts } from '../rigs/xlsx.js';
 
 const file = (path) => readFileSync(new URL(path, import.meta.url));
@@ -106,11 +106,12 @@ function ingest(input) {
   const host = new HostChange(blankHost(snapshot.host, 1), [], context);
   host.receive({ ...snapshot, seq: Math.max(0, message.seq - 1) });
   host.receive(message);
-  summaryOf(host.row);
+  const row = encodeRow(host.row);
+  summaryOf(row);
   const devices = [...host.changedDevices.values()].flatMap((device) =>
     device ? deviceRow('id', device) : [],
   );
-  for (const value of [host.row, ...host.events, ...devices].flatMap(Object.values))
+  for (const value of [row, ...host.events, ...devices].flatMap(Object.values))
     assert.doesNotMatch(String(value), /[\0\p{Cs}]/u);
 }
 
