@@ -53,6 +53,19 @@ const layers = [
     const message = `${folder}/ may import only: ${[...new Set(['support', ...allowed])].join(', ')}.`;
     return layer(`${folder}/**`, '(\\.\\.\\u002F)+', barred, message);
   }),
+  {
+    files: ['server/store/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { group: ['**/units/*'], message: 'server/store/ may not import server/units/.' },
+          ],
+        },
+      ],
+    },
+  },
   layer('index.ts', '\\.\\u002F', ['cli'], 'The library may not import cli/.'),
 ];
 

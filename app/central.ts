@@ -10,7 +10,8 @@ import {
 import { ServerCertificate } from '../server/http/certificate.js';
 import type { Log } from '../support/log.js';
 import type { RunningServer, ServerOptions } from '../server/server.js';
-import { engineOf, openStore, type Store } from '../server/store/open.js';
+import { engineOf, openStore } from '../server/open-store.js';
+import type { Store } from '../server/store/store.js';
 import { createToken } from '../server/store/tokens.js';
 import { type Defer, listening, lockDataDir } from './resources.js';
 import { DEFAULTS } from './defaults.js';

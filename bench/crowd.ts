@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BulkWriter } from '../server/store/bulk.js';
 import { blankHost } from '../server/store/host-rows.js';
-import { openStore } from '../server/store/open.js';
+import { openStore } from '../server/open-store.js';
 import { tagsToSet } from '../server/store/schema.js';
 import { insertToken } from '../server/store/tokens.js';
 import type { startCentral } from '../test/rigs/up.js';

@@ -3,7 +3,7 @@
 import { sql } from 'kysely';
 import { BulkWriter } from '../server/store/bulk.js';
 import { blankHost } from '../server/store/host-rows.js';
-import type { Store } from '../server/store/open.js';
+import type { Store } from '../server/store/store.js';
 
 const UNITS = 300_000;
 const HOSTS = 10_000;

@@ -5,7 +5,7 @@ import type { Client } from 'pg';
 import { messageOf } from '../support/text.js';
 import { ProblemLog, type Log } from '../support/log.js';
 import { Task } from '../support/task.js';
-import type { Store } from './store/open.js';
+import type { Store } from './store/store.js';
 import { chunks } from '../support/chunks.js';
 import { newId } from './store/tokens.js';
 

@@ -19,7 +19,7 @@ import {
 } from './identity/identifiers.js';
 import { moveHistory } from './identity/merge.js';
 import { blankHost } from './store/host-rows.js';
-import type { Db } from './store/open.js';
+import type { Db } from './store/store.js';
 import { fromSet, type HostRow, RETIRED, tagsFromSet, tagsToSet, toSet } from './store/schema.js';
 import { insertToken, type Principal } from './store/tokens.js';
 

@@ -4,7 +4,7 @@ import type { ProxyOptions } from '../support/network/proxy-settings.js';
 import type { Cluster } from './cluster.js';
 import type { AgentLinks } from './ingest/links.js';
 import type { Writer } from './ingest/writer.js';
-import type { Db } from './store/open.js';
+import type { Db } from './store/store.js';
 import { chunks } from '../support/chunks.js';
 
 /** The parts of a running server that its routes and jobs work with. */

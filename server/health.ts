@@ -1,7 +1,7 @@
 import { withDeadline } from '../support/deadline.js';
 import type { Fleet } from './fleet.js';
 import { ANNOUNCE_MS } from './jobs/presence.js';
-import type { Store } from './store/open.js';
+import type { Store } from './store/store.js';
 
 const ANSWER_MS = 5000;
 /**

@@ -9,7 +9,7 @@ import { fitsPattern, precision } from '../support/pattern.js';
 import type { HostState } from '../inventory/state.js';
 import type { ManifestText } from '../protocol/server-messages.js';
 import { forFirstRelease } from './first-release-manifest.js';
-import type { Db } from './store/open.js';
+import type { Db } from './store/store.js';
 import { fromSet, type HostRow, type Tables } from './store/schema.js';
 
 export interface Assigned {

@@ -27,7 +27,7 @@ import { announce, forgetEarlierServers } from './jobs/presence.js';
 import { type JobOptions, startJobs } from './jobs/schedule.js';
 import { ROUTES } from './routes/index.js';
 import { checkpointAll } from './store/checkpoint.js';
-import type { Store } from './store/open.js';
+import type { Store } from './store/store.js';
 
 export interface ServerOptions extends AccessOptions, Partial<JobOptions> {
   readonly store: Store;

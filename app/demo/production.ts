@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
 import { parseManifest } from '../../inventory/manifest/parse.js';
-import type { Db } from '../../server/store/open.js';
+import type { Db } from '../../server/store/store.js';
 import { fileResult } from '../../server/units/file-result.js';
 import { DAY_MS, type PlannedRun, planUnit } from './factory.js';
 import { simulatedRecord } from './runs.js';

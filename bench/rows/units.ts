@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { sql } from 'kysely';
-import { type Db, openStore } from '../../server/store/open.js';
+import type { Db } from '../../server/store/store.js';
+import { openStore } from '../../server/open-store.js';
 import { startPostgres } from '../../test/rigs/postgres.js';
 import { defer, scratch } from '../../test/rigs/scope.js';
 import { startCentral } from '../../test/rigs/up.js';

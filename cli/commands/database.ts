@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../../support/input-error.js';
 import { backUp, withTemporaryName } from '../../server/store/backup.js';
 import { copyStore } from '../../server/store/copy.js';
-import { engineOf } from '../../server/store/open.js';
+import { engineOf } from '../../server/open-store.js';
 import { lockStore, storeLocation, type StoreOptions, withStore } from '../../app/central.js';
 import { withCleanUp } from '../../app/clean-up.js';
 import type { Run } from '../commands.js';

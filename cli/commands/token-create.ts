@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../support/input-error.js';
 import { audit } from '../../server/store/history.js';
-import { engineOf } from '../../server/store/open.js';
+import { engineOf } from '../../server/open-store.js';
 import { createToken } from '../../server/store/tokens.js';
 import { storeLocation, withStore } from '../../app/central.js';
 import type { Run } from '../commands.js';

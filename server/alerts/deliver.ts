@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import type { Selectable } from 'kysely';
 import { plural } from '../../support/text.js';
 import type { Fleet } from '../fleet.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
 import type { Tables } from '../store/schema.js';
 import { type Channel, originOf, type Problem } from './channel.js';

@@ -2,7 +2,7 @@
 import type { HostSummary } from '../../protocol/api.js';
 import type { Fleet } from '../fleet.js';
 import { type DecodedRow, encodeRow, summaryOf } from '../store/host-rows.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import type { Channel } from './channel.js';
 import { noticeOf } from './message.js';
 import { type Alert, hasEvent, queueAlert } from './queue.js';

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { AlertEvent } from '../../protocol/alert-events.js';
 import type { Tags } from '../../protocol/api.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { fromSet, tagsFromSet } from '../store/schema.js';
 import type { Channel } from './channel.js';
 import type { Notice } from './message.js';

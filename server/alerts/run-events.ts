@@ -2,7 +2,7 @@
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import type { Tags } from '../../protocol/api.js';
 import { printable } from '../../support/text.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { noticeOf } from './message.js';
 import { type Alert, queueAlert } from './queue.js';
 import { extendStreaks, failuresOf, type Streak } from './streaks.js';

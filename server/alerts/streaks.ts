@@ -1,7 +1,7 @@
 // A streak is one failure that the latest units of a line have all had.
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
-import type { Db } from '../store/open.js';
-import { serialKey } from '../units/tables.js';
+import type { Db } from '../store/store.js';
+import { serialKey } from '../units/keys.js';
 
 export interface Failure {
   /** Of the row or step. */

@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 import { parse, serialize } from 'cookie';
 import { CSRF_HEADER } from '../../protocol/endpoints.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { authenticate, type Principal } from '../store/tokens.js';
 import { ApiError } from './api-error.js';
 

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { identifier } from '../../protocol/inventory.js';
 import type { Fleet } from '../fleet.js';
 import { audit } from '../store/history.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import type { Principal } from '../store/tokens.js';
 import type { Access, Roles } from './access.js';
 import { ApiError } from './api-error.js';

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { SERVER_PROOF_PATH } from '../../protocol/endpoints.js';
 import { identifier } from '../../protocol/inventory.js';
 import { serverProof } from '../../protocol/server-proof.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { ApiError } from './api-error.js';
 import type { RouteDescription } from './route.js';
 

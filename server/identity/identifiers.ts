@@ -1,7 +1,7 @@
 // The identifiers that the store keeps for each host, and finding hosts by them.
 import type { Host } from '../../inventory/device.js';
 import type { HashedIdentifiers } from '../../protocol/api.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import type { HostRow } from '../store/schema.js';
 import { firmwareHashesOf, type Machine, macsOf } from './evidence.js';
 import { moveRecords } from './merge.js';

@@ -1,5 +1,5 @@
 // Moving one host's past to another, and removing a host.
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 
 /** A record that both hosts have is not moved. */
 export async function moveRecords(tx: Db, from: string, to: string): Promise<void> {

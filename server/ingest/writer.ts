@@ -5,7 +5,7 @@ import { Policy } from '../policy.js';
 import { BulkWriter } from '../store/bulk.js';
 import { checkpointIfDue } from '../store/checkpoint.js';
 import { deviceRow, deviceTextsOf, encodeRow } from '../store/host-rows.js';
-import type { Db, Store } from '../store/open.js';
+import type { Db, Store } from '../store/store.js';
 import type { HostRow } from '../store/schema.js';
 import { addHostParts } from '../units/host-parts.js';
 import { HostChange } from './host-change.js';

@@ -2,7 +2,7 @@ import type { Fleet } from '../fleet.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { IN_SERVICE } from '../store/host-kinds.js';
 import { audit } from '../store/history.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { RETIRED } from '../store/schema.js';
 
 export async function retireLongOffline({ db, writer }: Fleet, days: number): Promise<void> {

@@ -24,7 +24,7 @@ import { READERS } from '../http/access.js';
 import { type Route, route } from '../http/route.js';
 import { listDevices, listHosts } from '../store/fleet.js';
 import { listEvents, listResults } from '../store/history.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { listUnits } from '../units/list.js';
 
 const PAGE = 500;

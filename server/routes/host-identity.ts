@@ -20,7 +20,7 @@ import {
 import { deleteHost, moveHistory } from '../identity/merge.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { encodeRow, summaryOf } from '../store/host-rows.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { type HostRow, tagsFromSet } from '../store/schema.js';
 
 const MAX_SIMILAR = 20;

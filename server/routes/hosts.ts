@@ -21,7 +21,7 @@ import { type Call, type Route, route } from '../http/route.js';
 import type { HostChange } from '../ingest/host-change.js';
 import { detailOf, listDevices, listHosts, listModels, overviewOf } from '../store/fleet.js';
 import { loadHost } from '../store/host-rows.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { RETIRED } from '../store/schema.js';
 
 async function alter(

@@ -20,7 +20,7 @@ import { type Call, type Route, route } from '../http/route.js';
 import { judge, Policy, toRule } from '../policy.js';
 import { IN_SERVICE } from '../store/host-kinds.js';
 import { withDevices } from '../store/host-rows.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
 import { isoTime, tagsFromSet, tagsToSet } from '../store/schema.js';
 import { newId } from '../store/tokens.js';

@@ -2,7 +2,7 @@
 // the database.
 import { CompiledQuery } from 'kysely';
 import type { Engine } from './migrations.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import type { Tables } from './schema.js';
 
 type Column<T extends keyof Tables> = keyof Tables[T] & string;

@@ -5,7 +5,7 @@ import { type AlertEvent, CHANNEL_DEFAULTS, defaultEvents } from '../../protocol
 import type { ChannelChoices, ChannelInfo, NewChannel } from '../../protocol/alerts.js';
 import { type Channel, originOf } from '../alerts/channel.js';
 import type { MailSettings } from '../alerts/email.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import { fromSet, tagsFromSet, tagsToSet, toSet } from './schema.js';
 import { newId } from './tokens.js';
 

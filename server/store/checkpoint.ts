@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { sql } from 'kysely';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 
 /**
  * 32 MB. In a longer log, a page that keeps changing is copied less often; a shorter one is copied

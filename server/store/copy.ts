@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { InputError } from '../../support/input-error.js';
-import type { Db, Store } from './open.js';
+import type { Db, Store } from './store.js';
 import type { Tables } from './schema.js';
 
 /** Each table but `nodes`, with the columns that order it. */

@@ -19,7 +19,7 @@ import type {
 import type { ProxyPublication } from '../fleet-dns.js';
 import { candidatesFor, IN_SERVICE, ONLINE } from './host-kinds.js';
 import { checkOf, type LoadedHost, summaryOf } from './host-rows.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import { afterCursor, contains, matching, setHas, toPage } from './paging.js';
 import { fromSet } from './schema.js';
 

@@ -12,7 +12,7 @@ import type {
   resultFilter,
   Sample,
 } from '../../protocol/api.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import { afterCursor, matching, toPage, within } from './paging.js';
 import { isoTime, type Tables } from './schema.js';
 

@@ -4,7 +4,7 @@
 import { type Expression, sql, type SqlBool } from 'kysely';
 import type { Kind } from '../../inventory/kinds.js';
 import type { HostFilter } from '../../protocol/api.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import { fromSet } from './schema.js';
 
 export const IN_SERVICE = sql<SqlBool>`stream is not null and retired = 0`;

@@ -6,7 +6,7 @@ import type { TrackedDevice } from '../../inventory/diff.js';
 import type { Kind } from '../../inventory/kinds.js';
 import type { HostState } from '../../inventory/state.js';
 import type { HostSummary } from '../../protocol/api.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import {
   fromSet,
   type HostRow,

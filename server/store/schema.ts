@@ -3,7 +3,7 @@
 import type { Generated } from 'kysely';
 import type { ChannelType } from '../../protocol/alert-events.js';
 import type { State } from '../../protocol/api.js';
-import type { UnitTables } from '../units/tables.js';
+import type { UnitTables } from './unit-tables.js';
 
 export interface HostRow {
   id: string;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Role, TokenInfo, TokenInput } from '../../protocol/api.js';
 import { tokenHash } from '../../protocol/token-hash.js';
-import type { Db } from './open.js';
+import type { Db } from './store.js';
 import { isoTime, type Tables, tagsFromSet, tagsToSet } from './schema.js';
 
 type Row = Tables['tokens'];

@@ -2,9 +2,10 @@
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import type { Device } from '../../inventory/device.js';
 import { tidySerial } from '../../inventory/serial-number.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
-import { indexedLabel, type Place, serialKey } from './tables.js';
+import { indexedLabel, serialKey } from './keys.js';
+import type { Place } from '../store/unit-tables.js';
 
 const ROWS_AT_ONCE = 500;
 

@@ -3,7 +3,7 @@
 // that files a new record.
 import type { TestRecord } from '../../inventory/check/result.js';
 import { chunks } from '../../support/chunks.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { tagsFromSet } from '../store/schema.js';
 import { addRun, hasRun } from './add-run.js';
 import { lockFiling } from './filing-lock.js';

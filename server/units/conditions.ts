@@ -1,10 +1,9 @@
 import { type Expression, type RawBuilder, sql, type SqlBool } from 'kysely';
 import type { UnitScope } from '../../protocol/units.js';
-import { engineOfDb } from '../store/engine.js';
-import type { Db } from '../store/open.js';
+import { type Db, engineOfDb } from '../store/store.js';
 import { matching } from '../store/paging.js';
 import { Calendar } from './calendar.js';
-import { indexedLabel, serialKey } from './tables.js';
+import { indexedLabel, serialKey } from './keys.js';
 
 export type SearchedTable = 'units' | 'parts' | 'host_parts';
 

@@ -2,11 +2,12 @@ import { type Selectable, sql } from 'kysely';
 import type { TestRecord } from '../../inventory/check/result.js';
 import type { Host } from '../../inventory/device.js';
 import type { UnitDetail, UnitPart, UnitRun, UnitState } from '../../protocol/units.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { setHas } from '../store/paging.js';
 import { summaryOfUnit } from './list.js';
 import { listRuns } from './runs.js';
-import { serialKey, type UnitTables } from './tables.js';
+import { serialKey } from './keys.js';
+import type { UnitTables } from '../store/unit-tables.js';
 
 const MAX_ALSO_IN = 20;
 const MAX_HOSTS = 100;

@@ -1,6 +1,6 @@
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import { raiseRunAlerts } from '../alerts/run-events.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { indexedSerial } from '../store/schema.js';
 import { addRun, hasRun, type Run } from './add-run.js';
 import { lockFiling } from './filing-lock.js';

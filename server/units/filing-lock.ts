@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
-import { engineOfDb } from '../store/engine.js';
-import type { Db } from '../store/open.js';
+import { type Db, engineOfDb } from '../store/store.js';
 
 /** Any number that no other advisory lock uses. */
 const FILING_LOCK = 0x756e_6974;

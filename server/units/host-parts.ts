@@ -1,9 +1,8 @@
 import type { Kind } from '../../inventory/kinds.js';
 import { BulkWriter } from '../store/bulk.js';
-import { engineOfDb } from '../store/engine.js';
-import type { Db } from '../store/open.js';
+import { type Db, engineOfDb } from '../store/store.js';
 import { partName } from './add-run.js';
-import { serialKey } from './tables.js';
+import { serialKey } from './keys.js';
 
 /** A row of `devices` or of `events`. */
 interface Sighting {

@@ -1,11 +1,12 @@
 import { type Expression, type Selectable, sql, type SqlBool } from 'kysely';
 import type { Page, Paging } from '../../protocol/api.js';
 import type { UnitFilter, UnitSummary } from '../../protocol/units.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { afterCursor, matching, toPage } from '../store/paging.js';
 import { isoTime } from '../store/schema.js';
 import { allOf, holdsPiece, idsWithPiece, inScope } from './conditions.js';
-import { serialKey, type UnitTables } from './tables.js';
+import { serialKey } from './keys.js';
+import type { UnitTables } from '../store/unit-tables.js';
 
 const COMMON_MATCHES = 2000;
 

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Page } from '../../protocol/api.js';
 import type { UnitRun } from '../../protocol/units.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { afterCursor, toPage } from '../store/paging.js';
 import { isoTime } from '../store/schema.js';
 

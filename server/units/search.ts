@@ -2,11 +2,11 @@ import { type Expression, sql, type SqlBool } from 'kysely';
 import type { Host } from '../../inventory/device.js';
 import { withoutInvisible } from '../../inventory/serial-number.js';
 import type { SearchResult } from '../../protocol/units.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { contains } from '../store/paging.js';
 import { idsWithPiece, type SearchedTable } from './conditions.js';
 import { summaryOfUnit } from './list.js';
-import { serialKey } from './tables.js';
+import { serialKey } from './keys.js';
 
 const MAX_FOUND = 20;
 

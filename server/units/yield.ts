@@ -1,10 +1,10 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { YieldCounts, YieldQuery, YieldReport } from '../../protocol/units.js';
-import type { Db } from '../store/open.js';
+import type { Db } from '../store/store.js';
 import { isoTime } from '../store/schema.js';
 import { Calendar } from './calendar.js';
 import { inScope } from './conditions.js';
-import type { Place } from './tables.js';
+import type { Place } from '../store/unit-tables.js';
 
 /** Every time zone's hours begin on one of these. */
 const QUARTER_HOUR = 900_000;

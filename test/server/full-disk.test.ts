@@ -1,6 +1,6 @@
 import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { describeWith } from '../rigs/peers.js';
 import { must, rollcall, run } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';

@@ -7,7 +7,7 @@ import { BulkWriter } from '../../server/store/bulk.js';
 import { listHosts, MAX_SORTED } from '../../server/store/fleet.js';
 import { MAX_SETS } from '../../server/store/host-kinds.js';
 import { blankHost } from '../../server/store/host-rows.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { toSet } from '../../server/store/schema.js';
 import { POSTGRES } from '../rigs/paths.js';
 import { describeWith } from '../rigs/peers.js';

@@ -1,7 +1,7 @@
 // Which machines are one host, with real agents, on either store.
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';
 import { rollcall, until } from '../rigs/process.js';

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { sql } from 'kysely';
 import pg from 'pg';
 import { expect, it } from 'vitest';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { startRelay } from '../faults/relay.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { beforeAll, expect, it } from 'vitest';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';
 import { rollcall } from '../rigs/process.js';

@@ -6,7 +6,7 @@ import { connect, createServer } from 'node:tls';
 import { expect, it, vi } from 'vitest';
 import { ServerCertificate } from '../../server/http/certificate.js';
 import { startServer } from '../../server/server.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { SILENT } from '../../support/log.js';
 import { makeCertificate } from '../rigs/certificates.js';
 import { describeWith } from '../rigs/peers.js';

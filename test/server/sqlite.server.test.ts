@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { SILENT } from '../../support/log.js';
 import { startServer } from '../../server/server.js';
 import { prune } from '../../server/store/history.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { rollcall, until } from '../rigs/process.js';
 import { defer, scratch } from '../rigs/scope.js';
 import { connect, join } from '../rigs/scripted-agent.js';

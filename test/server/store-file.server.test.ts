@@ -11,7 +11,7 @@ import {
 import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, it } from 'vitest';
 import { startServer } from '../../server/server.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { SILENT } from '../../support/log.js';
 import { smallDisk } from '../faults/disk.js';
 import { RELEASED_MAIN, SECOND_RELEASED_MAIN } from '../rigs/paths.js';

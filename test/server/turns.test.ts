@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { MAX_ACCEPTS, nextTurn, noteConnection } from '../../server/ingest/next-turn.js';
 import { TurnQueue } from '../../server/ingest/turn-queue.js';
 import { CHECKPOINT_PAGES, checkpointIfDue } from '../../server/store/checkpoint.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { defer, scratch } from '../rigs/scope.js';
 
 it('does a slice of the work in each turn, in order', async () => {

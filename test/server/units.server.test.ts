@@ -5,7 +5,7 @@ import { ResultSpool } from '../../agent/results/result-spool.js';
 import { StateFile } from '../../support/files/state-file.js';
 import { copyStore } from '../../server/store/copy.js';
 import { prune } from '../../server/store/history.js';
-import { openStore } from '../../server/store/open.js';
+import { openStore } from '../../server/open-store.js';
 import { loadUnit } from '../../server/units/detail.js';
 import { fileResult } from '../../server/units/file-result.js';
 import { addHostParts } from '../../server/units/host-parts.js';

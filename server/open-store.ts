@@ -1,21 +1,11 @@
 import { Kysely } from 'kysely';
-import { messageOf } from '../../support/text.js';
-import { backfillUnits } from '../units/backfill.js';
-import { type Engine, migrate } from './migrations.js';
-import type { Postgres } from './postgres.js';
-import { tlsAdvice } from './postgres-tls.js';
-import type { Tables } from './schema.js';
-import { WriteFailures } from './write-failures.js';
-
-export type Db = Kysely<Tables>;
-
-export interface Store {
-  readonly db: Db;
-  readonly engine: Engine;
-  readonly writeFailures: WriteFailures;
-  /** The connections behind `db`, where that is PostgreSQL. */
-  readonly postgres?: Postgres;
-}
+import { messageOf } from '../support/text.js';
+import { backfillUnits } from './units/backfill.js';
+import { type Engine, migrate } from './store/migrations.js';
+import { tlsAdvice } from './store/postgres-tls.js';
+import type { Tables } from './store/schema.js';
+import type { Db, Store } from './store/store.js';
+import { WriteFailures } from './store/write-failures.js';
 
 /**
  * Far above any one statement of a server, an export or a move, which all work a page at a time.
@@ -27,7 +17,7 @@ export function engineOf(location: string): Engine {
 }
 
 async function openSqlite(file: string): Promise<Store> {
-  const { sqliteDialect } = await import('./sqlite.js');
+  const { sqliteDialect } = await import('./store/sqlite.js');
   const writeFailures = new WriteFailures();
   let db: Db | undefined;
   try {
@@ -42,7 +32,7 @@ async function openSqlite(file: string): Promise<Store> {
 }
 
 async function openPostgres(url: string): Promise<Store> {
-  const { Postgres } = await import('./postgres.js');
+  const { Postgres } = await import('./store/postgres.js');
   const postgres = new Postgres(url);
   // A migration's statement can take as long as a table is large.
   const unhurried = new Kysely<Tables>({ dialect: postgres.dialect() });
