@@ -209,6 +209,7 @@ it.each([
     'the tone test needs a row whose direction is input.',
   ],
   ['require: [{ kind: serial, handshake: both }]', 'handshake goes with test: loopback.'],
+  ['require: [{ test: tone, handshake: both }]', 'handshake goes with test: loopback.'],
   ['{ require: [tpm], steps: [{ name: Screen }] }', 'a step needs ask or command.'],
   [
     '{ require: [tpm], steps: [{ ask: a, command: b }] }',
