@@ -7,6 +7,7 @@ import { COMMANDS, COMMON, GROUPS, type NamedCommand } from './commands.js';
 import { EXIT } from './exit.js';
 import { LOADERS } from './loaders.js';
 import { flagOf, type Option, type OptionKey, OPTIONS, variableOf } from './options.js';
+import { adoptService } from './service/adopt.js';
 import { resolveSettings } from './settings.js';
 
 function addCommand(
@@ -39,8 +40,7 @@ function addCommand(
     const isGiven = (key: OptionKey): boolean =>
       Boolean(flags[key] ?? process.env[variableOf(key)]);
     const settings =
-      (service &&
-        (await (await import('./service/adopt.js')).adoptService(service, keys, flags, isGiven))) ??
+      (service && (await adoptService(service, keys, flags, isGiven))) ??
       (await resolveSettings(keys, flags, process.env));
     const run = await LOADERS[name]();
     process.exitCode = await run(settings, ...command.args);

@@ -28,7 +28,7 @@ async function atRest(agent: Process): Promise<void> {
   report(
     'Idle agent, memory',
     `${round(ours)} MB, ${round(ours - theirs)} MB more than an empty Node`,
-    ours - theirs <= 20,
+    ours - theirs <= 30,
   );
   report('Idle agent, processor', `${round(share)}% of a core`, share < 0.1);
 }

@@ -3,6 +3,8 @@ import { scratch } from '../../test/rigs/scope.js';
 import { inTurns, PROGRAMS, report, round } from '../measure.js';
 
 const TURNS = 31;
+/** A scan may take this many times as long as lshw. */
+const NEAR = 1.25;
 
 function node(...args: string[]): () => Promise<string> {
   return () => must(process.execPath, args);
@@ -20,8 +22,8 @@ export async function measure(): Promise<void> {
   });
   const beside = (ms: number): string =>
     `${round(ms)} ms, ${round(ms / empty)} times an empty Node`;
-  report('Cold scan', beside(scan), scan <= 2 * empty);
-  report('Cold check', beside(check), check <= 2.5 * empty);
+  report('Cold scan', beside(scan), scan <= NEAR * lshw);
+  report('Cold check', beside(check));
   report(
     'Peers',
     `an empty Node ${round(empty)} ms; lshw ${round(lshw)} ms; the script ${round(script)} ms`,

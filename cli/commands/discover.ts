@@ -1,4 +1,5 @@
 import { discoverIn } from '../../dnssd/discover/index.js';
+import { LinkDiscovery } from '../../dnssd/multicast/discover.js';
 import type { Discovery } from '../../dnssd/discover/results.js';
 import { Task } from '../../support/task.js';
 import { usbId } from '../../inventory/describe.js';
@@ -130,7 +131,6 @@ async function runOnLink(settings: SettingsOf<'discover'>): Promise<number> {
     throw new InputError(
       '--mdns does not go with --axfr, --dnssec or --trust-anchor: it has no zone and no signatures.',
     );
-  const { LinkDiscovery } = await import('../../dnssd/multicast/discover.js');
   const discovery = new LinkDiscovery({ host, kinds, where, missing });
   try {
     const result = await discovery.first();

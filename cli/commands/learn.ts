@@ -8,6 +8,7 @@ import type { Run } from '../commands.js';
 import { EXIT } from '../exit.js';
 import { warn } from '../output.js';
 import { scannerFor } from '../../app/scanner.js';
+import { readSnapshot } from '../../app/snapshot-file.js';
 import { reportFailedProbes } from '../probe-report.js';
 import { writeUserFile } from '../../support/files/user-files.js';
 
@@ -16,7 +17,7 @@ export const run: Run<'learn'> = async (settings) => {
   if (output && /\.(csv|tsv|xlsx?)$/i.test(output))
     throw new InputError('learn writes YAML or JSON. End the name in .yaml or .json.');
   const snapshot = settings.snapshot
-    ? (await import('../../app/snapshot-file.js')).readSnapshot(settings.snapshot)
+    ? readSnapshot(settings.snapshot)
     : await scannerFor(settings).scan();
   // A manifest from half a scan would pass units that lack the other half.
   if (snapshot.omitted?.some((kind) => !isPlumbing(kind)))

@@ -2,6 +2,8 @@
 import { existsSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { isMap, parseDocument } from 'yaml';
+import { reportingOf } from '../../app/agent.js';
+import { manifestFor } from '../../app/manifest.js';
 import { defaultDataDir } from '../../support/files/data-dir.js';
 import type { Folders } from '../../installer/service/folders.js';
 import type { Role, ServiceManager, Step } from '../../installer/service/manager.js';
@@ -35,9 +37,10 @@ const OWN_OPTIONS: readonly string[] = [
 
 /** Throws what the service would throw at its start. */
 async function validate(role: Role, settings: AnySettings): Promise<void> {
+  // The Windows packages lack what the server imports.
   if (role === 'server') return (await import('../../app/server.js')).validateServer(settings);
-  (await import('../../app/agent.js')).reportingOf(settings, SILENT);
-  await (await import('../../app/manifest.js')).manifestFor(settings);
+  reportingOf(settings, SILENT);
+  await manifestFor(settings);
 }
 
 /** The service has another working folder than this command. */
