@@ -20,7 +20,9 @@ it('names the source file in a stack trace under --enable-source-maps', async ()
 });
 
 it('exits with 3, not with a pass, if a command is left waiting for nothing', async () => {
-  const hang = `const { Command } = require('node:module').createRequire(process.argv[1])('commander');
-    Command.prototype.parseAsync = () => new Promise(() => {});`;
+  // The settings become a promise that never settles.
+  const hang = `Object.defineProperty(Object.prototype, 'then', {
+    get() { return this.replay && (() => {}); },
+  });`;
   expect(await scanAfter(hang)).toMatchObject({ status: 3, stdout: '' });
 });
