@@ -96,6 +96,11 @@ export interface Device {
   readonly node?: string;
   readonly sizeBytes?: number;
   /**
+   * Whether it is fixed inside the machine, where the system says. Firmware often calls a fixed USB
+   * part removable, so `true` is the surer answer.
+   */
+  readonly builtIn?: boolean;
+  /**
    * What an audio or input device is for, where the system says. One digitizer can be a touch
    * screen and a pen.
    */

@@ -93,6 +93,7 @@ export const deviceSchema = schemaOf<TrackedDevice>()(
     node: optionalText,
     roles: z.array(z.enum(DEVICE_ROLES).catch('other')).max(64).readonly().optional(),
     sizeBytes: z.number().nonnegative().optional(),
+    builtIn: z.boolean().optional(),
     class: optionalText,
     classGuid: optionalText,
     otherClassGuids: texts,
