@@ -62,6 +62,10 @@ export const run: DeviceTest = async (context) => {
     return unknown('The tone test runs on Windows and Linux only.');
   if (device.audio?.direction !== 'input')
     return unknown(`${device.name} is not a microphone. Give the row "direction: input".`);
+  if (device.roles?.includes('loopback'))
+    return unknown(
+      `${device.name} is not a microphone: it records what is played, even with no speaker. Give the row "role: microphone".`,
+    );
   const speaker = speakerFor(device, devices);
   if (!speaker)
     return unknown(

@@ -93,8 +93,16 @@ const NAMES_A_PART: readonly Condition[] = [
   'driver',
 ];
 
+/** Stereo Mix shares its ids, its driver and the bracketed end of its name with the microphone. */
+function asksForLoopback({ role, namePattern }: Matcher, { name }: Device): boolean {
+  if (role === 'loopback') return true;
+  const siblingName = name.replace(/^[^(]*/, ' ');
+  return namePattern !== undefined && !fitsPattern(namePattern, siblingName);
+}
+
 /** A virtual device counts only where a row or one of the user's rules asks for it. */
 export function considers(matcher: Matcher, device: Device): boolean {
+  if (device.roles?.includes('loopback')) return asksForLoopback(matcher, device);
   if (!isVirtual(device) || device.matchedBy === 'rule') return true;
   return NAMES_A_PART.some((condition) => matcher[condition] !== undefined);
 }

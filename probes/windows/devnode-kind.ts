@@ -14,8 +14,7 @@ const MAINS_ID = /ACPI0003$/i;
 const BUTTONS_ID = /^HID\\(ConvertedDevice|INTC816)\b/i;
 /** Some makers put the processor that a camera's pictures pass through in the camera's class. */
 const IMAGE_PROCESSOR = /imag(e|ing) (signal )?process|\bISP\b/i;
-/** Mounted disk images hang on this controller. */
-const IMAGE_CONTROLLER = /\\MsVhdHba\\/i;
+const SD_HOST_CLASS_CODE = '0805';
 
 export function comPortOf({ portName, friendlyName = '', classGuid }: Devnode): string | undefined {
   const name =
@@ -24,11 +23,19 @@ export function comPortOf({ portName, friendlyName = '', classGuid }: Devnode): 
   return name && !/^LPT/i.test(name) ? name : undefined;
 }
 
+/** With its maker's driver, a reader is in the class of memory technology devices. */
+function isPciCardReader(devnode: Devnode): boolean {
+  if (pciClassCode(devnode)?.startsWith(SD_HOST_CLASS_CODE)) return true;
+  return busOf(devnode) === 'pci' && devnode.classGuid === CLASS_GUIDS.MTD;
+}
+
 function byClassCode(devnode: Devnode): Kind | undefined {
   const usb = usbClassCode(devnode);
   if (usb) return usbInterfaceKind(usb);
   const pci = pciClassCode(devnode);
-  return pci ? pciKind(pci) : undefined;
+  const kind = pci ? pciKind(pci) : undefined;
+  // A graphics chip is no screen.
+  return kind === 'display' ? 'other' : kind;
 }
 
 /**
@@ -40,13 +47,10 @@ export function devnodeKind(devnode: Devnode): Kind | undefined {
   const ids = [...(devnode.hardwareIds ?? []), ...(devnode.compatibleIds ?? [])];
   const hasId = (pattern: RegExp): boolean => ids.some((id) => pattern.test(id));
   if (comPortOf(devnode)) return 'serial';
-  if (
-    busOf(devnode) === 'software' ||
-    BUTTONS_ID.test(instanceId) ||
-    IMAGE_CONTROLLER.test(devnode.parent ?? '')
-  )
-    return undefined;
-  if (hasId(TPM_ID)) return 'tpm';
+  if (busOf(devnode) === 'software' || BUTTONS_ID.test(instanceId)) return undefined;
+  // Windows' one TPM driver serves every maker's. The ids tell a TPM that lacks it.
+  if (/^tpm$/i.test(service) || hasId(TPM_ID)) return 'tpm';
+  if (isPciCardReader(devnode)) return 'other';
   if (
     /^usbhub/i.test(service) ||
     /^USB\\ROOT_HUB/i.test(instanceId) ||

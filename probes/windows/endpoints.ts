@@ -1,11 +1,12 @@
 // Audio endpoints, each on the hardware that it belongs to.
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import type { ProbeReport } from '../../inventory/device.js';
+import type { DeviceRole } from '../../inventory/roles.js';
 import { type Finding, knownFacts } from '../finding.js';
 import type { AudioEndpoint, Devnode } from './facts.js';
 import { describe } from './fold.js';
 import type { WindowsComponent } from './components.js';
-import { audioRole } from './roles.js';
+import { audioRole, isDisabledByDefault } from './roles.js';
 
 const ENDPOINT_HEALTH = {
   active: { status: 'ok' },
@@ -20,6 +21,9 @@ const ENDPOINT_HEALTH = {
 const ENDPOINT_DEVNODE = 'SWD\\MMDEVAPI\\';
 /** The ids of a machine's own endpoints start with `{0.`. */
 const REMOTE_ENDPOINT_ID = /^\{3\./;
+
+/** That their adapter is built in says nothing of what is plugged into these. */
+const SOCKETS: readonly (DeviceRole | undefined)[] = ['headphones', 'headset', 'line', 'digital'];
 
 export const REMOTE_AUDIO_GAP: ProbeReport = {
   name: 'remote-session',
@@ -46,6 +50,12 @@ export function isEndpointDevnode({ instanceId }: Devnode): boolean {
 
 export function isRemoteEndpoint({ endpointId = '', name }: AudioEndpoint): boolean {
   return REMOTE_ENDPOINT_ID.test(endpointId) || name === 'Remote Audio';
+}
+
+/** An endpoint that nobody has ever enabled would pass for a fault, unless it is a loopback. */
+export function isListed(endpoint: AudioEndpoint): boolean {
+  const isUnused = endpoint.state === 'disabled' && isDisabledByDefault(endpoint);
+  return !isUnused || audioRole(endpoint) === 'loopback';
 }
 
 /** `Headphones (Realtek(R) Audio)` ends with its adapter's name. */
@@ -118,6 +128,7 @@ export function endpointFinding({ endpoint, owner }: OwnedEndpoint): Finding {
     name,
     ...ENDPOINT_HEALTH[audio.state ?? 'active'],
     matchedBy: 'class',
+    ...(SOCKETS.includes(role) && { builtIn: undefined }),
     roles: role && [role],
     audio,
   });

@@ -27,6 +27,14 @@ export interface Devnode {
   readonly portName?: string;
   /** A disk's; 0 for a slot without a card. */
   readonly sizeBytes?: number;
+  /** A disk's: its medium can be taken out, as a card can. */
+  readonly removableMedia?: boolean;
+  /** A disk's CM_REMOVAL_POLICY, before any user's override. */
+  readonly removalPolicy?: number;
+  /** A monitor's DISPLAYCONFIG_VIDEO_OUTPUT_TECHNOLOGY. */
+  readonly outputTechnology?: number;
+  /** Not read, but set by `withSoftwareMarked`. */
+  readonly software?: boolean;
 }
 
 /** A port that a running driver has registered, with or without a devnode. */

@@ -7,6 +7,7 @@ import { identify, type Rule } from '../classify/identify.js';
 import { READER_AND_TOUCH_VENDORS } from '../classify/reader-ids.js';
 import { isSerialBridge } from '../classify/serial-bridges.js';
 import { type Finding, WHOLE_COMPONENT } from '../finding.js';
+import { isBuiltIn } from './built-in.js';
 import type { Devnode } from './facts.js';
 import { busOf, channelOf, modelIds, usbClassCode, usbSerial } from './ids.js';
 import { comPortOf, devnodeKind } from './devnode-kind.js';
@@ -63,6 +64,7 @@ export function describe(
     driver: devnode.service,
     driverVersion: devnode.driverVersion,
     sizeBytes: devnode.sizeBytes || undefined,
+    builtIn: isBuiltIn(devnode),
     class: devnode.class,
     classGuid: devnode.classGuid,
     otherClassGuids: [...new Set(others)],

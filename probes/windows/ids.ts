@@ -9,22 +9,14 @@ const BUSES: readonly (readonly [RegExp, Bus])[] = [
   [/^(SCSI|IDE|NVME)\\/, 'scsi'],
   [/^SD\\/, 'mmc'],
   [/^ACPI/, 'platform'],
-  [/^(ROOT|SWD?|HTREE|UMB|STORAGE|COM0COM|TERMINPUT_BUS|TS_USB\w*)\\/, 'software'],
 ];
 
 export function enumeratorOf({ instanceId }: Devnode): string {
   return instanceId.toUpperCase().split('\\')[0]!;
 }
 
-/**
- * A disk or a screen is as real as the adapter that it hangs on: a virtual drive's, or Remote
- * Desktop's.
- */
-const TAKES_AFTER_PARENT = /^(SCSI|IDE|DISPLAY)\\/i;
-const SOFTWARE_PARENT = /^(ROOT|SWD)\\/i;
-
-export function busOf({ instanceId, parent = '' }: Devnode): Bus {
-  if (TAKES_AFTER_PARENT.test(instanceId) && SOFTWARE_PARENT.test(parent)) return 'software';
+export function busOf({ instanceId, software }: Devnode): Bus {
+  if (software) return 'software';
   return BUSES.find(([pattern]) => pattern.test(instanceId.toUpperCase()))?.[1] ?? 'other';
 }
 

@@ -4,6 +4,7 @@ import type { Platform } from '../probe.js';
 import type { Devnode } from './facts.js';
 import { readEndpoints } from './native/audio.js';
 import { readHost } from './native/host.js';
+import { withOutputTechnologies } from './native/monitors.js';
 import { watchDevices } from './native/notifications.js';
 import { probeComPort } from './native/port-probe.js';
 import { readMappedPorts } from './native/serialcomm.js';
@@ -14,7 +15,7 @@ export function windowsPlatform(): Platform {
   let devnodes: readonly Devnode[] = [];
   let host: HostFacts | undefined;
   const readDevices = (fail: (error: unknown) => void): readonly Devnode[] => {
-    devnodes = readDevnodes(fail);
+    devnodes = withOutputTechnologies(readDevnodes(fail));
     return devnodes;
   };
   const readHostAndSession = (): HostFacts => {

@@ -7,6 +7,7 @@ import { factsOf, type Interpreter } from '../probe.js';
 import {
   endpointFinding,
   isEndpointDevnode,
+  isListed,
   isRemoteEndpoint,
   REMOTE_AUDIO_GAP,
   withOwners,
@@ -16,6 +17,7 @@ import { foldComponent } from './fold.js';
 import { comPortOf } from './devnode-kind.js';
 import { maskDevnodes } from './mask.js';
 import { groupDevnodes } from './components.js';
+import { withSoftwareMarked } from './software.js';
 
 /** The kinds that a setup class stands for, and those that are told by ids and services. */
 const COVERED_KINDS: readonly Kind[] = [
@@ -60,16 +62,28 @@ function withoutBorrowedPorts(devnodes: readonly Devnode[]): Devnode[] {
   );
 }
 
+/** A UFS chip shows its small boot and firmware areas as disks beside the main one. */
+function withoutUfsAreas(devnodes: readonly Devnode[]): Devnode[] {
+  const controllers = devnodes.filter(({ service = '' }) => /^storufs$/i.test(service));
+  const areas = controllers.flatMap(({ instanceId }) =>
+    devnodes
+      .filter(({ classGuid }) => classGuid === CLASS_GUIDS.DISKDRIVE)
+      .filter(({ parent }) => parent?.toUpperCase() === instanceId.toUpperCase())
+      .sort((a, b) => (b.sizeBytes ?? 0) - (a.sizeBytes ?? 0))
+      .slice(1),
+  );
+  return devnodes.filter((devnode) => !areas.includes(devnode));
+}
+
 export const interpreter: Interpreter = {
   mask: maskDevnodes,
 
   interpret(readings, rules) {
-    const allDevnodes = factsOf<Devnode[]>(readings, 'setupapi') ?? [];
-    const components = groupDevnodes(
-      withoutBorrowedPorts(allDevnodes.filter((devnode) => !isEndpointDevnode(devnode))),
-    );
+    const allDevnodes = withSoftwareMarked(factsOf<Devnode[]>(readings, 'setupapi') ?? []);
+    const devnodes = allDevnodes.filter((devnode) => !isEndpointDevnode(devnode));
+    const components = groupDevnodes(withoutUfsAreas(withoutBorrowedPorts(devnodes)));
     const endpoints = withOwners(
-      factsOf<AudioEndpoint[]>(readings, 'audio') ?? [],
+      (factsOf<AudioEndpoint[]>(readings, 'audio') ?? []).filter(isListed),
       allDevnodes,
       components,
     );

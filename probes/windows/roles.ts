@@ -16,6 +16,11 @@ const FORM_FACTORS: Readonly<Record<number, Role>> = {
   9: 'digital',
 };
 
+const LINE_LEVEL = 2;
+const UNKNOWN_FORM_FACTOR = 10;
+
+/** KSNODETYPE_LINE_CONNECTOR in ksmedia.h. */
+const LINE_CONNECTOR = /dff21fe3-f70f-11d0-b917-00a0c9223196/i;
 /** KSNODETYPE_MICROPHONE_ARRAY and KSNODETYPE_PROCESSING_MICROPHONE_ARRAY in ksmedia.h. */
 const MICROPHONE_ARRAY = /dff21be[56]-f70f-11d0-b917-00a0c9223196/i;
 
@@ -64,7 +69,15 @@ export function audioRole(endpoint: AudioEndpoint): DeviceRole | undefined {
   // microphone.
   if (named === 'loopback') return named;
   if (declared === 'microphone' && named === 'headset') return named;
-  return declared ?? named ?? 'other';
+  // Whatever the language calls it, Stereo Mix is the input that has no form factor.
+  const isMix = endpoint.direction === 'input' && formFactor === UNKNOWN_FORM_FACTOR;
+  return declared ?? named ?? (isMix ? 'loopback' : 'other');
+}
+
+/** The endpoints that Windows creates disabled: see PKEY_AudioDevice_EnableEndpointByDefault. */
+export function isDisabledByDefault({ formFactor, jackSubType }: AudioEndpoint): boolean {
+  if (formFactor === UNKNOWN_FORM_FACTOR) return true;
+  return formFactor === LINE_LEVEL && !!jackSubType && !LINE_CONNECTOR.test(jackSubType);
 }
 
 /** Usages on HID's Digitizers page. */

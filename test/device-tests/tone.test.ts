@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { serverStreamOf, streamsOf } from '../../device-tests/tone/alsa-names.js';
 import { analyse } from '../../device-tests/tone/analysis.js';
+import { run } from '../../device-tests/tone/index.js';
 import { frequenciesOf, sequenceFor } from '../../device-tests/tone/sequence.js';
 import { speakerFor } from '../../device-tests/tone/speaker.js';
 import { isHeard, verdictOn } from '../../device-tests/tone/verdict.js';
@@ -192,5 +193,13 @@ describe('the way that the tones take', () => {
       source('mic', '1'),
     ]);
     expect(serverStreamOf(json, 'hw:1,0').names).toEqual(['pulse:mic', 'pipewire:NODE=mic']);
+  });
+});
+
+it('does not listen to a loopback, which would hear a unit with no speaker', async () => {
+  const mix = device('audio', 'Stereo Mix', { roles: ['loopback'], audio: { direction: 'input' } });
+  expect(await run({ device: mix, devices: [mix] } as never)).toMatchObject({
+    verdict: 'unknown',
+    reason: expect.stringMatching(/^Stereo Mix is not a microphone/),
   });
 });

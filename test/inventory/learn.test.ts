@@ -98,7 +98,7 @@ describe('faulty devices', () => {
 describe('roles', () => {
   it.each([
     [{ name: 'Hljóðnemi (Realtek)', formFactor: 4 }, 'microphone'],
-    [{ name: 'Óþekkt (Realtek)', formFactor: 10 }, 'other'],
+    [{ name: 'Óþekkt (Realtek)', formFactor: 10 }, 'loopback'],
     [{ name: 'Óþekkt (USB Speaker)' }, undefined],
     [{ name: 'Jack Mic (Realtek)', formFactor: 4 }, 'headset'],
     [{ name: '立体声混音 (Realtek)' }, 'loopback'],

@@ -59,6 +59,12 @@ const ADAPTER = {
   service: 'e1dexpress',
   description: 'Ethernet Connection I219-V',
 };
+const MONITORS = ['AUO472D', 'DEL4099'].map((model) => ({
+  instanceId: `DISPLAY\\${model}\\4&1a2b&0&UID0`,
+  classGuid: CLASS_GUIDS.MONITOR,
+  service: 'monitor',
+  description: model,
+}));
 const readerWith = (facts) => [READER_NODES[0], { ...readerInterface, ...facts }, READER_NODES[2]];
 const failedOf = ({ probes }) => probes.filter(({ status }) => status === 'failed');
 
@@ -120,6 +126,7 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       SLOT,
       DISK,
       ADAPTER,
+      ...MONITORS,
       ...READER_NODES,
       helloFace,
       driverless,
@@ -409,6 +416,26 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       rows: ['unknown', 'pass'],
       reason: expect.stringMatching(/Remote Desktop/),
     });
+  });
+
+  it("does not take a service's session for a remote one", async () => {
+    plug(...READER_NODES);
+    const manifest = { require: [{ kind: 'audio', direction: 'input', count: 2 }] };
+    const service = { ...shim, TEST_REMOTE: '1', TEST_SERVICE: '1' };
+    expect(await check(manifest, service)).toMatchObject({ status: 1, rows: ['missing'] });
+  });
+
+  it('tells a panel from a monitor and a disk from a card, as far as its session may ask', async () => {
+    const card = { ...SLOT, bytes: 512, state: 'card' };
+    plug({ ...DISK, bytes: 512 }, CARD_READER, card, ...MONITORS);
+    const builtIn = async (env) => {
+      const snapshot = await scan([], env);
+      const parts = [...ofKind(snapshot, 'display'), ...ofKind(snapshot, 'storage')];
+      return Object.fromEntries(parts.map((part) => [part.name, part.builtIn]));
+    };
+    const disks = { 'NVMe SSD': true, 'Card slot': false };
+    expect(await builtIn(shim)).toEqual({ ...disks, AUO472D: true, DEL4099: false });
+    expect(await builtIn({ ...shim, TEST_SERVICE: '1' })).toEqual(disks);
   });
 
   it('passes the smoke test, which fails when a probe does', async () => {

@@ -2,7 +2,7 @@ import { CLASS_GUIDS } from '../../../inventory/classes.js';
 import { STRUCTS, WIN } from '../abi.js';
 import type { Devnode } from '../facts.js';
 import { guidBytes, guidText, layoutOf, wideStrings } from '../layout.js';
-import { diskSize } from './disk-size.js';
+import { readMedium } from './medium.js';
 import { stringValue, withKey } from './registry.js';
 import {
   cfgmgr32,
@@ -81,18 +81,15 @@ function portNameOf(set: Handle, info: Buffer): string | undefined {
   );
 }
 
+function numberOf(set: Handle, info: Buffer, code: number): number | undefined {
+  const value = new Uint32Array(1);
+  const found = setupapi.SetupDiGetDeviceRegistryPropertyW(set, info, code, null, value, 4, size);
+  return found ? value[0] : undefined;
+}
+
 function isRaw(set: Handle, info: Buffer): boolean {
-  const capabilities = new Uint32Array(1);
-  setupapi.SetupDiGetDeviceRegistryPropertyW(
-    set,
-    info,
-    WIN.SPDRP_CAPABILITIES,
-    null,
-    capabilities,
-    4,
-    size,
-  );
-  return (capabilities[0]! & WIN.CM_DEVCAP_RAWDEVICEOK) !== 0;
+  const capabilities = numberOf(set, info, WIN.SPDRP_CAPABILITIES) ?? 0;
+  return (capabilities & WIN.CM_DEVCAP_RAWDEVICEOK) !== 0;
 }
 
 /** Undefined for a devnode that has gone since the list was made. */
@@ -137,7 +134,10 @@ function readDevnode(set: Handle, info: Buffer): Devnode | undefined {
     containerId: fill(CONTAINER) ? guidText(scratch) : undefined,
     portName: portNameOf(set, info),
     raw: isRaw(set, info) || undefined,
-    sizeBytes: classGuid === CLASS_GUIDS.DISKDRIVE ? diskSize(instanceId) : undefined,
+    ...(classGuid === CLASS_GUIDS.DISKDRIVE && {
+      ...readMedium(instanceId),
+      removalPolicy: numberOf(set, info, WIN.SPDRP_REMOVAL_POLICY_HW_DEFAULT),
+    }),
   };
   // Asked last, so that a devnode that left while it was being read is dropped, and not reported
   // with half its facts. Wine reports success and leaves the status as it finds it.

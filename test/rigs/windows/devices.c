@@ -1,6 +1,6 @@
 /* Stands in front of Wine for what it lacks or fakes: DIGCF_PRESENT, node status, parents, notifications, disks, a remote
  * session, and drivers that misbehave. C:\present.txt has a line "INSTANCE|PROBLEM|STATE|SCANS|BYTES|PARENT" for each
- * device that is plugged in. STATE is started, raw, private or gone. For a process's first SCANS scans the node is
+ * device that is plugged in. STATE is started, raw, private, gone or card. For a process's first SCANS scans the node is
  * still starting, and no notification tells when that ends. BYTES is a disk's size, and 0 without a medium. */
 #include <windows.h>
 #include <initguid.h>
@@ -89,15 +89,45 @@ EXPORT CONFIGRET WINAPI Test_CM_Get_DevNode_Status(ULONG *status, ULONG *problem
 }
 
 EXPORT BOOL WINAPI Test_SetupDiGetDeviceRegistryPropertyW(HDEVINFO set, SP_DEVINFO_DATA *info, DWORD property, DWORD *type, BYTE *buffer, DWORD size, DWORD *needed) {
-  Plugged *device = property == SPDRP_CAPABILITIES ? find(set, info) : NULL;
+  Plugged *device = property == SPDRP_CAPABILITIES || property == SPDRP_REMOVAL_POLICY_HW_DEFAULT ? find(set, info) : NULL;
   if (!device || size < sizeof(DWORD)) return SetupDiGetDeviceRegistryPropertyW(set, info, property, type, buffer, size, needed);
   *(DWORD *)buffer = CM_DEVCAP_REMOVABLE | (strcmp(device->state, "raw") ? 0 : CM_DEVCAP_RAWDEVICEOK);
+  if (property != SPDRP_CAPABILITIES) *(DWORD *)buffer = CM_REMOVAL_POLICY_EXPECT_NO_REMOVAL;
   *needed = sizeof(DWORD);
   return TRUE;
 }
 
 EXPORT int WINAPI Test_GetSystemMetrics(int index) {
   return index == SM_REMOTESESSION && getenv("TEST_REMOTE") ? 1 : GetSystemMetrics(index);
+}
+
+EXPORT BOOL WINAPI Test_ProcessIdToSessionId(DWORD process, DWORD *session) {
+  *session = getenv("TEST_SERVICE") ? 0 : 2;
+  return process == GetCurrentProcessId();
+}
+
+/* Each monitor is a target, numbered by its line. One made by AUO is on eDP, and any other on HDMI. */
+EXPORT LONG WINAPI Test_GetDisplayConfigBufferSizes(UINT32 flags, UINT32 *paths, UINT32 *modes) {
+  *paths = *modes = plugged_count;
+  return getenv("TEST_SERVICE") ? ERROR_ACCESS_DENIED : ERROR_SUCCESS;
+}
+
+EXPORT LONG WINAPI Test_QueryDisplayConfig(UINT32 flags, UINT32 *path_count, DISPLAYCONFIG_PATH_INFO *paths, UINT32 *mode_count, DISPLAYCONFIG_MODE_INFO *modes, DISPLAYCONFIG_TOPOLOGY_ID *topology) {
+  if (flags != QDC_ONLY_ACTIVE_PATHS || topology) return ERROR_INVALID_PARAMETER;
+  *path_count = 0;
+  for (int i = 0; i < plugged_count; i++)
+    if (!wcsncmp(plugged[i].id, L"DISPLAY", 7)) paths[(*path_count)++] = (DISPLAYCONFIG_PATH_INFO){.targetInfo = {.adapterId = {7, 9}, .id = i}};
+  return ERROR_SUCCESS;
+}
+
+EXPORT LONG WINAPI Test_DisplayConfigGetDeviceInfo(DISPLAYCONFIG_DEVICE_INFO_HEADER *header) {
+  DISPLAYCONFIG_TARGET_DEVICE_NAME *name = (DISPLAYCONFIG_TARGET_DEVICE_NAME *)header;
+  if (header->type != DISPLAYCONFIG_DEVICE_INFO_GET_TARGET_NAME || header->size != sizeof *name || header->adapterId.HighPart != 9) return ERROR_INVALID_PARAMETER;
+  const WCHAR *id = plugged[header->id].id;
+  name->outputTechnology = wcsstr(id, L"AUO") ? DISPLAYCONFIG_OUTPUT_TECHNOLOGY_DISPLAYPORT_EMBEDDED : DISPLAYCONFIG_OUTPUT_TECHNOLOGY_HDMI;
+  wsprintfW(name->monitorDevicePath, L"\\\\?\\%s#{e6f07b5f-ee97-4a90-b076-33f57bf4eaa7}", id);
+  for (WCHAR *at = name->monitorDevicePath + 4; *at; at++) if (*at == '\\') *at = '#';
+  return ERROR_SUCCESS;
 }
 
 EXPORT HKEY WINAPI Test_SetupDiOpenDevRegKey(HDEVINFO set, SP_DEVINFO_DATA *info, DWORD scope, DWORD profile, DWORD type, REGSAM access) {
@@ -194,6 +224,7 @@ EXPORT BOOL WINAPI Test_DeviceIoControl(HANDLE handle, DWORD code, void *in, DWO
   if (out_size < sizeof(DISK_GEOMETRY_EX)) return fail(ERROR_INSUFFICIENT_BUFFER);
   if (!disk->bytes) return fail(ERROR_NOT_READY);
   *(DISK_GEOMETRY_EX *)out = (DISK_GEOMETRY_EX){.Geometry.BytesPerSector = 512, .DiskSize.QuadPart = disk->bytes};
+  ((DISK_GEOMETRY_EX *)out)->Geometry.MediaType = strcmp(disk->state, "card") ? FixedMedia : RemovableMedia;
   *returned = sizeof(DISK_GEOMETRY_EX);
   return TRUE;
 }
