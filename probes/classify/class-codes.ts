@@ -29,13 +29,14 @@ const USB: ClassTable = {
 const PCI: ClassTable = {
   '0108': 'storage',
   '02': 'network',
-  '03': 'display',
-  '0302': 'other', // A 3D controller has no outputs.
+  '03': 'other', // 3D controllers, and the second function of Intel's graphics, have no outputs.
+  '0300': 'display',
   '0400': 'other', // Image processors, codecs and tuners, as well as frame grabbers.
   '0401': 'audio',
   '0403': 'audio',
   '0480': 'other',
   '0700': 'serial',
+  '070000': 'system', // A plain 8250 by its code, but in practice Intel's sensor hub.
   '0702': 'serial',
   '0703': 'serial',
   '09': 'input',

@@ -1,5 +1,5 @@
 // Turns components and their class devices into one finding for each function.
-import type { Bus } from '../../inventory/device.js';
+import { type Bus, isVirtual } from '../../inventory/device.js';
 import type { Kind } from '../../inventory/kinds.js';
 import { mergeRoles } from '../../inventory/roles.js';
 import { applyIdentity } from '../classify/apply-identity.js';
@@ -33,12 +33,16 @@ const BLUETOOTH_LINK = /\/bluetooth\/hci\d+\/./;
 const SOFTWARE_DEVICE =
   /^\/devices\/(virtual|faux|pseudo_\d+|platform\/(vivid|vimc|vim2m|vicodec|visl|vkms|evdi|snd_aloop|snd_dummy|host\d+\/session\d+))[./]/;
 
+/** Nothing on these is plugged in from outside. */
+const BOARD_BUSES: readonly Bus[] = ['platform', 'i2c', 'spi'];
+
 /**
- * A sound DSP's driver, such as Intel's SOF, puts its card on a platform device of its own making.
+ * A driver may put the promised function on a bus of its own making, as Intel's SOF does with its
+ * sound card and `bcma` with its Wi-Fi interface. An Ethernet switch on MDIO is a chip of its own.
  */
-function isCardOf(component: Component, { path, carrier }: ClassDevice['source']): boolean {
-  const isSoundDevice = component.promised.some(({ kind }) => kind === 'audio');
-  return isSoundDevice && carrier?.subsystem === 'platform' && path.includes('/sound/card');
+function keepsPromiseOf(component: Component, { source, facts }: ClassDevice): boolean {
+  if (source.carrier?.subsystem === 'mdio_bus') return false;
+  return component.promised.some(({ kind }) => kind === facts.kind);
 }
 
 /**
@@ -46,9 +50,10 @@ function isCardOf(component: Component, { path, carrier }: ClassDevice['source']
  * those on a bus behind it.
  */
 function componentOf(
-  { source }: ClassDevice,
+  classDevice: ClassDevice,
   components: ReadonlyMap<string, Component>,
 ): Component | undefined {
+  const { source } = classDevice;
   if (BLUETOOTH_LINK.test(source.path)) return undefined;
   for (let path = parentOf(source.path); path !== ''; path = parentOf(path)) {
     const component = components.get(path);
@@ -57,7 +62,7 @@ function componentOf(
     const direct = !carrier || carrier.path.length <= path.length || carrier.subsystem === 'virtio';
     if (component.self.bus === 'usb') return component.self.kind === 'hub' ? undefined : component;
     return direct ||
-      isCardOf(component, source) ||
+      keepsPromiseOf(component, classDevice) ||
       (component.onlyIfRecognised && carrier.subsystem === 'hid')
       ? component
       : undefined;
@@ -80,12 +85,13 @@ function standInComponent(classDevice: ClassDevice): Component {
   const place = stablePath(home);
   const location = carrier && place.slice(place.lastIndexOf('/') + 1);
   const evidence = { bus, vendorId: facts.vendorId, productId: facts.productId, name: facts.name };
+  const builtIn = BOARD_BUSES.includes(bus) || undefined;
   return {
     path: home,
     onlyIfRecognised: true,
     evidence,
     promised: [],
-    self: { kind: 'other', status: 'ok', bus, location, place, functionKey: WHOLE_COMPONENT },
+    self: { kind: 'other', status: 'ok', bus, builtIn, location, place, functionKey: WHOLE_COMPONENT },
   };
 }
 
@@ -169,7 +175,7 @@ export function fold(
     own.push(classDevice);
     classDevicesOf.set(component, own);
   }
-  return [...classDevicesOf].flatMap(([component, own]) =>
-    foldComponent(component, own, rules, unknown),
-  );
+  return [...classDevicesOf]
+    .flatMap(([component, own]) => foldComponent(component, own, rules, unknown))
+    .map((finding) => (isVirtual(finding) ? { ...finding, builtIn: undefined } : finding));
 }

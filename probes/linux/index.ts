@@ -12,7 +12,7 @@ import { input } from './classes/input.js';
 import { type Component, isOnUsb, type ClassDevice, type SysfsProbe } from './model.js';
 import { network } from './classes/network.js';
 import { KobjectMemory } from './sysfs/kobject-memory.js';
-import { pci } from './buses/pci.js';
+import { drivesScreens, pci } from './buses/pci.js';
 import { type Kobject, Sysfs } from './sysfs/sysfs.js';
 import { sensor } from './classes/sensor.js';
 import { tpm } from './classes/tpm.js';
@@ -124,9 +124,13 @@ export const interpreter: Interpreter = {
     const probesThatRan = PROBES.filter((probe) =>
       readings.some(({ name }) => name === probe.name),
     );
+    // Some makers' own graphics drivers show no connectors, with or without a screen.
+    const hidesScreens =
+      kobjectsOf(pci).some(drivesScreens) && display.classDevices?.(kobjectsOf(display)).length === 0;
     return {
       ...describeHost(factsOf<HostFacts>(readings, 'host'), builtInMacs(readings)),
       covered: probesThatRan.flatMap(({ kinds, covers }) => covers ?? kinds),
+      unseen: hidesScreens ? ['display'] : [],
       findings: fold(components, classDevices, rules, unknown),
     };
   },

@@ -45,8 +45,6 @@ export interface SysfsProbe {
   classDevices?(kobjects: readonly Kobject[]): ClassDevice[];
 }
 
-export const NO_DRIVER = { status: 'no-driver', problem: 'No driver is bound to it.' } as const;
-
 export function isPhysical(_name: string, path: string): boolean {
   return !path.startsWith('/devices/virtual/');
 }

@@ -1,7 +1,8 @@
 // Devices that firmware describes: on SPI, I2C or a UART, or behind an embedded controller.
 import type { Bus } from '../../../inventory/device.js';
 import { WHOLE_COMPONENT } from '../../finding.js';
-import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
+import { NO_DRIVER } from '../health.js';
+import { stablePath, type SysfsProbe, type Component } from '../model.js';
 import type { Listing, KobjectReader, Kobject } from '../sysfs/sysfs.js';
 
 const ACPI_NAME = /^[A-Z\d]{3,4}[\dA-F]{4}:[\da-f]+$/;
@@ -52,6 +53,7 @@ function toComponent(kobject: Kobject, hardwareIds: string[]): Component {
       kind: 'other',
       ...health,
       bus,
+      builtIn: true,
       hardwareIds,
       driver,
       driverVersion,

@@ -2,9 +2,10 @@ import { type Kind, KINDS } from '../../../inventory/kinds.js';
 import { usbInterfaceKind } from '../../classify/class-codes.js';
 import { isSerialBridge } from '../../classify/serial-bridges.js';
 import { parseInterfaces } from '../../classify/usb-descriptors.js';
-import { type Finding, WHOLE_COMPONENT } from '../../finding.js';
+import { WHOLE_COMPONENT } from '../../finding.js';
 import { realText } from '../../placeholders.js';
-import { NO_DRIVER, stablePath, type SysfsProbe, type Component } from '../model.js';
+import { type Health, healthWithDriver, NO_DRIVER } from '../health.js';
+import { stablePath, type SysfsProbe, type Component } from '../model.js';
 import type { Kobject } from '../sysfs/sysfs.js';
 import { readUsbKobject } from '../sysfs/usb-attributes.js';
 
@@ -36,7 +37,7 @@ function interfacesOf({ attrs }: Kobject, kobjects: readonly Kobject[]): Interfa
   return [...byNumber.values()];
 }
 
-function health({ attrs }: Kobject): Pick<Finding, 'status' | 'problem'> {
+function health({ attrs }: Kobject): Health {
   if (attrs.authorized === '0')
     return { status: 'disabled', problem: 'The system has not authorised this USB device.' };
   if (attrs.bConfigurationValue === '')
@@ -51,11 +52,10 @@ function health({ attrs }: Kobject): Pick<Finding, 'status' | 'problem'> {
 function withoutPort(
   driver: string | undefined,
   holder: string | undefined,
-): Pick<Finding, 'status' | 'problem'> {
+): Health {
   if (driver === undefined)
     return { status: 'no-driver', problem: 'It has no port: no driver is bound to it.' };
-  if (driver !== 'usbfs')
-    return { status: 'error', problem: `It has no port, although the driver ${driver} holds it.` };
+  if (driver !== 'usbfs') return healthWithDriver('serial', driver);
   const program = holder ? `the program ${holder}` : 'a program, such as brltty,';
   return { status: 'error', problem: `It has no port: ${program} holds it through usbfs.` };
 }
@@ -72,9 +72,10 @@ function promises(device: Kobject, interfaces: readonly Interface[]): Component[
     const carrier = own.find(({ kobject }) => kobject?.carrier)?.kobject?.carrier;
     const viaLibusb = NEEDS_NO_DRIVER.includes(kind) || own[0]!.code.startsWith('06');
     const unbound = !carrier && own.some(({ kobject }) => kobject) && !viaLibusb;
-    // A working HID interface that is no keyboard or mouse, and has no input device, is a security
-    // key or the like.
-    if (kind === 'input' && !unbound && !own.some(({ code }) => code.startsWith('0301'))) return [];
+    // A working HID interface without an input device is a security key, a receiver with nothing
+    // paired, or the like.
+    const isBootDevice = own.some(({ code }) => code.startsWith('0301'));
+    if (kind === 'input' && !unbound && (carrier || !isBootDevice)) return [];
     const promise: Component['promised'][number] = {
       kind,
       ...state,
@@ -83,14 +84,26 @@ function promises(device: Kobject, interfaces: readonly Interface[]): Component[
     };
     if (state.status !== 'ok') return [promise];
     if (kind === 'serial') return [{ ...promise, ...withoutPort(carrier?.driver, holder) }];
-    return [unbound ? { ...promise, ...NO_DRIVER } : promise];
+    if (unbound) return [{ ...promise, ...NO_DRIVER }];
+    const hasInterface = own.some(({ kobject }) => kobject?.attrs.net);
+    if (!carrier?.driver || viaLibusb || hasInterface) return [promise];
+    return [{ ...promise, ...healthWithDriver(kind, carrier.driver) }];
   });
+}
+
+/** `removable` speaks of one port only, and a dock calls its own parts fixed. */
+function isBuiltIn(name: string, devices: ReadonlyMap<string, Kobject>): boolean | undefined {
+  const steps = name.split('.');
+  const ports = steps.map((_, at) => devices.get(steps.slice(0, at + 1).join('.'))?.attrs.removable);
+  if (ports.includes('removable')) return false;
+  return ports.every((port) => port === 'fixed') || undefined;
 }
 
 function toComponent(
   kobject: Kobject,
   interfaceKobjects: readonly Kobject[],
   rootHub: Kobject | undefined,
+  builtIn: boolean | undefined,
 ): Component {
   const {
     vendorId,
@@ -127,6 +140,7 @@ function toComponent(
       kind: isRootHub || bDeviceClass === '09' ? 'hub' : 'other',
       manufacturer: realText(manufacturer) ?? vendorName,
       serialNumber: isRootHub ? undefined : serial,
+      builtIn,
       location: kobject.name,
       driver: carrier?.driver,
       driverVersion: carrier?.driverVersion,
@@ -162,6 +176,7 @@ export const usb: SysfsProbe = {
         kobject,
         interfaces.get(name.replace(/^usb(\d+)/, '$1-0')) ?? [],
         devices.get(`usb${busNumber}`),
+        isBuiltIn(name, devices),
       );
     });
   },

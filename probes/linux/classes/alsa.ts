@@ -1,4 +1,4 @@
-import { isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
+import { isOnUsb, isPhysical, type ClassDevice, type SysfsProbe } from '../model.js';
 
 /** A card is one function for each direction that it has a PCM stream in. */
 export const alsa: SysfsProbe = {
@@ -14,6 +14,9 @@ export const alsa: SysfsProbe = {
   classDevices: (kobjects) =>
     kobjects.flatMap((source): ClassDevice[] => {
       const [, card, stream] = /^pcmC(\d+)D\d+([cp])$/.exec(source.name) ?? [];
+      // A USB card may have no stream at all, as a MIDI keyboard's has none.
+      if (!stream && isOnUsb(source.path))
+        return [{ source, key: '', keeps: 'audio', minor: true, facts: { kind: 'other' } }];
       if (!stream) return [];
       const direction = stream === 'c' ? 'input' : 'output';
       const fallbackName = kobjects.find(({ name }) => name === `card${card}`)?.attrs.id;

@@ -7,6 +7,7 @@ const SCSI_TYPE_ROM = '5';
 const SECTOR = 512;
 /** An eMMC's boot and replay-protected areas. */
 const SIDE_AREA = /^mmcblk\d+(boot\d|rpmb|gp\d)$/;
+const SCSI_TARGET = /^.*\/target[\d:]+\//;
 
 /**
  * SCSI's Unit Serial Number page: four bytes of header that end in the length, then padded text.
@@ -32,7 +33,33 @@ function read(kobject: KobjectReader): Kobject['attrs'] | undefined {
     'device/wwid',
   );
   attrs['device/serial'] ??= labelSerial(kobject.hex('device/vpd_pg80'));
+  if (kobject.has('device/unit_descriptor')) attrs.ufs = 'yes';
   return attrs;
+}
+
+/** Older kernels have no `unit_descriptor`, but the host is named for UFS. */
+function isUfs({ path, attrs }: Kobject): boolean {
+  return attrs.ufs !== undefined || /ufs[^/]*\/host\d+\//i.test(path);
+}
+
+/** A UFS chip is divided into logical units, most of them for firmware. The largest is the disk. */
+function withoutUfsSideUnits(kobjects: readonly Kobject[]): Kobject[] {
+  const chipOf = ({ path }: Kobject): string | undefined => SCSI_TARGET.exec(path)?.[0];
+  const units = kobjects.filter(isUfs).sort((a, b) => Number(b.attrs.size) - Number(a.attrs.size));
+  return kobjects.filter(
+    (disk) => !isUfs(disk) || disk === units.find((unit) => chipOf(unit) === chipOf(disk)),
+  );
+}
+
+/** Nothing, where the disk is as built in as the USB or PCI device that it belongs to. */
+function placement(disk: Kobject, optical: boolean): { builtIn?: boolean } {
+  const { 'device/type': type, removable } = disk.attrs;
+  if (type === 'SD') return { builtIn: false };
+  if (isUfs(disk) || (type === 'MMC' && !isOnUsb(disk.path))) return { builtIn: true };
+  if (optical) return {};
+  // On SATA, `removable` marks an eSATA socket and a hot-swap bay alike.
+  if (/\/ata\d+\//.test(disk.path)) return removable === '0' ? { builtIn: true } : {};
+  return removable === '1' || type === 'MMC' ? { builtIn: false } : {};
 }
 
 function toClassDevice(source: Kobject): ClassDevice {
@@ -59,6 +86,7 @@ function toClassDevice(source: Kobject): ClassDevice {
     key: /:(\d+)\/block\//.exec(source.path)?.[1] ?? /^nvme.*n(\d+)$/.exec(source.name)?.[1] ?? '',
     facts: knownFacts({
       kind: optical ? 'optical' : 'storage',
+      ...placement(source, optical),
       ...(model && { name: `${vendor ?? ''} ${model}` }),
       ...(!onUsb && serialNumber && { serialNumber }),
       ...(isEmpty && { status: 'error', problem: 'It reports no capacity.' }),
@@ -80,5 +108,5 @@ export const block: SysfsProbe = {
       read,
     },
   ],
-  classDevices: (kobjects) => kobjects.map(toClassDevice),
+  classDevices: (kobjects) => withoutUfsSideUnits(kobjects).map(toClassDevice),
 };

@@ -11,6 +11,12 @@ function isBootFrameBuffer({ path, carrier }: Kobject): boolean {
   return BOOT_FRAME_BUFFER.test(`${path} ${carrier?.driver ?? ''}`);
 }
 
+/** By the connector's type, as drivers/gpu/drm/drm_connector.c names it. */
+function isBuiltIn(connector: string): boolean | undefined {
+  if (/^(Unknown|Virtual)-/.test(connector)) return undefined;
+  return /^(eDP|LVDS|DSI|DPI|SPI)-/.test(connector);
+}
+
 /**
  * EDID's base block ends in four 18-byte descriptors; the one tagged 0xfc holds the model's name.
  */
@@ -32,7 +38,6 @@ function toClassDevices(source: Kobject): ClassDevice[] {
     source,
     key: '',
     fallbackName: 'Graphics adapter',
-    keeps: 'display',
     facts: { kind: 'other' },
   };
   if (source.attrs.status !== 'connected') return [adapter];
@@ -46,6 +51,7 @@ function toClassDevices(source: Kobject): ClassDevice[] {
         kind: 'display',
         name,
         node: connector,
+        builtIn: isBuiltIn(connector),
         vendorId: undefined,
         productId: undefined,
         manufacturer: undefined,

@@ -3,9 +3,12 @@ import type { DeviceRole } from '../../../inventory/roles.js';
 import type { Kobject } from '../sysfs/sysfs.js';
 
 // linux/input-event-codes.h
+const EV_KEY = 1;
 const EV_REL = 2;
 const EV_ABS = 3;
 const INPUT_PROP_DIRECT = 1;
+const INPUT_PROP_ACCELEROMETER = 6;
+const ABS_XYZ = [0, 1, 2];
 const KEY_1 = 2;
 const KEY_Q = 16;
 const KEY_KP1 = 79;
@@ -35,6 +38,14 @@ export function pointsOrTypes({ attrs }: Kobject): boolean {
   const hasEvent = bitsOf(attrs['capabilities/ev']);
   const hasKey = bitsOf(attrs['capabilities/key']);
   return hasEvent(EV_REL) || hasEvent(EV_ABS) || hasKey(KEY_1) || hasKey(KEY_KP1);
+}
+
+/** Older drivers do not set the property; theirs has three axes and no button. */
+export function isAccelerometer({ attrs }: Kobject): boolean {
+  if (bitsOf(attrs.properties)(INPUT_PROP_ACCELEROMETER)) return true;
+  const hasEvent = bitsOf(attrs['capabilities/ev']);
+  if (!hasEvent(EV_ABS) || hasEvent(EV_KEY)) return false;
+  return ABS_XYZ.every(bitsOf(attrs['capabilities/abs'])) || /accelerom/i.test(attrs.name ?? '');
 }
 
 export function inputRole({ attrs }: Kobject): DeviceRole | undefined {

@@ -1,12 +1,13 @@
 import type { Bus } from '../../../inventory/device.js';
 import { knownFacts } from '../../finding.js';
-import { inputRole, pointsOrTypes } from './input-role.js';
+import { inputRole, isAccelerometer, pointsOrTypes } from './input-role.js';
 import { isOnUsb, type ClassDevice, type SysfsProbe } from '../model.js';
 import type { Kobject } from '../sysfs/sysfs.js';
 
 // linux/input.h
 const BUS_I2C = '0018';
 const BUS_BLUETOOTH = '0005';
+const BUS_VIRTUAL = '0006';
 const BUS_CEC = '001e';
 /** On these, only the input device tells the device's bus and ids. */
 const OWN_BUSES: Readonly<Record<string, Bus>> = { [BUS_I2C]: 'i2c', [BUS_BLUETOOTH]: 'bluetooth' };
@@ -21,9 +22,14 @@ function toClassDevice(source: Kobject): ClassDevice {
     'id/product': productId,
     uniq,
   } = source.attrs;
+  if (isAccelerometer(source))
+    return { source, key: '', fallbackName: name, facts: { kind: 'sensor' } };
   const minor = !pointsOrTypes(source) || REMOTE_CONTROL.test(source.path);
   const external = isOnUsb(source.path) || bus === BUS_BLUETOOTH;
   const ownBus = OWN_BUSES[bus ?? ''];
+  // A management controller's remote console is a USB keyboard and mouse in all but name.
+  const isMadeUp = bus === BUS_VIRTUAL || /\bvirtual (keyboard|mouse|input|hid)/i.test(name ?? '');
+  const shownBus = isMadeUp ? 'software' : ownBus;
   const ownIds = ownBus && vendorId !== '0000' ? { vendorId, productId, serialNumber: uniq } : {};
   const kind = minor && !external ? 'system' : 'input';
   const role = minor ? 'other' : inputRole(source);
@@ -33,13 +39,13 @@ function toClassDevice(source: Kobject): ClassDevice {
     key: '',
     minor,
     fallbackName: name,
-    facts: knownFacts({ kind, roles, ...ownIds, ...(ownBus && { bus: ownBus }) }),
+    facts: knownFacts({ kind, roles, ...ownIds, ...(shownBus && { bus: shownBus }) }),
   };
 }
 
 export const input: SysfsProbe = {
   name: 'input',
-  kinds: ['input', 'system'],
+  kinds: ['input', 'sensor', 'system'],
   listings: [
     {
       directory: 'class/input',
@@ -49,6 +55,7 @@ export const input: SysfsProbe = {
         /^input\d+$/.test(name) && !path.startsWith('/devices/virtual/input/'),
       read: (kobject) => ({
         ...kobject.need('capabilities/ev', 'capabilities/key'),
+        ...kobject.fixed('', () => kobject.want('capabilities/abs')),
         ...kobject.want('name', 'properties', 'uniq', 'id/bustype', 'id/vendor', 'id/product'),
       }),
     },

@@ -19,7 +19,7 @@ function readIds(kobject: KobjectReader): Attributes {
     throw new Error(`The USB device ${kobject.name} has no readable ids.`);
   const vendorId = idVendor.toLowerCase();
   const productId = idProduct.toLowerCase();
-  return { vendorId, productId, ...kobject.want('bDeviceClass'), ...names(vendorId, productId) };
+  return { vendorId, productId, ...kobject.want('bDeviceClass', 'removable'), ...names(vendorId, productId) };
 }
 
 async function readLocked(kobject: KobjectReader): Promise<Attributes> {
@@ -79,11 +79,18 @@ async function readRootHub(kobject: KobjectReader): Promise<Attributes> {
   }
 }
 
+function readInterface(kobject: KobjectReader): Attributes {
+  const attrs = kobject.fixed('', () => ({
+    ...kobject.need('bInterfaceClass', 'bInterfaceSubClass', 'bInterfaceProtocol'),
+    ...kobject.want('interface'),
+  }));
+  const code = `${attrs.bInterfaceClass}${attrs.bInterfaceSubClass}${attrs.bInterfaceProtocol}`;
+  // A network interface in another namespace leaves only its folder.
+  const hasNet = usbInterfaceKind(code) === 'network' && kobject.has('net');
+  return hasNet ? { ...attrs, net: 'yes' } : attrs;
+}
+
 export function readUsbKobject(kobject: KobjectReader): Attributes | Promise<Attributes> {
-  if (kobject.name.includes(':'))
-    return kobject.fixed('', () => ({
-      ...kobject.need('bInterfaceClass', 'bInterfaceSubClass', 'bInterfaceProtocol'),
-      ...kobject.want('interface'),
-    }));
+  if (kobject.name.includes(':')) return readInterface(kobject);
   return kobject.name.startsWith('usb') ? readRootHub(kobject) : readDevice(kobject);
 }
