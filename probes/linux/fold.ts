@@ -91,7 +91,15 @@ function standInComponent(classDevice: ClassDevice): Component {
     onlyIfRecognised: true,
     evidence,
     promised: [],
-    self: { kind: 'other', status: 'ok', bus, builtIn, location, place, functionKey: WHOLE_COMPONENT },
+    self: {
+      kind: 'other',
+      status: 'ok',
+      bus,
+      builtIn,
+      location,
+      place,
+      functionKey: WHOLE_COMPONENT,
+    },
   };
 }
 

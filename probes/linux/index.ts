@@ -126,7 +126,8 @@ export const interpreter: Interpreter = {
     );
     // Some makers' own graphics drivers show no connectors, with or without a screen.
     const hidesScreens =
-      kobjectsOf(pci).some(drivesScreens) && display.classDevices?.(kobjectsOf(display)).length === 0;
+      kobjectsOf(pci).some(drivesScreens) &&
+      display.classDevices?.(kobjectsOf(display)).length === 0;
     return {
       ...describeHost(factsOf<HostFacts>(readings, 'host'), builtInMacs(readings)),
       covered: probesThatRan.flatMap(({ kinds, covers }) => covers ?? kinds),

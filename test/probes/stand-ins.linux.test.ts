@@ -30,7 +30,9 @@ describe('a bound driver that created nothing', () => {
     const root = new Sysroot();
     root.pci('0000:01:00.0', '1234:0001', code, driver);
     const problem = `It has no ${missing}, although the driver ${driver} holds it.`;
-    expect(await root.devices()).toMatchObject([{ kind, status: 'error', problem, starting: true }]);
+    expect(await root.devices()).toMatchObject([
+      { kind, status: 'error', problem, starting: true },
+    ]);
   });
 
   it.each([
@@ -71,13 +73,20 @@ describe('a bound driver that created nothing', () => {
 describe('a graphics chip', () => {
   it('is no screen, and its second function is no fault', async () => {
     const root = new Sysroot();
-    const card = root.child(root.pci('0000:00:02.0', '8086:2e32', '030000', 'i915'), 'drm', 'card0');
+    const card = root.child(
+      root.pci('0000:00:02.0', '8086:2e32', '030000', 'i915'),
+      'drm',
+      'card0',
+    );
     root.node(`${card}/card0-eDP-1`, 'class/drm', { status: 'disconnected' });
     root.pci('0000:00:02.1', '8086:2e33', '038000');
     root.pci('0000:01:00.0', '1002:6900', '038000', 'amdgpu');
     root.pci('0000:02:00.0', '10de:0a74', '030000', 'nvidia');
     const snapshot = await root.scan();
-    expect([presence(snapshot, 'display'), snapshot.devices.filter(isFaulty)]).toEqual(['absent', []]);
+    expect([presence(snapshot, 'display'), snapshot.devices.filter(isFaulty)]).toEqual([
+      'absent',
+      [],
+    ]);
   });
 
   it('leaves screens unknown where no driver shows connectors', async () => {

@@ -49,10 +49,7 @@ function health({ attrs }: Kobject): Health {
 }
 
 /** Why a serial adapter has no port. */
-function withoutPort(
-  driver: string | undefined,
-  holder: string | undefined,
-): Health {
+function withoutPort(driver: string | undefined, holder: string | undefined): Health {
   if (driver === undefined)
     return { status: 'no-driver', problem: 'It has no port: no driver is bound to it.' };
   if (driver !== 'usbfs') return healthWithDriver('serial', driver);
@@ -94,7 +91,9 @@ function promises(device: Kobject, interfaces: readonly Interface[]): Component[
 /** `removable` speaks of one port only, and a dock calls its own parts fixed. */
 function isBuiltIn(name: string, devices: ReadonlyMap<string, Kobject>): boolean | undefined {
   const steps = name.split('.');
-  const ports = steps.map((_, at) => devices.get(steps.slice(0, at + 1).join('.'))?.attrs.removable);
+  const ports = steps.map(
+    (_, at) => devices.get(steps.slice(0, at + 1).join('.'))?.attrs.removable,
+  );
   if (ports.includes('removable')) return false;
   return ports.every((port) => port === 'fixed') || undefined;
 }

@@ -19,7 +19,12 @@ function readIds(kobject: KobjectReader): Attributes {
     throw new Error(`The USB device ${kobject.name} has no readable ids.`);
   const vendorId = idVendor.toLowerCase();
   const productId = idProduct.toLowerCase();
-  return { vendorId, productId, ...kobject.want('bDeviceClass', 'removable'), ...names(vendorId, productId) };
+  return {
+    vendorId,
+    productId,
+    ...kobject.want('bDeviceClass', 'removable'),
+    ...names(vendorId, productId),
+  };
 }
 
 async function readLocked(kobject: KobjectReader): Promise<Attributes> {
