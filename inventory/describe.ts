@@ -36,7 +36,7 @@ export function whyUnprobed(port: Port | undefined): string {
 }
 
 /** What sets a device apart from others of its kind, in a few words each. */
-export function details({ port, audio, node, sizeBytes }: Device): string[] {
+export function details({ port, audio, node, sizeBytes, builtIn }: Device): string[] {
   return [
     port?.path,
     port?.baud?.max && `up to ${port.baud.max} baud`,
@@ -45,6 +45,7 @@ export function details({ port, audio, node, sizeBytes }: Device): string[] {
     audio?.default && 'default',
     node,
     sizeBytes && sizeText(sizeBytes),
+    builtIn !== undefined && (builtIn ? 'built in' : 'removable'),
   ].filter((detail) => typeof detail === 'string');
 }
 

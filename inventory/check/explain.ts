@@ -132,6 +132,7 @@ const wrongPart: NearMiss = (device, matcher, unmet) => {
     plausible &&
     (device.vendorId !== undefined || !matcher.vendorId) &&
     unmet.some((one) => WHICH_PART.includes(one)) &&
+    !unmet.includes('builtIn') &&
     !unmet.includes('direction') &&
     !unmet.includes('role');
   if (!inItsSocket && !ofItsKind) return undefined;
@@ -154,6 +155,20 @@ function placesOf(matcher: Matcher): Matcher[] {
   const kind = kindOf(matcher);
   const { bus, location } = matcher;
   return [...(kind ? [{ kind, bus }] : []), ...(location === undefined ? [] : [{ location }])];
+}
+
+/** Names the devices of the row's kind that are on the wrong side of the case, if there are any. */
+function noteOtherSide(anyOf: readonly Matcher[], suspects: readonly Device[]): string {
+  const opposites = anyOf.flatMap((matcher): Matcher[] => {
+    const { builtIn, direction } = matcher;
+    if (builtIn === undefined) return [];
+    const kind = kindOf(matcher);
+    return [{ ...(kind ? { kind, direction } : partOf(matcher)), builtIn: !builtIn }];
+  });
+  const devices = suspects.filter((device) => fit(opposites, device) === 'yes');
+  if (!devices[0]) return '';
+  const which = devices[0].builtIn ? 'Built-in' : 'Removable';
+  return ` ${which} devices do not count: ${labels(devices)}.`;
 }
 
 /**
@@ -213,13 +228,14 @@ export function explainShortage(
   );
   const unlike =
     otherRoles.length > 0 ? ` Devices of another role do not count: ${labels(otherRoles)}.` : '';
+  const otherSide = noteOtherSide(anyOf, suspects);
   const what =
     found === 0
       ? 'Not connected. Plug it in'
       : `${min - found} not connected. Plug ${min - found > 1 ? 'them' : 'it'} in`;
   return {
     cause: 'missing',
-    reason: `${progress}${what}, and check the cable at both ends.${taken}${ignored}${unlike}`,
+    reason: `${progress}${what}, and check the cable at both ends.${taken}${ignored}${unlike}${otherSide}`,
   };
 }
 
@@ -230,6 +246,8 @@ export function explainDoubt(anyOf: readonly Matcher[], device: Device): string 
     .flatMap((matcher) => conditionsWith(undefined, matcher, device));
   if (doubts.includes('role'))
     return `The system does not say what ${label(device)} is for, so its role is not known.`;
+  if (doubts.includes('builtIn'))
+    return `The system does not say whether ${label(device)} is built in.`;
   if (doubts.includes('minSize') || doubts.includes('maxSize'))
     return `The system does not give the size of ${label(device)}.`;
   if (!doubts.includes('baud'))

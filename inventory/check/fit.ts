@@ -42,6 +42,7 @@ const TESTS: {
   classGuid: (wanted, device) => inClass(device, wanted),
   direction: (wanted, { audio }) => wanted === audio?.direction,
   role: (wanted, { roles }) => roles?.includes(wanted),
+  builtIn: (wanted, { builtIn }) => (builtIn === undefined ? undefined : builtIn === wanted),
   minSize: (wanted, { sizeBytes }) => (sizeBytes === undefined ? undefined : sizeBytes >= wanted),
   maxSize: (wanted, { sizeBytes }) => (sizeBytes === undefined ? undefined : sizeBytes <= wanted),
   status: (_, device) => isFaulty(device),

@@ -22,14 +22,12 @@ function bareModels({ anyOf }: Requirement): Matcher[] {
 
 function judgeForbidden(row: Requirement, facts: Facts): Outcome {
   const models = bareModels(row);
-  const isBareModel = (device: Device): boolean =>
-    device.kind === 'other' && device.status !== 'ok' && fit(models, device) === 'yes';
+  const matchersFor = ({ kind, status }: Device): readonly Matcher[] =>
+    kind === 'other' && status !== 'ok' ? [...row.anyOf, ...models] : row.anyOf;
   const connected = candidates([...row.anyOf, ...models], facts.devices).filter(
     (device) => !isEmptyJack(device),
   );
-  const found = connected.filter(
-    (device) => fit(row.anyOf, device) === 'yes' || isBareModel(device),
-  );
+  const found = connected.filter((device) => fit(matchersFor(device), device) === 'yes');
   const isAboutFaults = row.anyOf.every(({ status }) => status);
   if (found.length > 0 && isAboutFaults)
     return { verdict: 'fail', found: found.length, ...explainFaulty(found) };
@@ -40,8 +38,9 @@ function judgeForbidden(row: Requirement, facts: Facts): Outcome {
       cause: 'forbidden',
       reason: `Must not be connected. Remove ${labels(found)}.`,
     };
-  const doubtful = connected.find((device) => fit(row.anyOf, device) === 'maybe');
-  const doubt = blindSpot(row, facts) ?? (doubtful && explainDoubt(row.anyOf, doubtful));
+  const doubtful = connected.find((device) => fit(matchersFor(device), device) === 'maybe');
+  const doubt =
+    blindSpot(row, facts) ?? (doubtful && explainDoubt(matchersFor(doubtful), doubtful));
   return doubt
     ? { verdict: 'unknown', found: 0, reason: doubt }
     : {

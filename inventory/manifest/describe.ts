@@ -16,6 +16,7 @@ function describeOne({
   direction,
   role,
   status,
+  builtIn,
   minSize,
   maxSize,
   vendorId,
@@ -27,6 +28,7 @@ function describeOne({
 }: Matcher): string {
   return [
     status,
+    builtIn !== undefined && (builtIn ? 'built-in' : 'removable'),
     bus?.replace(/^(usb|pci|spi|i2c|ps2|scsi|mmc)$/, (name) => name.toUpperCase()),
     noun({ kind, direction, role }),
     minSize && `from ${sizeText(minSize)}`,

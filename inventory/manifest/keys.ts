@@ -55,6 +55,7 @@ export const MATCHER_FIELDS = {
     oneOf(ROLES, { mic: 'microphone', speakers: 'speaker' }),
     'What an audio or input device is for.',
   ),
+  builtIn: field(yesOrNo, 'Whether it is fixed inside the machine, as a panel or an eMMC is.'),
   minSize: field(size, 'The least that a storage device holds, such as 120 GB.'),
   maxSize: field(size, 'The most that a storage device holds.'),
   status: field(

@@ -53,6 +53,21 @@ export function brokenParts({ devices }: Snapshot): Device[] {
   return devices.filter((device) => isFaulty(device) && !isVirtual(device));
 }
 
+/**
+ * The disk that a unit runs from although it is removable: a board's SD card, or a drive on a
+ * hot-plug port. It is the largest, where there is no other kind.
+ */
+function removableSystemDisk(devices: readonly Device[]): Device | undefined {
+  const disks = devices.filter((device) => device.kind === 'storage' && !whyLeftOut(device));
+  if (disks.some(({ builtIn }) => builtIn !== false)) return undefined;
+  return disks.sort((a, b) => (b.sizeBytes ?? 0) - (a.sizeBytes ?? 0))[0];
+}
+
+/** Of other kinds, "removable" is too often the firmware's mistake to leave a part out for it. */
+function isCardOrMonitor({ kind, builtIn }: Device): boolean {
+  return builtIn === false && (kind === 'storage' || kind === 'display');
+}
+
 function whyLeftOut(device: Device): string | undefined {
   const { status, bus, kind, name, roles = [] } = device;
   if (isVirtual(device) || roles.includes('loopback')) return 'it is not hardware of this unit';
@@ -74,11 +89,19 @@ function shareOf(bytes: number, share: number): number {
   return Number((bytes * share).toPrecision(2));
 }
 
-function matcherFor({ kind, bus, vendorId, productId, audio, roles, sizeBytes }: Device): Matcher {
+/** Only where the good unit says yes, and where something could be plugged in to stand in. */
+function mustBeBuiltIn({ kind, bus, builtIn }: Device): true | undefined {
+  const hasStandIns = kind === 'storage' || kind === 'display' || bus === 'usb';
+  return builtIn && hasStandIns ? true : undefined;
+}
+
+function matcherFor(device: Device): Matcher {
+  const { kind, bus, vendorId, productId, audio, roles, sizeBytes } = device;
+  const builtIn = mustBeBuiltIn(device);
   // No ids: a second source has others.
   if (kind === 'storage' && sizeBytes)
-    return { kind, bus, minSize: shareOf(sizeBytes, SHARE_OF_DISK) };
-  // No kind: an empty card reader turns into storage with a card.
+    return { kind, bus, builtIn, minSize: shareOf(sizeBytes, SHARE_OF_DISK) };
+  // No kind or builtIn: with a card, an empty card reader turns into removable storage.
   if (kind === 'other' && bus === 'usb' && vendorId) return { vendorId, productId };
   const role = roles?.find((one) => one !== 'other');
   return {
@@ -86,6 +109,7 @@ function matcherFor({ kind, bus, vendorId, productId, audio, roles, sizeBytes }:
     direction: audio?.direction,
     role,
     ...(vendorId ? { vendorId, productId } : { bus }),
+    builtIn,
   };
 }
 
@@ -119,10 +143,12 @@ function toRow({ matcher, members }: Group, name: string): LearntRow {
 export function learn(snapshot: Snapshot): Learnt {
   const { host, devices } = snapshot;
   const broken = brokenParts(snapshot);
+  const systemDisk = removableSystemDisk(devices);
   const kept: Device[] = [];
   const leftOut: string[] = [];
   for (const device of devices.filter((one) => !isPlumbing(one.kind) || broken.includes(one))) {
-    const reason = whyLeftOut(device);
+    const isVisitor = isCardOrMonitor(device) && device !== systemDisk;
+    const reason = whyLeftOut(device) ?? (isVisitor ? 'it is not built in' : undefined);
     if (reason) leftOut.push(`${plainName(device)}: ${reason}`);
     else kept.push(device);
   }
@@ -142,8 +168,8 @@ export function learn(snapshot: Snapshot): Learnt {
 }
 
 /** JSON's strings are YAML's too. */
-function scalar(value: string | number): string {
-  return typeof value === 'number' ||
+function scalar(value: string | number | boolean): string {
+  return typeof value !== 'string' ||
     (/^[a-z]+$/.test(value) && !/^(null|true|false|yes|no|on|off)$/.test(value))
     ? String(value)
     : JSON.stringify(value);

@@ -1,9 +1,9 @@
-// The first release's own build, against the present server.
+// The releases' own builds, against the present server.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { readCentralManifest } from '../../agent/central/central-manifest.js';
 import { toRule } from '../../server/policy.js';
-import { RELEASED_MAIN } from '../rigs/paths.js';
+import { RELEASED_MAIN, SECOND_RELEASED_MAIN } from '../rigs/paths.js';
 import { describeWith } from '../rigs/peers.js';
 import { must, rollcall, run, start } from '../rigs/process.js';
 import { scratch } from '../rigs/scope.js';
@@ -137,5 +137,29 @@ products:
       file: 'Family',
       content: family(''),
     });
+  });
+});
+
+describeWith(['released'], 'under a central manifest with builtIn', () => {
+  it.each([
+    ['first', RELEASED_MAIN],
+    ['second', SECOND_RELEASED_MAIN],
+  ])("the %s release's agent gives no verdict, and the server's is unknown", async (_, main) => {
+    const [server, root] = [await startCentral(), new Sysroot()];
+    root.usb('1-4', READER);
+    const content = 'require: [{ kind: fingerprint, builtIn: yes }]';
+    await server.send('POST', 'manifests', { name: 'T10', content });
+    const link = ['--server', server.url, '--enroll-token', await server.token('enroll')];
+    const agent = start(
+      process.execPath,
+      [main, 'agent', ...link, '--sysroot', root.dir, '--data-dir', scratch()],
+      { env: { PATH: process.env.PATH } },
+    );
+    await agent.waitFor(/The server's manifest: .*builtIn/);
+    await expect
+      .poll(async () => (await server.get('hosts')).items)
+      .toMatchObject([{ state: 'unknown' }]);
+    expect(await agent.stop()).toBe(0);
+    expect(`${agent.stdout}${agent.stderr}`).not.toContain('check: pass');
   });
 });

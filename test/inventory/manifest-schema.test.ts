@@ -112,6 +112,7 @@ const SPELLINGS = {
   count: COUNTS,
   min: COUNTS,
   max: COUNTS,
+  builtIn: [['true', 'no', 'Yes'], ['internal']],
   optional: [
     ['true', 'no', 'Y', 'x', '1', '0', 'OFF'],
     ['maybe', '2'],
