@@ -11,19 +11,24 @@ export interface Conclusion extends Pick<Interpretation, 'host' | 'identifiers'>
   readonly gaps: readonly ProbeReport[];
 }
 
+/** One gap for all the devices in doubt. It gives the rule that settles the first. */
 function sensorGaps(findings: readonly Finding[]): ProbeReport[] {
-  const chips = findings.filter(({ sensorInDoubt }) => sensorInDoubt);
-  if (!chips[0]) return [];
-  const { vendorId, productId } = chips[0];
+  const doubted = findings.filter(({ sensorInDoubt }) => sensorInDoubt);
+  if (!doubted[0]) return [];
+  const { vendorId, productId, matchedBy } = doubted[0];
+  const isSecurityChip = matchedBy === 'id';
+  const doubt = isSecurityChip
+    ? `The security chip ${vendorId}:${productId} does not say whether it has a fingerprint sensor. If this model has one`
+    : `The USB device ${vendorId}:${productId} is from a maker of fingerprint readers and of other things, and does not say which it is. If it is a reader`;
   const rule = `{ kind: fingerprint, vendorId: '${vendorId}', productId: '${productId}' }`;
   return [
     {
-      name: 'security-chip',
+      name: isSecurityChip ? 'security-chip' : 'possible-reader',
       status: 'unsupported',
       ms: 0,
-      error: `The security chip ${vendorId}:${productId} does not say whether it has a fingerprint sensor. If this model has one, add the rule ${rule} to the configuration; if not, the same rule with kind: other.`,
+      error: `${doubt}, add the rule ${rule} to the configuration; if not, the same rule with kind: other.`,
       kinds: ['fingerprint'],
-      ids: chips.map((chip) => `${chip.vendorId}:${chip.productId}`),
+      ids: [...new Set(doubted.map((one) => `${one.vendorId}:${one.productId}`))],
     },
   ];
 }

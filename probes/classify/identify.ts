@@ -7,6 +7,7 @@ import { fitsPattern } from '../../support/pattern.js';
 import {
   LOOK_ALIKES,
   OTHER_BIOMETRICS,
+  READER_AND_TERMINAL_VENDORS,
   READER_AND_TOUCH_VENDORS,
   READER_FIRMWARE_IDS,
   READER_VENDORS,
@@ -48,7 +49,7 @@ export interface Rule {
 }
 
 export interface Identity extends Required<Pick<Device, 'kind' | 'matchedBy'>> {
-  /** A security chip that may or may not have a fingerprint sensor. */
+  /** A security chip, or an unlisted product of a maker of readers, that may or may not be one. */
   readonly sensorInDoubt?: true;
 }
 
@@ -107,39 +108,49 @@ function byFirmwareId({
     : undefined;
 }
 
-function byUsbId({ vendorId, productId, interfaces = [] }: Evidence): Kind | undefined {
+const MAYBE_A_READER: Identity = { kind: 'other', matchedBy: 'vendor', sensorInDoubt: true };
+
+function byUsbId({ vendorId, productId, interfaces = [], hasInput }: Evidence): Kind | undefined {
   const id = `${vendorId}:${productId}`;
-  const onlyHid = interfaces.length > 0 && interfaces.every((code) => code.startsWith('03'));
-  if (READERS.has(id) || (READERS_UNLESS_HID.has(id) && !onlyHid)) return 'fingerprint';
+  const isNoTouchDevice = !hasInput && interfaces.some((code) => !code.startsWith('03'));
+  if (READERS.has(id) || (READERS_UNLESS_HID.has(id) && isNoTouchDevice)) return 'fingerprint';
   return OTHER_BIOMETRICS.has(id) ? 'biometric' : undefined;
 }
 
-function biometricKind(name = ''): Kind {
-  return OTHER_BIOMETRIC_NAME.test(name) && !READER_NAME.test(name) ? 'biometric' : 'fingerprint';
+/** A sensor with a video interface looks at a face or an eye, whatever language its name is in. */
+function biometricKind({ name = '', interfaces = [] }: Evidence): Kind {
+  if (READER_NAME.test(name)) return 'fingerprint';
+  const hasVideo = interfaces.some((code) => code.startsWith('0e'));
+  return hasVideo || OTHER_BIOMETRIC_NAME.test(name) ? 'biometric' : 'fingerprint';
 }
 
 /**
  * A USB device in no list: its maker or its name must be backed by an interface that a reader would
- * have.
+ * have. The id of a maker who also makes other things raises only a doubt.
  */
-function byGuess({
-  vendorId = '',
-  productId,
-  name = '',
-  interfaces = [],
-}: Evidence): Identity | undefined {
-  if (LOOK_ALIKES.test(`${vendorId}:${productId}`) || TOUCH_NAME.test(name)) return undefined;
+function byMakerOrName(evidence: Evidence): Identity | undefined {
+  const { vendorId = '', productId, name = '', labels = [], interfaces = [] } = evidence;
+  const id = `${vendorId}:${productId}`;
+  if (LOOK_ALIKES.test(id) || TOUCH_NAME.test(name)) return undefined;
   if (interfaces.some((code) => FOREIGN_INTERFACE.test(code))) return undefined;
   const has = (prefix: string): boolean => interfaces.some((code) => code.startsWith(prefix));
   const hasReaderInterface = interfaces.some((code) => READER_INTERFACE.test(code));
   // Next Biometrics leaves the class at zero.
-  const byReaderMaker = READER_VENDORS.has(vendorId) && (hasReaderInterface || has('00'));
-  const byTouchMaker = READER_AND_TOUCH_VENDORS.has(vendorId) && hasReaderInterface && !has('03');
-  if (byReaderMaker || byTouchMaker) return { kind: biometricKind(name), matchedBy: 'vendor' };
+  if (READER_VENDORS.has(vendorId) && (hasReaderInterface || has('00')))
+    return { kind: biometricKind(evidence), matchedBy: 'vendor' };
+  const makesReadersToo =
+    READER_AND_TERMINAL_VENDORS.has(vendorId) ||
+    (READER_AND_TOUCH_VENDORS.has(vendorId) && !has('03'));
+  if (makesReadersToo && hasReaderInterface) {
+    const saysSo = [name, ...labels].some((label = '') => READER_NAME.test(label));
+    return saysSo ? { kind: 'fingerprint', matchedBy: 'name' } : MAYBE_A_READER;
+  }
   const named = has('ff')
     ? READER_NAME.test(name)
     : (has('02') || interfaces.length === 0) && READER_PHRASE.test(name);
-  return named ? { kind: 'fingerprint', matchedBy: 'name' } : undefined;
+  if (named) return { kind: 'fingerprint', matchedBy: 'name' };
+  const mayBeEither = READERS_UNLESS_HID.has(id) && interfaces.length === 0 && !evidence.hasInput;
+  return mayBeEither ? MAYBE_A_READER : undefined;
 }
 
 function securityChipIdentity({ labels = [], classGuid }: Evidence): Identity {
@@ -162,6 +173,6 @@ export function identify(evidence: Evidence, rules: readonly Rule[]): Identity |
   const kind = bus === 'usb' ? byUsbId(evidence) : byFirmwareId(evidence);
   if (kind) return { kind, matchedBy: 'id' };
   if (evidence.classGuid === CLASS_GUIDS.BIOMETRIC)
-    return { kind: biometricKind(name), matchedBy: 'class' };
-  return bus === 'usb' ? byGuess(evidence) : undefined;
+    return { kind: biometricKind(evidence), matchedBy: 'class' };
+  return bus === 'usb' ? byMakerOrName(evidence) : undefined;
 }

@@ -86,33 +86,31 @@ export const SECURITY_CHIPS = idSet({
 /** Fujitsu's palm-vein sensors. */
 export const OTHER_BIOMETRICS = idSet({ '04c5': '1084 125a 1526' });
 
-/**
- * Readers' makers whose other products have an interface that no reader has, or are in
- * `LOOK_ALIKES`.
- */
+/** Makers whose USB products are all readers, or have an interface that no reader has. */
 export const READER_VENDORS: ReadonlySet<string> = new Set([
   '05ba', // DigitalPersona
-  '080b', // Cross Match
   '08ff', // AuthenTec
-  '0a86', // NITGen
   '10a5', // Fingerprint Cards
   '113f', // Integrated Biometrics
   '1162', // SecuGen
   '138a', // Validity
   '147e', // Upek
   '1491', // Futronic
-  '16d1', // Suprema
   '1c7a', // LighTuning (Egis)
   '1fae', // Lumidigm
-  '1fba', // Dermalog
-  '225d', // Morpho
   '298d', // Next Biometrics
 ]);
 
-/**
- * Makers of readers and of touch devices. The latter always have a HID interface, or are in
- * `LOOK_ALIKES`.
- */
+/** Makers of readers, and of terminals, document scanners or iris cameras too. */
+export const READER_AND_TERMINAL_VENDORS: ReadonlySet<string> = new Set([
+  '080b', // Cross Match
+  '0a86', // NITGen
+  '16d1', // Suprema
+  '1fba', // Dermalog
+  '225d', // Morpho
+]);
+
+/** Makers of readers, and of touch devices and other chips too. */
 export const READER_AND_TOUCH_VENDORS: ReadonlySet<string> = new Set([
   '04f3', // ELAN
   '06cb', // Synaptics
@@ -121,10 +119,10 @@ export const READER_AND_TOUCH_VENDORS: ReadonlySet<string> = new Set([
 ]);
 
 /**
- * Vendor-specific devices of those makers that are no readers: Synaptics' early touchpads, and
- * Morpho's terminals.
+ * Vendor-specific devices of those makers that are known to be no readers: Synaptics' early
+ * touchpads and its camera bridge, and Morpho's terminals.
  */
-export const LOOK_ALIKES = /^(06cb:00(0.|1[0-3])|225d:(000e|[9f]...))$/;
+export const LOOK_ALIKES = /^(06cb:(000.|001[0-3]|0701)|225d:(000e|[9f]...))$/;
 
 /**
  * ACPI and device-tree ids of readers on SPI, I2C or an embedded controller. The same makers' touch

@@ -117,7 +117,9 @@ export const interpreter: Interpreter = {
         rules,
       ),
     );
-    const readers = usb.filter(({ kind }) => kind === 'fingerprint');
+    const readers = usb.filter(
+      ({ kind, sensorInDoubt }) => kind === 'fingerprint' || sensorInDoubt,
+    );
     const probed = PROBED_KINDS.flatMap((kind) =>
       list(kind)
         .filter((device) => !readers.some((reader) => sameModel(reader, device)))

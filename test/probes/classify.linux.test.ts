@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { CLASS_GUIDS } from '../../inventory/classes.js';
 import { identify } from '../../probes/classify/identify.js';
 import { parseInterfaces } from '../../probes/classify/usb-descriptors.js';
 import { realSerial, realText, realUuid } from '../../probes/placeholders.js';
@@ -22,8 +23,7 @@ it.each([
   ['080b:0002', undefined, 'ff0000', 'id'],
   ['113f:1100', 'Columbo', 'ff0000', 'id'],
   ['113f:7100', 'Five-O', 'ff0000', 'vendor'],
-  ['27c6:7777', 'Goodix USB2.0 MISC', 'ff0000', 'vendor'],
-  ['04f3:0cfe', 'ELAN:ARM-M4', 'ff0000', 'vendor'],
+  ['27c6:7777', 'Goodix Fingerprint Device', '020101 0a0000', 'name'],
   ['fff0:0001', 'Finger Print Bridge', 'ff0200', 'name'],
 ])('%s %s with %s is a reader, by %s', (id, name, interfaces, matchedBy) => {
   expect(usb(id, name, interfaces)).toEqual({ kind: 'fingerprint', matchedBy });
@@ -33,6 +33,7 @@ it.each([
   ['04f3:2a1c', 'Touchscreen', '030000'],
   ['04f3:2706', undefined, '030000'],
   ['27c6:0113', undefined, '030000 ff0000'],
+  ['06cb:0701', 'SVP7500', 'ffffff'],
   ['06cb:0007', 'Stick', 'ff0000'],
   ['06cb:7777', 'Synaptics TouchPad', 'ff0000'],
   ['225d:9015', 'Tablet 2', 'ffff00'],
@@ -44,6 +45,46 @@ it.each([
   ['fff0:0003', 'Fingerprint Security Key', '030000'],
 ])('%s %s with %s is no reader', (id, name, interfaces) => {
   expect(usb(id, name, interfaces)).toBeUndefined();
+});
+
+it.each([
+  ['27c6:7777', 'Goodix USB2.0 MISC', ['ff0000']],
+  ['27c6:7777', undefined, ['020101', '0a0000']],
+  ['2808:7777', undefined, ['dca0b0']],
+  ['06cb:7777', 'Camera Bridge', ['ffffff']],
+  ['16d1:7777', 'RealPass', ['ff0000']],
+  ['04f3:2706', undefined, []],
+])('%s %s with %j may or may not be a reader', (id, name, interfaces) => {
+  const [vendorId, productId] = id.split(':');
+  expect(identify({ bus: 'usb', vendorId, productId, name, interfaces }, [])).toMatchObject({
+    kind: 'other',
+    sensorInDoubt: true,
+  });
+});
+
+it('takes no face camera in the Biometric class for a reader, in any language', () => {
+  const camera = {
+    name: '顔認証デバイス',
+    classGuid: CLASS_GUIDS.BIOMETRIC,
+    interfaces: ['0e0100'],
+  };
+  expect(identify({ bus: 'usb', ...camera }, [])?.kind).toBe('biometric');
+});
+
+it('gives no verdict on a possible reader until the rule that it names settles it', async () => {
+  const root = new Sysroot();
+  root.usb('1-4', { ...READER, id: '06cb:7777', product: 'SVP9000' });
+  const check = (...more) =>
+    rollcall(['check', '--require', 'fingerprint', '--sysroot', root.dir, ...more]);
+  const doubt = await check('--json');
+  const { verdict, requirements } = JSON.parse(doubt.stdout);
+  expect(verdict).toBe('unknown');
+  const [rule] = /\{.*\}/.exec(requirements[0].reason)!;
+  const config = `${root.dir}/c.yaml`;
+  writeFileSync(config, `rules: [${rule}]`);
+  expect((await check('--config', config)).status).toBe(0);
+  writeFileSync(config, `rules: [${rule.replace('fingerprint', 'other')}]`);
+  expect((await check('--config', config)).status).toBe(1);
 });
 
 it("does not take a touchpad's I2C ids for a reader's USB ones", () => {
