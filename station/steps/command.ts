@@ -1,9 +1,12 @@
-// A vendor's self-test. No shell reads its arguments.
+// A vendor's self-test. Its arguments stay text.
+import { isUtf8 } from 'node:buffer';
 import { type ChildProcess, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import type { Outcome } from '../../device-tests/device-test.js';
 import { withDeadline } from '../../support/deadline.js';
+import { killProcessTree } from './process-tree.js';
+import { scriptLaunch } from './windows-script.js';
 
 /** The end of the output is kept, which is where a program says what went wrong. */
 const KEPT_BYTES = 900;
@@ -17,24 +20,20 @@ function environment(): NodeJS.ProcessEnv {
   );
 }
 
-async function killWithChildren({ pid }: ChildProcess): Promise<void> {
-  if (pid === undefined) return;
-  if (process.platform === 'win32') {
-    const taskkill = join(process.env.SystemRoot ?? 'C:\\Windows', 'System32', 'taskkill.exe');
-    await withDeadline(
-      once(spawn(taskkill, ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore' }), 'exit'),
-      2000,
-    );
-  } else {
-    process.kill(-pid, 'SIGKILL');
-  }
+/** Windows' console programs print in the OEM code page, unless they have chosen UTF-8. */
+async function decodeOutput(tail: Buffer): Promise<string> {
+  // The cut may have fallen inside a character.
+  const start = tail.length < KEPT_BYTES ? 0 : tail.findIndex((byte) => byte >> 6 !== 0b10);
+  const whole = tail.subarray(Math.max(start, 0));
+  if (process.platform !== 'win32' || isUtf8(whole)) return whole.toString();
+  const native = await import('../../probes/windows/native/code-page.js').catch(() => undefined);
+  return native?.decodeOem(tail) ?? tail.toString();
 }
 
 function notStarted(program: string, { code, message }: NodeJS.ErrnoException): Outcome {
   const reasons: Readonly<Record<string, string>> = {
     ENOENT: 'there is no such program. Write a command as a list: [program, argument, argument]',
     EACCES: 'permission is denied',
-    EINVAL: 'a batch file needs [cmd, /c, FILE]',
   };
   return {
     verdict: 'unknown',
@@ -47,13 +46,16 @@ export async function runCommand(
   timeoutMs: number,
   signal: AbortSignal,
 ): Promise<Outcome> {
+  const mark = `STEP_${randomBytes(8).toString('hex')}`;
   let child: ChildProcess;
   try {
     // In a process group of its own, so that what it starts can be ended with it.
     const detached = process.platform !== 'win32';
-    child = spawn(program, args, {
+    const launch = scriptLaunch(program, args) ?? { file: program, args };
+    child = spawn(launch.file, launch.args, {
       stdio: ['ignore', 'pipe', 'pipe'],
-      env: environment(),
+      env: { ...environment(), ...launch.variables, [mark]: '1' },
+      windowsVerbatimArguments: launch.windowsVerbatimArguments,
       detached,
     });
     await once(child, 'spawn');
@@ -71,7 +73,7 @@ export async function runCommand(
     () => undefined,
   );
   if (!ending) {
-    await killWithChildren(child).catch(() => {});
+    await killProcessTree(child.pid!, mark).catch(() => {});
     child.kill('SIGKILL');
   }
   await withDeadline(closed, LAST_OUTPUT_MS).catch(() => {});
@@ -79,7 +81,7 @@ export async function runCommand(
   child.stderr!.destroy();
   child.unref();
 
-  const output = tail.toString().trim();
+  const output = (await decodeOutput(tail)).trim();
   // On Windows, Ctrl-C reaches the program too, and may end it first.
   const wasStopped = signal.aborted && ending?.[0] !== 0;
   if (wasStopped)

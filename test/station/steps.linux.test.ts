@@ -120,6 +120,18 @@ describe('a command', () => {
   });
 });
 
+it('ends at its deadline what a command started in other sessions', async () => {
+  const script = '(setsid sleep 60 & echo $!); env -i setsid sleep 60 & echo $!; wait';
+  const { cause, measurements } = await runCommand(
+    ['sh', '-c', script],
+    1000,
+    new AbortController().signal,
+  );
+  const pids = measurements.output.split('\n');
+  expect([cause, pids.length]).toEqual(['timeout', 2]);
+  await until(() => !pids.some(isAlive));
+});
+
 it('does not fail a unit whose command was ended by the same Ctrl-C as the check', async () => {
   const stop = new AbortController();
   process.once('SIGCHLD', () => setImmediate(() => stop.abort()));
