@@ -8,6 +8,7 @@ import type { Manifest } from '../inventory/manifest/model.js';
 import { failedScan } from '../inventory/presence.js';
 import { type HostState, sameProbes } from '../inventory/state.js';
 import { messageOf } from '../support/text.js';
+import { Disturbances } from '../probes/disturbances.js';
 import type { Stop } from '../probes/probe.js';
 import type { Scanner } from '../probes/scanner.js';
 import { ProblemLog, type Log } from '../support/log.js';
@@ -68,7 +69,8 @@ export class Agent {
   #state: HostState | undefined;
   readonly #task = new Task(() => this.#rescan());
   readonly #problems: ProblemLog;
-  readonly #dropOuts = new DropOutCounter();
+  readonly #disturbances = new Disturbances();
+  readonly #dropOuts = new DropOutCounter(undefined, () => this.#disturbances.isUnderWay());
   #stopWatching: Stop | undefined;
   #burst: NodeJS.Timeout | undefined;
   #lookAgain = false;
@@ -81,6 +83,7 @@ export class Agent {
   /** Rejects if the first scan does; later failures are logged and retried. */
   async start(): Promise<HostState> {
     const { scanner, log } = this.options;
+    await this.#disturbances.start();
     // Listening comes first, so that nothing can happen unseen between the scan and it.
     this.#stopWatching = await scanner
       .watch((removed) => this.#onEvent(removed))
@@ -166,6 +169,7 @@ export class Agent {
   }
 
   async stop(): Promise<void> {
+    this.#disturbances.stop();
     await this.#stopWatching?.();
     clearTimeout(this.#burst);
     await this.#task.stop();

@@ -38,7 +38,11 @@ export class DropOutCounter {
    */
   readonly #announced = new Map<string, number>();
 
-  constructor(private readonly now: () => number = () => performance.now()) {}
+  /** A device that goes while `isExcused` says so is not counted. */
+  constructor(
+    private readonly now: () => number = () => performance.now(),
+    private readonly isExcused: () => boolean = () => false,
+  ) {}
 
   noteRemoval(removed: string): void {
     for (const device of this.#devices) {
@@ -72,7 +76,7 @@ export class DropOutCounter {
   }
 
   #count({ id, kind, name }: Device): void {
-    this.#dropOuts.push({ id, kind, name, at: this.now() });
+    if (!this.isExcused()) this.#dropOuts.push({ id, kind, name, at: this.now() });
   }
 
   #recentCounts(): DropOuts[] | undefined {

@@ -3,6 +3,7 @@ import type { CheckResult, StepResult } from '../inventory/check/result.js';
 import type { Snapshot } from '../inventory/device.js';
 import { LIMITS } from '../inventory/manifest/limits.js';
 import type { Manifest } from '../inventory/manifest/model.js';
+import { keepAwake } from '../probes/keep-awake.js';
 import { Panel } from '../station/panel.js';
 import { PresenceWatch, type SnapshotSource } from '../station/presence-watch.js';
 import { runOnce } from '../station/run.js';
@@ -59,7 +60,11 @@ export async function checkFromProgram(
   const panel = panelFor(options, (error) => failure.abort(error));
   const watch = new PresenceWatch(scanner, manifest, options.snapshot ?? (await scanner.scan()));
   const run = { ...options, manifest, isLive: !options.snapshot, isStation: false };
-  const result = await runOnce(watch, panel, run, signal).finally(() => watch.stop());
+  const allowSleep = run.isLive && !options.sysroot ? await keepAwake() : undefined;
+  const result = await runOnce(watch, panel, run, signal).finally(() => {
+    allowSleep?.();
+    return watch.stop();
+  });
   signal.throwIfAborted();
   const { host, devices, ...answer } = result!;
   return answer;

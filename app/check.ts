@@ -1,5 +1,6 @@
 // Puts the factory check together.
 import { productFor } from '../inventory/check/check.js';
+import { keepAwake } from '../probes/keep-awake.js';
 import type { StepOptions } from '../station/steps/plan.js';
 import { tidySerial } from '../inventory/serial-number.js';
 import type { RunOptions } from '../station/run.js';
@@ -69,6 +70,8 @@ export async function prepareCheck(
     interval && interval * 1000,
   );
   const isLive = !saved && !options.replay;
+  // Until the process ends.
+  if (isLive && !options.sysroot) await keepAwake();
   const serial = options.serial && tidySerial(options.serial);
   if (!isLive && (hold ?? productFor(manifest, watch.snapshot.host)?.hold))
     onNotice(

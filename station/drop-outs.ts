@@ -19,7 +19,11 @@ export class DropOuts {
   readonly #found: number[];
   readonly #counts: number[];
 
-  constructor(first: CheckResult) {
+  /** `isExcused` is asked at each drop-out, which does not count if it says so. */
+  constructor(
+    first: CheckResult,
+    private readonly isExcused: () => boolean = () => false,
+  ) {
     this.#found = first.requirements.map(({ found }) => found);
     this.#counts = first.requirements.map(() => 0);
   }
@@ -32,8 +36,7 @@ export class DropOuts {
     requirements.forEach((row, index) => {
       // A failed probe does not say that anything has gone.
       if (row.verdict === 'unknown') return;
-      if (isShort(row) && row.found < (this.#found[index] ?? 0))
-        this.#counts[index] = (this.#counts[index] ?? 0) + 1;
+      if (isShort(row) && row.found < (this.#found[index] ?? 0)) this.#count(index);
       this.#found[index] = row.found;
     });
   }
@@ -45,9 +48,13 @@ export class DropOuts {
   observeRemoval(before: CheckResult, after: CheckResult): void {
     after.requirements.forEach((row, index) => {
       if (row.verdict !== 'unknown' || before.requirements[index]?.verdict !== 'pass') return;
-      this.#counts[index] = (this.#counts[index] ?? 0) + 1;
+      this.#count(index);
       this.#found[index] = row.found;
     });
+  }
+
+  #count(index: number): void {
+    if (!this.isExcused()) this.#counts[index] = (this.#counts[index] ?? 0) + 1;
   }
 
   /** Fails the rows that have had a drop-out, whatever they look like now. */

@@ -5,6 +5,8 @@ import type { PresenceWatch } from './presence-watch.js';
 const SETTLE_MS = 10_000;
 /** A cable that never stops dropping out still gets its record. */
 const LONGEST_EXTENSION_MS = 30_000;
+/** For a resume or the installation of drivers to be over. */
+const LONGEST_RECOVERY_MS = 120_000;
 
 export interface HoldOptions {
   /** For parts that come late. */
@@ -36,15 +38,30 @@ async function countDropOuts(
   }
 }
 
-/** Ends when the watch's result has passed for the whole hold, or can no longer do so. */
+/**
+ * Ends when the watch's result has passed for the whole hold, or can no longer do so. After an
+ * interruption, the wait and the hold begin again.
+ */
 export async function waitAndHold(watch: PresenceWatch, options: HoldOptions): Promise<void> {
   const { waitMs, holdMs, signal, onProgress } = options;
   if (waitMs > 0 || holdMs > 0) await watch.follow();
-  const began = performance.now();
+  let { interruptions } = watch;
+  let recoveryEnd: number | undefined;
+  let began = performance.now();
   let holdEnd: number | undefined;
   while (!signal.aborted) {
     const now = performance.now();
     if (watch.dropOuts > 0) return countDropOuts(watch, holdEnd ?? now + holdMs, options);
+    if (watch.isRecovering || watch.interruptions > interruptions) {
+      recoveryEnd ??= now + LONGEST_RECOVERY_MS;
+      if (watch.isRecovering && now >= recoveryEnd) return;
+      interruptions = watch.interruptions;
+      began = now;
+      holdEnd = undefined;
+      onProgress();
+      await watch.nextLook(signal);
+      continue;
+    }
     const passes = watch.latest.verdict === 'pass';
     holdEnd = passes ? (holdEnd ?? now + holdMs) : undefined;
     const settleMs = watch.snapshot.devices.some(({ starting }) => starting) ? SETTLE_MS : 0;

@@ -5,6 +5,7 @@ import type { Snapshot } from '../inventory/device.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import { failedScan } from '../inventory/presence.js';
 import { isRemovalOf } from '../inventory/removal.js';
+import { Disturbances } from '../probes/disturbances.js';
 import type { Stop } from '../probes/probe.js';
 import type { Scanner } from '../probes/scanner.js';
 import { Task } from '../support/task.js';
@@ -23,6 +24,9 @@ export class PresenceWatch {
   #snapshot: Snapshot;
   #result: CheckResult;
   #dropOuts: DropOuts;
+  #sleeps = 0;
+  #interruptions = 0;
+  #isRecovering = false;
   /**
    * What events have named as gone since the latest look began. That look may have seen it still
    * there.
@@ -42,10 +46,11 @@ export class PresenceWatch {
     private readonly manifest: Manifest,
     first: Snapshot,
     private readonly chosenIntervalMs?: number,
+    private readonly disturbances = new Disturbances(),
   ) {
     this.#snapshot = first;
     this.#result = check(manifest, first);
-    this.#dropOuts = new DropOuts(this.#result);
+    this.#dropOuts = new DropOuts(this.#result, () => this.#excuseDropOut());
   }
 
   get snapshot(): Snapshot {
@@ -66,8 +71,32 @@ export class PresenceWatch {
     return this.#dropOuts.total;
   }
 
+  /**
+   * How often the machine has slept, or a part has gone that the system may have taken. Neither says
+   * anything of a cable, for it or against it.
+   */
+  get interruptions(): number {
+    return this.#interruptions;
+  }
+
+  /** From an interruption until the system leaves the parts alone again. */
+  get isRecovering(): boolean {
+    return this.#isRecovering;
+  }
+
+  #interrupt(): void {
+    this.#interruptions += 1;
+    this.#isRecovering = true;
+  }
+
+  #excuseDropOut(): boolean {
+    const isExcused = this.disturbances.isUnderWay();
+    if (isExcused) this.#interrupt();
+    return isExcused;
+  }
+
   forgetDropOuts(): void {
-    this.#dropOuts = new DropOuts(this.#result);
+    this.#dropOuts = new DropOuts(this.#result, () => this.#excuseDropOut());
   }
 
   /** Starts listening and looking. A check of one look never needs to. */
@@ -77,6 +106,7 @@ export class PresenceWatch {
   }
 
   async #listen(): Promise<void> {
+    await this.disturbances.start();
     this.#stopListening = await this.source
       .watchClosely((removed) => this.#onEvent(removed))
       .catch(() => undefined);
@@ -123,11 +153,15 @@ export class PresenceWatch {
     this.#snapshot = { ...snapshot, devices };
     this.#result = check(this.manifest, this.#snapshot);
     this.#dropOuts.observe(this.#result);
+    const sleeps = this.disturbances.sleeps();
+    if (sleeps > this.#sleeps) this.#interrupt();
+    this.#sleeps = sleeps;
   }
 
   async #look(): Promise<number> {
     this.#removed = [];
     const waiting = this.#waiting.splice(0);
+    if (this.#isRecovering) this.#isRecovering = this.disturbances.isUnderWay();
     const snapshot = await this.source
       .scan()
       .catch((error: unknown) => failedScan(this.#snapshot.host, error));
@@ -139,6 +173,7 @@ export class PresenceWatch {
 
   async stop(): Promise<void> {
     await this.#following;
+    this.disturbances.stop();
     await this.#stopListening?.();
     clearTimeout(this.#burst);
     await this.#task.stop();

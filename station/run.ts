@@ -13,6 +13,7 @@ import { type PlannedStep, stepResult } from './steps/step.js';
 
 const DEFAULT_HOLD_SECONDS = 2;
 const PARTS = 'Parts';
+const INTERRUPTED = 'The unit slept, or Windows installed a driver, during the run. Test again.';
 const FILING: Line = {
   name: 'Record',
   state: 'running',
@@ -59,6 +60,8 @@ class Run {
   readonly #beforeParts: StepResult[] = [];
   #parts: Line = { name: PARTS, state: 'waiting' };
   readonly #afterParts: StepResult[] = [];
+  /** The watch's count when the hold ended. */
+  #interruptions = 0;
 
   constructor(
     private readonly watch: PresenceWatch,
@@ -73,7 +76,9 @@ class Run {
     await this.#takeSerial();
     if (this.options.isLive) await this.#holdParts();
     const heldToTheEnd = !this.signal.aborted;
+    this.#interruptions = this.watch.interruptions;
     await this.#runSteps();
+    await this.#confirmWatched();
     this.#confirmProduct();
 
     const { presenceOnly, ...parts } = this.watch.result;
@@ -175,9 +180,23 @@ class Run {
     this.#afterParts.push(stepResult({ name: 'Product' }, { verdict: 'unknown', reason }, 0));
   }
 
+  #wasInterrupted(): boolean {
+    return this.watch.isRecovering || this.watch.interruptions > this.#interruptions;
+  }
+
+  /** A cable may have come loose unseen, so the run cannot pass. */
+  async #confirmWatched(): Promise<void> {
+    if (!this.#wasInterrupted()) return;
+    // A part that is still being reset is not missing.
+    if (this.watch.interruptions > this.#interruptions) await this.#holdParts();
+    const outcome = { verdict: 'unknown', reason: INTERRUPTED } as const;
+    this.#afterParts.push(stepResult({ name: 'Watching the parts' }, outcome, 0));
+  }
+
   #whyNotRun(): string | undefined {
     if (!this.options.isLive) return 'Not run: this is a saved scan, not the unit itself.';
     if (this.signal.aborted) return 'Not run: the run was stopped.';
+    if (this.#wasInterrupted()) return 'Not run: the run was interrupted.';
     return this.watch.result.verdict === 'pass' ? undefined : 'Not run: the parts did not pass.';
   }
 
@@ -206,9 +225,14 @@ class Run {
       instruct();
       const began = performance.now();
       const outcome = await step.run({ panel, signal, instruct });
-      this.#afterParts.push(stepResult(step, outcome, performance.now() - began));
+      const tookMs = performance.now() - began;
+      await watch.lookNow();
+      // A sleep fails a test of a good part, but does not change what the operator saw.
+      const isVoid = outcome.verdict === 'fail' && !step.isQuestion && this.#wasInterrupted();
+      this.#afterParts.push(
+        stepResult(step, isVoid ? { verdict: 'unknown', reason: INTERRUPTED } : outcome, tookMs),
+      );
     }
-    if (runsAny) await watch.lookNow();
   }
 }
 

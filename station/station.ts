@@ -4,9 +4,10 @@ import { type Panel, problemsOf } from './panel.js';
 import type { PresenceWatch } from './presence-watch.js';
 import { runOnce, type RunOptions, type RunResult } from './run.js';
 
-/** A pass stands only while the parts do. A drop-out now counts in the next run. */
+/** A pass stands only while the parts are seen to. A drop-out now counts in the next run. */
 async function whilePassing(watch: PresenceWatch, signal: AbortSignal): Promise<void> {
-  while (!signal.aborted && watch.result.verdict === 'pass') await watch.nextLook(signal);
+  while (!signal.aborted && watch.result.verdict === 'pass' && !watch.isRecovering)
+    await watch.nextLook(signal);
 }
 
 /**

@@ -61,6 +61,7 @@ function manifestStep(
   return {
     name,
     hint,
+    isQuestion: !command,
     async run(context) {
       if (!command)
         return askOperator(

@@ -11,6 +11,7 @@ export interface StepContext {
 }
 
 export interface PlannedStep extends Pick<StepResult, 'name' | 'hint' | 'deviceId'> {
+  readonly isQuestion?: boolean;
   run(context: StepContext): Promise<Outcome>;
 }
 
