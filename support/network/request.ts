@@ -1,7 +1,11 @@
-import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import https from 'node:https';
+import { createRequire } from 'node:module';
 import { type Connection, NO_ANSWER } from './connection.js';
 import { defaultPortOf } from './direct-connection.js';
+
+// An import reads every export of node:http, which on Node 22 loads a WebSocket client of 10 MB.
+const http = createRequire(import.meta.url)('node:http') as typeof import('node:http');
 
 interface HttpRequest {
   readonly url: URL;
