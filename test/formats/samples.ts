@@ -2,6 +2,7 @@
 // and tokens guard nothing.
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { POSTGRES } from '../rigs/paths.js';
 import { startPostgres } from '../rigs/postgres.js';
 import { must, ROOT } from '../rigs/process.js';
@@ -11,6 +12,9 @@ import { startCentral } from '../rigs/up.js';
 import { SURFACE } from './surface.js';
 
 const KEEP_EVENTS = ['--retention', '36500'];
+
+/** A server gives up an alert after three days, and the samples grow older. */
+const keepAlertsWaiting = () => `update deliveries set created_at = ${Date.now()}`;
 
 /** The samples' machine, with its reader pulled. */
 export function machine() {
@@ -38,6 +42,9 @@ export function samplesOf(version: number) {
     storedServer(args: string[] = []) {
       const dataDir = existsSync(`${folder}/server`) ? copyOf('server') : scratch();
       writeFileSync(`${dataDir}/rollcall.db`, gunzipSync(read('sqlite.db.gz')));
+      const copy = new DatabaseSync(`${dataDir}/rollcall.db`);
+      copy.exec(keepAlertsWaiting());
+      copy.close();
       return startCentral({ dataDir, args: [...KEEP_EVENTS, ...args] });
     },
     async storedPostgresServer() {
@@ -45,6 +52,7 @@ export function samplesOf(version: number) {
       await must(`${POSTGRES}/psql`, ['-X', '-v', 'ON_ERROR_STOP=1', database], {
         input: String(gunzipSync(read('postgres.sql.gz'))),
       });
+      await must(`${POSTGRES}/psql`, ['-X', '-c', keepAlertsWaiting(), database]);
       return startCentral({ database, args: KEEP_EVENTS });
     },
     /** The stored agent's folder, as if it had enrolled at this server's URL. */
