@@ -46,7 +46,7 @@ export async function runCommand(
   timeoutMs: number,
   signal: AbortSignal,
 ): Promise<Outcome> {
-  const mark = `STEP_${randomBytes(8).toString('hex')}`;
+  const label = `STEP_${randomBytes(8).toString('hex')}`;
   let child: ChildProcess;
   try {
     // In a process group of its own, so that what it starts can be ended with it.
@@ -54,7 +54,7 @@ export async function runCommand(
     const launch = scriptLaunch(program, args) ?? { file: program, args };
     child = spawn(launch.file, launch.args, {
       stdio: ['ignore', 'pipe', 'pipe'],
-      env: { ...environment(), ...launch.variables, [mark]: '1' },
+      env: { ...environment(), ...launch.variables, [label]: '1' },
       windowsVerbatimArguments: launch.windowsVerbatimArguments,
       detached,
     });
@@ -73,7 +73,7 @@ export async function runCommand(
     () => undefined,
   );
   if (!ending) {
-    await killProcessTree(child.pid!, mark).catch(() => {});
+    await killProcessTree(child.pid!, label).catch(() => {});
     child.kill('SIGKILL');
   }
   await withDeadline(closed, LAST_OUTPUT_MS).catch(() => {});

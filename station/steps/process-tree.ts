@@ -18,12 +18,12 @@ function readProc(pid: number, file: string): string {
 }
 
 /** A daemon leaves its group and its parent, but keeps its environment. */
-function markedWithDescendants(mark: string): Set<number> {
+function labelledWithDescendants(label: string): Set<number> {
   const pids = readdirSync('/proc').map(Number).filter(Number.isInteger);
   const parents = new Map(
     pids.map((pid) => [pid, Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, 'status'))?.[1])]),
   );
-  const found = new Set(pids.filter((pid) => readProc(pid, 'environ').includes(mark)));
+  const found = new Set(pids.filter((pid) => readProc(pid, 'environ').includes(label)));
   for (const member of found) {
     for (const [pid, parent] of parents) if (parent === member) found.add(pid);
   }
@@ -38,8 +38,8 @@ function kill(pid: number): void {
   }
 }
 
-/** `pid` leads a process group, and only its environment was given the variable `mark`. */
-export async function killProcessTree(pid: number, mark: string): Promise<void> {
+/** `pid` leads a process group, and only its environment was given the variable `label`. */
+export async function killProcessTree(pid: number, label: string): Promise<void> {
   if (process.platform === 'win32') {
     const args = ['/pid', String(pid), '/t', '/f'];
     const taskkill = spawn(systemProgram('taskkill.exe'), args, { stdio: 'ignore' });
@@ -48,7 +48,7 @@ export async function killProcessTree(pid: number, mark: string): Promise<void> 
   }
   try {
     for (let sweep = 0; sweep < SWEEPS && process.platform === 'linux'; sweep++) {
-      for (const member of markedWithDescendants(mark)) kill(member);
+      for (const member of labelledWithDescendants(label)) kill(member);
     }
   } finally {
     kill(-pid);
