@@ -70,23 +70,48 @@ const [line] = await once(createInterface(server.stdout), 'line');
 const { url } = JSON.parse(line);
 const headers = { authorization: `Bearer ${createToken('viewer')}` };
 
-/** @returns {Promise<{ online: boolean }[]>} */
-async function hosts() {
+/** @param {string} path */
+async function read(path) {
   // `fetch` cannot connect under Wine.
-  const [response] = await once(get(`${url}api/v1/hosts`, { headers, agent: false }), 'response');
-  return JSON.parse(await text(response)).items;
+  const [response] = await once(get(`${url}api/v1/${path}`, { headers, agent: false }), 'response');
+  return JSON.parse(await text(response));
 }
+
+/** @returns {Promise<{ id: string, online: boolean }[]>} */
+const hosts = async () => (await read('hosts')).items;
+
+/** @returns {Promise<{ name: string, status: string }[]>} */
+async function probesOfService() {
+  const [host] = await hosts();
+  return (await read(`hosts/${host?.id}`)).probes ?? [];
+}
+
+const hasFirewallRule = () =>
+  spawnSync('netsh', ['advfirewall', 'firewall', 'show', 'rule', 'name=rollcall-agent-mdns'])
+    .status === 0;
 
 msiexec('/i', resolve(msi), `SERVER=${url}`, `TOKEN=${createToken('enroll')}`);
 try {
   await until('the service is installed', hasService);
   await until('the host is online', async () => (await hosts()).some(({ online }) => online));
+  await until('the service has scanned', async () => (await probesOfService()).length > 0);
+  // A service has a session of its own, in which a probe can fare worse than in a user's.
+  const faults = (await probesOfService()).filter(
+    ({ name, status }) => status === 'failed' || name === 'remote-session',
+  );
+  assert.deepEqual(faults, []);
+  const launcher = join(installed, 'rollcall.exe');
+  assert.equal(spawnSync(launcher, ['--no-such-flag'], { stdio: 'ignore' }).status, 2);
   const smoke = [join(root, 'scripts/smoke.js'), join(installed, 'app/dist/cli/main.js')];
   execFileSync(join(installed, 'runtime/node.exe'), smoke, { stdio: 'inherit' });
+  // Stopped, so that nothing is announced on this machine's network.
+  execFileSync(launcher, ['service', 'install', '--mdns', '--stopped'], { stdio: 'inherit' });
+  await until('the firewall has its rule', hasFirewallRule);
 } finally {
   msiexec('/x', resolve(msi), 'PURGE=1');
 }
 await until('the host is retired', async () => (await hosts()).length === 0);
+await until('the firewall rule is gone', () => !hasFirewallRule());
 await until('the service is gone', () => !hasService());
 await until(
   'the files are gone',

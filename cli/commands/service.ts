@@ -40,7 +40,7 @@ export const install: Run<'service install'> = async (settings, name) => {
     ...manager.prepare(),
     ...(settings.refresh
       ? []
-      : await configure(role, settings, foldersOf(role, settings.root), manager)),
+      : await configure(role, settings, foldersOf(role, settings.root), manager, PROGRAM)),
     ...(status === 'running' ? manager.stop() : []),
     ...manager.register(PROGRAM),
     ...(settings.stopped ? [] : manager.start()),
@@ -71,6 +71,7 @@ export const uninstall: Run<'service uninstall'> = async (settings, name) => {
           ...(role === 'agent' && !settings.root ? [leave] : []),
           ...manager.unregister(),
         ];
+  steps.push(...(manager.setFirewall?.(PROGRAM, false) ?? []));
   for (const path of new Set([folders.configDir, folders.dataDir]))
     steps.push(
       settings.purge

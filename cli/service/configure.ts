@@ -6,7 +6,7 @@ import { reportingOf } from '../../app/agent.js';
 import { manifestFor } from '../../app/manifest.js';
 import { defaultDataDir } from '../../support/files/data-dir.js';
 import type { Folders } from '../../installer/service/folders.js';
-import type { Role, ServiceManager, Step } from '../../installer/service/manager.js';
+import type { Program, Role, ServiceManager, Step } from '../../installer/service/manager.js';
 import { decodeText } from '../../support/document/decode.js';
 import { InputError } from '../../support/input-error.js';
 import { SILENT } from '../../support/log.js';
@@ -60,6 +60,7 @@ export async function configure(
   settings: SettingsOf<'service install'>,
   { config, configDir, dataDir }: Folders,
   manager: ServiceManager,
+  program: Program,
 ): Promise<Step[]> {
   if (![defaultDataDir(process.env), dataDir].includes(settings.dataDir))
     throw new InputError(`The service keeps its data in ${dataDir}. Leave out --data-dir.`);
@@ -76,8 +77,10 @@ export async function configure(
   }
   const exists = existsSync(config);
   const stored: FileSettings = exists ? readConfigFile(config) : {};
-  await validate(role, { ...stored, ...Object.fromEntries(given), dataDir });
-  if (exists && given.length === 0) return [];
+  const merged: AnySettings = { ...stored, ...Object.fromEntries(given), dataDir };
+  await validate(role, merged);
+  const firewall = manager.setFirewall?.(program, Boolean(merged.mdns)) ?? [];
+  if (exists && given.length === 0) return firewall;
 
   const document = parseDocument(
     exists ? decodeText(readUserFile(config, MAX_FILE_BYTES), config) : 'version: 1\n',
@@ -102,5 +105,9 @@ export async function configure(
     document.set(spelled ? spelled.key : key, copy || (await withFullPath(key, value, dataDir)));
   }
   const text = `Write ${config}${given.length > 0 ? `, with ${given.map(([key]) => key).join(', ')}` : ''}`;
-  return [...steps, { text, run: () => manager.writePrivate(config, String(document)) }];
+  return [
+    ...steps,
+    { text, run: () => manager.writePrivate(config, String(document)) },
+    ...firewall,
+  ];
 }

@@ -5,9 +5,11 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { buildDeb, DEBIAN_CPU } from './deb.js';
 import { buildMsi } from './msi.js';
+import { signerFor, signPrograms } from './sign.js';
 import { stage } from './stage.js';
 import { CHECKOUT, filesIn, PROJECT, run, write } from './tools.js';
 
+const sign = signerFor(process.argv.slice(2));
 const release = join(CHECKOUT, 'release');
 const work = mkdtempSync(join(tmpdir(), 'rollcall-package-'));
 const artifact = (name: string): string => {
@@ -21,7 +23,10 @@ rmSync(release, { recursive: true, force: true });
 mkdirSync(release);
 try {
   const windows = stage({ os: 'win32', cpu: 'x64' }, work);
-  buildMsi(windows, artifact('rollcall.msi'));
+  signPrograms(windows, sign);
+  const msi = artifact('rollcall.msi');
+  buildMsi(windows, msi);
+  sign(msi);
   run(dirname(windows), 'zip', '-qrX', artifact(`${base}-windows-x64.zip`), 'rollcall');
   for (const cpu of ['x64', 'arm64'] as const) {
     const staged = stage({ os: 'linux', cpu }, work);

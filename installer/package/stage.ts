@@ -9,6 +9,7 @@ import {
   renameSync,
 } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { buildLauncher } from './launcher.js';
 import { CHECKOUT, filesIn, packageIn, PROJECT, run, write } from './tools.js';
 
 export interface Target {
@@ -165,6 +166,7 @@ export function stage(target: Target, work: string): string {
   cpSync(join(fetchNode(target, work), 'bin', binary), join(folder, 'runtime', binary));
   chmodSync(join(folder, 'runtime', binary), 0o755);
   write(join(folder, LAUNCHERS[os][0]), LAUNCHERS[os][1], 0o755);
+  if (os === 'win32') buildLauncher(join(folder, 'rollcall.exe'));
   cpSync(join(CHECKOUT, 'LICENSE'), join(folder, 'LICENSE.txt'));
   // Node's licence is the same everywhere, and its Windows package leaves it out.
   const nodeLicence = readFileSync(

@@ -34,7 +34,7 @@ export function run(cwd: string, program: string, ...args: string[]): string {
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') throw cause;
     throw new Error(
-      `Packaging needs ${program}. On Debian: sudo apt-get install wixl msitools zip`,
+      `Packaging needs ${program}. On Debian: sudo apt-get install wixl msitools zip gcc-mingw-w64-x86-64-win32 osslsigncode`,
       { cause },
     );
   }

@@ -24,6 +24,8 @@ export interface ServiceManager {
   writePrivate(path: string, content: string | Buffer): void;
   register(program: Program): Step[];
   unregister(): Step[];
+  /** Lets multicast DNS reach the program, or no longer, where the system has one firewall. */
+  setFirewall?(program: Program, mdns: boolean): Step[];
   /** Deletes the folder in which users leave test records, if the role has one. */
   deleteInbox(): Step[];
   start(): Step[];

@@ -48,9 +48,16 @@ it('signs each retry afresh, once', async () => {
 });
 
 it.each(['udp', 'tcp'])('says when nothing listens, over %s', async (transport) => {
-  await expect(
-    toolsFor(await freePort())
-      .client({ transport })
-      .send(query),
-  ).rejects.toThrow(/nothing listens on that port/);
+  // On Windows, libuv ignores "port unreachable" on a UDP socket.
+  const isSilent = transport === 'udp' && process.platform === 'win32';
+  // Windows tries a refused connection again for about 2 s.
+  const client = toolsFor(await freePort()).client({
+    transport,
+    timeoutMs: isSilent ? 30 : 10_000,
+  });
+  await expect(client.send(query)).rejects.toMatchObject(
+    isSilent
+      ? { code: 'TIMEOUT' }
+      : { message: expect.stringMatching(/nothing listens on that port/) },
+  );
 });

@@ -5,6 +5,7 @@ import {
   existsSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
 } from 'node:fs';
 import { expect, it } from 'vitest';
@@ -25,6 +26,11 @@ const READER = {
     HardwareID: ['USB\\VID_27C6&PID_609C'],
   },
 };
+
+const DELETE_RULE = 'delete rule name=rollcall-agent-mdns';
+const ADD_RULE =
+  'add rule name=rollcall-agent-mdns dir=in action=allow protocol=UDP localport=5353 ' +
+  'remoteip=localsubnet program="C:\\Program Files\\Rollcall\\runtime\\node.exe"';
 
 function stationPageIn(folder: string) {
   const page = `${folder}/station/web/page`;
@@ -69,7 +75,17 @@ describeWith(
         `PROXY=${proxy.url}`,
       ];
 
+      await wine.compile(`${ROOT}test/rigs/windows/netsh.c`, 'windows/system32/netsh.exe');
+      const overrides = 'HKCU\\Software\\Wine\\DllOverrides';
+      await wine.exec(['reg', 'add', overrides, '/v', '*netsh.exe', '/d', 'native', '/f']);
+      const takeFirewallChanges = () => {
+        const lines = readFileSync(`${wine.drive}/netsh.log`, 'utf8');
+        rmSync(`${wine.drive}/netsh.log`);
+        return lines.match(/(?<=advfirewall firewall ).*/g);
+      };
+
       expect(await msiexec('/i', 'C:\\one.msi', ...properties)).toBe(0);
+      expect(takeFirewallChanges()).toEqual([DELETE_RULE]);
       await expect
         .poll(hosts)
         .toMatchObject([
@@ -77,9 +93,13 @@ describeWith(
         ]);
       await expect.poll(inDns).toEqual(['"present=1" "count=1"']);
       const [{ id }] = await hosts();
-      expect(
-        (await server.get(`hosts/${id}`)).probes.filter(({ status }) => status === 'failed'),
-      ).toEqual([]);
+      const outcomes = ({ probes }) =>
+        Object.fromEntries(probes.map(({ name, status }) => [name, status]));
+      const ofService = outcomes(await server.get(`hosts/${id}`));
+      expect(ofService).toEqual(outcomes(JSON.parse((await rollcall('scan', '--json')).stdout)));
+      expect(ofService).not.toHaveProperty('remote-session');
+      expect(Object.values(ofService)).toContain('ok');
+      expect(Object.values(ofService)).not.toContain('failed');
       expect(readFileSync(`${wine.drive}/msi.log`, 'latin1').replaceAll('\0', '')).toMatch(
         /ConfigureService/,
       );
@@ -184,6 +204,19 @@ describeWith(
         readdirSync(`${wine.drive}/ProgramData/Rollcall`),
       ]).toEqual([0, []]);
 
+      // Stopped, so that nothing is announced on this machine's network.
+      const multicast = wine.write('multicast.yaml', 'mdns: true\n');
+      takeFirewallChanges();
+      expect(await msiexec('/i', 'C:\\one.msi', `CONFIG=${multicast}`, 'OPTIONS=--stopped')).toBe(
+        0,
+      );
+      expect(takeFirewallChanges()).toEqual([DELETE_RULE, ADD_RULE]);
+      const change = ['service', 'install', '--stopped', '--name', 'tab-018'];
+      await wine.exec(['C:\\Program Files\\Rollcall\\rollcall.exe', ...change]);
+      expect(takeFirewallChanges()).toEqual([DELETE_RULE, ADD_RULE]);
+      expect(await msiexec('/x', 'C:\\one.msi', 'PURGE=1')).toBe(0);
+      expect(takeFirewallChanges()).toEqual([DELETE_RULE]);
+
       expect(await msiexec('/i', 'C:\\one.msi', 'SERVER=nonsense', `TOKEN=${token}`)).not.toBe(0);
       expect(await registry('Services\\rollcall-agent')).not.toMatch(/ImagePath/);
     }, 900_000);
@@ -217,6 +250,18 @@ describeWith(
         status: 0,
         stderr: '',
       });
+      const line = wine.write(
+        'line.bat',
+        [
+          '@echo off',
+          'set PATH=C:\\USB stick\\rollcall',
+          'rollcall check --require %1 > C:\\check.txt',
+          'if errorlevel 1 (echo reject) else (echo ship)',
+          '',
+        ].join('\r\n'),
+      );
+      expect((await wine.exec(['cmd', '/c', line, 'fingerprint'])).stdout.trim()).toBe('ship');
+      expect((await wine.exec(['cmd', '/c', line, 'camera'])).stdout.trim()).toBe('reject');
       const scanned = await rollcall('scan', '--json');
       const failed = JSON.parse(scanned.stdout).probes.filter(({ status }) => status === 'failed');
       expect([scanned.status, failed]).toEqual([0, []]);

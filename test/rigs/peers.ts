@@ -40,6 +40,7 @@ const PEERS = {
   tinyproxy: ['tinyproxy', 'tinyproxy-bin'],
   openssl: ['openssl', 'openssl'],
   wixl: ['wixl', 'wixl msitools zip unzip'],
+  osslsigncode: ['osslsigncode', 'osslsigncode'],
   systemd: ['systemd-analyze', 'systemd'],
   curl: ['curl', 'curl procps'],
   dpkg: ['dpkg-deb', 'dpkg'],

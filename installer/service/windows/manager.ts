@@ -6,6 +6,7 @@ import koffi from 'koffi';
 import { foldersOf, inboxFolder, logFileOf } from '../folders.js';
 import type { Role, ServiceManager } from '../manager.js';
 import { api, failure, WIN } from './api.js';
+import { closeFirewall, openFirewall } from './firewall.js';
 import { makeInbox, makePrivateFolder } from './private-folder.js';
 
 const WAIT_MS = 60_000;
@@ -173,6 +174,10 @@ export function windowsManager(role: Role): ServiceManager {
         run: () => withService(role, WIN.SERVICE_ALL_ACCESS, remove),
       },
     ],
+    setFirewall({ node }, mdns) {
+      if (role !== 'agent') return [];
+      return [mdns ? openFirewall(node) : closeFirewall()];
+    },
     start: () => [{ text: `Start ${name}`, run: () => reach(WIN.SERVICE_RUNNING, 'start', start) }],
     stop: () => [
       {
