@@ -114,6 +114,9 @@ const SHAPES = {
   placeholder: (attributes: Attributes) =>
     Object.keys(attributes).length === 1 && (attributes.seen === '0' || attributes.listed === '0'),
   owner: (attributes: Attributes) => 'id' in attributes,
+  heartbeat: ({ until = '' }: Attributes) => /^\d{1,11}$/.test(until),
+  online: ({ online, since = '' }: Attributes) =>
+    online === '1' || (online === '0' && /^\d{1,11}$/.test(since)),
 };
 
 /** The TXT records among `records` that have the shape of one of ours, with what they say. */
