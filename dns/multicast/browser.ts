@@ -3,24 +3,43 @@ import type { Question } from '../message/message.js';
 import type { Name } from '../name.js';
 import { type Link, Links, type LinkUser } from './links.js';
 import { encodeQueries } from './packet.js';
-import { ServiceCache } from './service-cache.js';
+import { ServiceCache, type ServiceInstance } from './service-cache.js';
 import { between } from './timing.js';
 
 const TICK_MS = 100;
 const QUERY_WAIT_MS = { first: 1000, most: 3_600_000 };
 
-export class Browser {
+interface Schedule {
   readonly cache: ServiceCache;
-  readonly #links = new Links((link) => this.#use(link));
-  readonly #schedules = new Map<Link, { queryAt: number; waitMs: number }>();
-  #ticker: NodeJS.Timeout | undefined;
-  #pointersAskedAt = -Infinity;
+  queryAt: number;
+  waitMs: number;
+  pointersAskedAt: number;
+}
 
-  constructor(private readonly services: readonly Name[]) {
-    this.cache = new ServiceCache(services);
+export class Browser {
+  /** By the link's name. A cache outlives its socket, so that a new address removes nothing. */
+  readonly #caches = new Map<string, ServiceCache>();
+  readonly #links = new Links((link) => this.#use(link));
+  readonly #schedules = new Map<Link, Schedule>();
+  #ticker: NodeJS.Timeout | undefined;
+
+  constructor(private readonly services: readonly Name[]) {}
+
+  /** An instance is given once for each link that it was heard on. */
+  get instances(): ServiceInstance[] {
+    return [...this.#caches.values()].flatMap((cache) => cache.instances);
   }
 
-  /** Why nothing can be heard, if nothing can. */
+  /** Counts every record that came, changed or went. */
+  get changes(): number {
+    return [...this.#caches.values()].reduce((sum, cache) => sum + cache.changes, 0);
+  }
+
+  get isFull(): boolean {
+    return [...this.#caches.values()].some((cache) => cache.isFull);
+  }
+
+  /** Why some link cannot be heard. */
   get problem(): string | undefined {
     return this.#links.problem;
   }
@@ -31,43 +50,47 @@ export class Browser {
   }
 
   #use(link: Link): LinkUser {
+    const cache = this.#caches.get(link.name) ?? new ServiceCache(this.services);
+    this.#caches.set(link.name, cache);
     this.#schedules.set(link, {
+      cache,
+      pointersAskedAt: -Infinity,
       queryAt: performance.now() + between(20, 120),
       waitMs: QUERY_WAIT_MS.first,
     });
     return {
-      receive: (packet) => this.cache.hear(packet, performance.now()),
+      receive: (packet) => cache.hear(packet, performance.now()),
       close: () => void this.#schedules.delete(link),
     };
   }
 
-  #pointerQueries(now: number): Buffer[] {
+  #pointerQueries(cache: ServiceCache, now: number): Buffer[] {
     const questions: Question[] = this.services.map((name) => ({ name, type: 'PTR', class: 'IN' }));
-    const known = this.services.flatMap((service) => this.cache.knownAnswers(service, now));
+    const known = this.services.flatMap((service) => cache.knownAnswers(service, now));
     return encodeQueries([{ questions }, ...known.map((record) => ({ answers: [record] }))]);
   }
 
   #tick(): void {
     const now = performance.now();
-    this.cache.expire(now);
-    const questions = this.cache.takeQuestions(now);
+    for (const cache of this.#caches.values()) cache.expire(now);
+    for (const [link, schedule] of this.#schedules) this.#ask(link, schedule, now);
+  }
+
+  #ask(link: Link, schedule: Schedule, now: number): void {
+    const questions = schedule.cache.takeQuestions(now);
     const singles = questions.filter(({ type }) => type !== 'PTR');
     const queries = encodeQueries(singles.map((question) => ({ questions: [question] })));
+    for (const wire of queries) link.send(wire);
     // One query refreshes every pointer that is past half of its life.
     const refresh =
-      singles.length < questions.length && now - this.#pointersAskedAt >= QUERY_WAIT_MS.first;
-    let pointerQueries: Buffer[] | undefined;
-    for (const [link, schedule] of this.#schedules) {
-      for (const wire of queries) link.send(wire);
-      const isDue = schedule.queryAt <= now;
-      if (!isDue && !refresh) continue;
-      pointerQueries ??= this.#pointerQueries(now);
-      for (const wire of pointerQueries) link.send(wire);
-      this.#pointersAskedAt = now;
-      if (!isDue) continue;
-      schedule.queryAt = now + schedule.waitMs;
-      schedule.waitMs = Math.min(2 * schedule.waitMs, QUERY_WAIT_MS.most);
-    }
+      singles.length < questions.length && now - schedule.pointersAskedAt >= QUERY_WAIT_MS.first;
+    const isDue = schedule.queryAt <= now;
+    if (!isDue && !refresh) return;
+    for (const wire of this.#pointerQueries(schedule.cache, now)) link.send(wire);
+    schedule.pointersAskedAt = now;
+    if (!isDue) return;
+    schedule.queryAt = now + schedule.waitMs;
+    schedule.waitMs = Math.min(2 * schedule.waitMs, QUERY_WAIT_MS.most);
   }
 
   async stop(): Promise<void> {

@@ -10,6 +10,8 @@ export interface Attachment {
    * number.
    */
   readonly zone: string;
+  /** It has no hardware address, as a VPN has none, and may well carry no multicast. */
+  readonly isTunnel: boolean;
   /** The interface's addresses, of both versions. */
   readonly addresses: readonly { readonly address: string; readonly prefix: number }[];
 }
@@ -26,18 +28,16 @@ export function attachmentsOf(
     }));
     const index = outward.find(({ scopeid }) => scopeid)?.scopeid;
     const zone = platform === 'win32' ? String(index) : name;
+    const isTunnel = outward.every(({ mac }) => mac === '00:00:00:00:00:00');
     const attachments: Attachment[] = [];
     if (outward.some(({ family }) => family === 'IPv4'))
-      attachments.push({ name, family: 'IPv4', zone, addresses });
-    if (index) attachments.push({ name, family: 'IPv6', zone, addresses });
+      attachments.push({ name, family: 'IPv4', zone, isTunnel, addresses });
+    if (index) attachments.push({ name, family: 'IPv6', zone, isTunnel, addresses });
     return attachments;
   });
 }
 
-/**
- * RFC 6762 §11 checks the source of unicast only. Node gives neither a datagram's destination nor
- * the interface that it came in on, so here the source address decides for multicast too.
- */
+/** Whether a sender's address shows that it is on the interface's link. */
 export function onLinkTest({ zone, addresses }: Attachment): (source: string) => boolean {
   const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIPv6(address) ? 'ipv6' : 'ipv4');
   const subnets = new BlockList();

@@ -10,6 +10,11 @@ import { decodePacket, type Packet } from './packet.js';
 
 export const PORT = 5353;
 const GROUPS = { IPv4: '224.0.0.251', IPv6: 'ff02::fb' };
+/**
+ * Bound to the group, a socket takes no unicast away from the system's responder (§15.1). Windows
+ * cannot bind so.
+ */
+const BINDS_GROUP = process.platform === 'linux';
 const POLL_MS = 2000;
 /** Every host on the link answers a query at nearly the same moment. */
 const RECEIVE_BUFFER = 2 ** 20;
@@ -21,6 +26,8 @@ export interface Source {
 }
 
 export interface Link {
+  /** The interface and IP version. It stays the same when the addresses change. */
+  readonly name: string;
   readonly addresses: readonly string[];
   /** To the whole link, unless `to` is given. */
   send(wire: Buffer, to?: Source): void;
@@ -41,13 +48,11 @@ interface OpenLink {
 async function join(socket: Socket, { family, zone, addresses }: Attachment): Promise<void> {
   const group = GROUPS[family];
   const isV4 = family === 'IPv4';
-  // Bound to the group, a socket takes no unicast away from the system's responder (§15.1). Windows
-  // cannot bind so.
   const scopedGroup = isV4 ? group : `${group}%${zone}`;
   const listening = once(socket, 'listening');
   socket.bind({
     port: PORT,
-    address: process.platform === 'linux' ? scopedGroup : undefined,
+    address: BINDS_GROUP ? scopedGroup : undefined,
     exclusive: true,
   });
   await listening;
@@ -66,14 +71,16 @@ export class Links {
   readonly #task = new Task(() => this.#follow());
   readonly #open = new Map<string, OpenLink>();
   /** Why a link cannot be used. It is tried again at each poll. */
-  readonly #failures = new Map<string, string>();
+  readonly #failures = new Map<string, { reason: string; isTunnel?: boolean }>();
   /**
    * What was sent lately. It comes back by loopback, and on any other interface that is on the same
    * link.
    */
   readonly #echoes = new Set<string>();
   #ownAddresses = new Set<string>();
+  #onLinkTests: ((source: string) => boolean)[] = [];
   #hasPolled = false;
+  #mustReopen = false;
 
   constructor(
     private readonly use: (link: Link) => LinkUser,
@@ -81,10 +88,20 @@ export class Links {
     private readonly onStatus: (problem: string | undefined) => void = () => {},
   ) {}
 
-  /** Why no link can be used, if none can. */
+  /** Why some link cannot be used, or that there is none. */
   get problem(): string | undefined {
-    if ([...this.#open.keys()].some((key) => !this.#failures.has(key))) return undefined;
-    return [...this.#failures.values()][0] ?? 'No network interface is up.';
+    const isAnyUsable = [...this.#open.keys()].some((key) => !this.#failures.has(key));
+    const reasons = [...this.#failures.values()]
+      .filter(({ isTunnel }) => !isTunnel || !isAnyUsable)
+      .map(({ reason }) => reason);
+    if (reasons.length > 0) return reasons.join('; ');
+    return isAnyUsable ? undefined : 'No network interface is up.';
+  }
+
+  /** Treats every link as new. */
+  reopen(): Promise<void> {
+    this.#mustReopen = true;
+    return this.#task.run();
   }
 
   start(): Promise<void> {
@@ -98,7 +115,8 @@ export class Links {
     try {
       attachments = attachmentsOf(networkInterfaces(), process.platform);
     } catch (error) {
-      this.#failures.set('', `The network interfaces cannot be listed: ${messageOf(error)}`);
+      const reason = `The network interfaces cannot be listed: ${messageOf(error)}`;
+      this.#failures.set('', { reason });
       return POLL_MS;
     }
     const wanted = new Map(
@@ -107,8 +125,11 @@ export class Links {
     this.#ownAddresses = new Set(
       attachments.flatMap(({ addresses }) => addresses.map(({ address }) => address)),
     );
+    this.#onLinkTests = attachments.map(onLinkTest);
+    const mustReopen = this.#mustReopen;
+    this.#mustReopen = false;
     for (const key of this.#open.keys())
-      if (!wanted.has(key) || this.#failures.has(key)) await this.#close(key);
+      if (mustReopen || !wanted.has(key) || this.#failures.has(key)) await this.#close(key);
     this.#failures.clear();
     for (const [key, attachment] of wanted)
       if (!this.#open.has(key)) await this.#attach(key, attachment);
@@ -116,12 +137,11 @@ export class Links {
   }
 
   async #attach(key: string, attachment: Attachment): Promise<void> {
-    const { name, family } = attachment;
+    const { family, isTunnel } = attachment;
+    const name = `${attachment.name} (${family})`;
     const fail = (error: unknown): void => {
-      this.#failures.set(
-        key,
-        `UDP port ${PORT} cannot be used on ${name} (${family}): ${messageOf(error)}`,
-      );
+      const reason = `UDP port ${PORT} cannot be used on ${name}: ${messageOf(error)}`;
+      this.#failures.set(key, { reason, isTunnel });
     };
     const isV6 = family === 'IPv6';
     const socket = createSocket({ type: isV6 ? 'udp6' : 'udp4', reuseAddr: true, ipv6Only: isV6 });
@@ -145,15 +165,30 @@ export class Links {
       });
       sending.add(sent);
     };
-    const user = this.use({ addresses: attachment.addresses.map(({ address }) => address), send });
+    const user = this.use({
+      name,
+      addresses: attachment.addresses.map(({ address }) => address),
+      send,
+    });
     const isOnLink = onLinkTest(attachment);
     socket.on('message', (wire, source) => {
-      if (source.port === 0 || !isOnLink(source.address) || this.#isEcho(wire, source)) return;
+      if (source.port === 0 || this.#isEcho(wire, source)) return;
+      if (!isOnLink(source.address) && !this.#isFromOverlaidSubnet(source)) return;
       const packet = readable(wire);
       // §6: a response from any other port is not multicast DNS.
       if (packet && (!packet.isResponse || source.port === PORT)) user.receive(packet, source);
     });
     this.#open.set(key, { socket, user, sending });
+  }
+
+  /**
+   * What is sent to the group is from the link, whatever its source (§11). Node gives neither a
+   * datagram's destination nor its interface, so only a socket that is bound to the group knows
+   * that, and a sender in no interface's subnet is heard on them all. A plain resolver is not: its
+   * reply would leave by a router.
+   */
+  #isFromOverlaidSubnet({ address, port }: Source): boolean {
+    return BINDS_GROUP && port === PORT && !this.#onLinkTests.some((isOnLink) => isOnLink(address));
   }
 
   #expectEcho(wire: Buffer): void {

@@ -58,10 +58,12 @@ export class Responder implements LinkUser {
 
   /**
    * `onLost` is told of names that someone else has. They are dropped, and it should claim others.
+   * `isOwn` knows this machine's records from other links, which a reflector brings here (§14).
    */
   constructor(
     private readonly link: Link,
     private readonly onLost: (names: Name[]) => void,
+    private readonly isOwn: (record: ResourceRecord) => boolean = () => false,
   ) {
     this.#answerer = new Answerer(link);
   }
@@ -163,7 +165,8 @@ export class Responder implements LinkUser {
       const progress = this.#claims.get(key);
       if (!progress || progress.isWon) continue;
       const theirs = proposed.filter(({ name }) => name.key === key);
-      if (compareProposals(progress.claim.records, theirs) >= 0) continue;
+      if (theirs.every(this.isOwn) || compareProposals(progress.claim.records, theirs) >= 0)
+        continue;
       progress.sent = 0;
       progress.dueAt = Math.max(progress.dueAt, performance.now() + LOST_TIE_MS);
     }
@@ -177,7 +180,7 @@ export class Responder implements LinkUser {
     const contested = new Set<Progress>();
     for (const theirs of heard) {
       const progress = this.#claims.get(theirs.name.key);
-      if (!progress || theirs.ttl === 0 || theirs.type === 'NSEC') continue;
+      if (!progress || theirs.ttl === 0 || theirs.type === 'NSEC' || this.isOwn(theirs)) continue;
       const { records } = progress.claim;
       const counts = progress.isWon
         ? records.some(({ type }) => type === theirs.type)

@@ -18,9 +18,14 @@ const REFRESH_AT = [0.8, 0.85, 0.9, 0.95];
  * (§5.2).
  */
 const RESOLVE_MS = { first: 500, most: 3_600_000 };
+/** When an instance that is in doubt is asked for, and when it is given up (§10.4). */
+const DOUBT_MS = { askAt: [1100, 2200, 3300], most: 5000 };
 
 export interface ServiceInstance {
   readonly name: Name;
+  /** The cache that holds it. The same name on another link may be another machine's (§14). */
+  readonly cache: ServiceCache;
+  readonly heardAt: number;
   readonly srv?: ResourceRecord<'SRV'>;
   readonly txt?: ResourceRecord<'TXT'>;
 }
@@ -35,11 +40,14 @@ interface Entry {
   readonly name: Name;
   /** By type: the PTR that lists the instance, its SRV and its TXT. */
   readonly held: Map<string, Held>;
+  heardAt: number;
+  /** Set while it is in doubt. */
+  givenUpAt?: number;
   resolveAt: number;
   resolveWaitMs: number;
 }
 
-/** Times are in milliseconds, on any steady clock. */
+/** For one link. Times are in milliseconds, on any steady clock. */
 export class ServiceCache {
   readonly #entries = new Map<string, Entry>();
   /** Counts every record that came, changed or went. */
@@ -54,8 +62,10 @@ export class ServiceCache {
   get instances(): ServiceInstance[] {
     return [...this.#entries.values()]
       .filter(({ held }) => held.has('PTR'))
-      .map(({ name, held }) => ({
+      .map(({ name, held, heardAt }) => ({
         name,
+        cache: this,
+        heardAt,
         srv: held.get('SRV')?.record as ServiceInstance['srv'],
         txt: held.get('TXT')?.record as ServiceInstance['txt'],
       }));
@@ -98,21 +108,33 @@ export class ServiceCache {
       entry = {
         name,
         held: new Map(),
+        heardAt: now,
         resolveAt: now + RESOLVE_MS.first,
         resolveWaitMs: 2 * RESOLVE_MS.first,
       };
       this.#entries.set(name.key, entry);
     }
+    entry.heardAt = now;
+    entry.givenUpAt = undefined;
     const lifeMs = Math.min(record.ttl, MAX_TTL) * 1000;
     const refreshAt = REFRESH_AT.map((part) => now + lifeMs * (part + between(0, 0.02)));
     entry.held.set(record.type, { record, expiresAt: now + lifeMs, refreshAt });
     if (!isSame) this.changes += 1;
   }
 
+  /** Asks for an instance again, and soon forgets it unless it answers. */
+  doubt(name: Name, now: number): void {
+    const entry = this.#entries.get(name.key);
+    const srv = entry?.held.get('SRV');
+    if (!entry || !srv || entry.givenUpAt !== undefined) return;
+    entry.givenUpAt = now + DOUBT_MS.most;
+    srv.refreshAt = DOUBT_MS.askAt.map((ms) => now + ms);
+  }
+
   expire(now: number): void {
-    for (const [key, { held }] of this.#entries) {
+    for (const [key, { held, givenUpAt = Infinity }] of this.#entries) {
       for (const [type, { expiresAt }] of held) {
-        if (expiresAt > now) continue;
+        if (Math.min(expiresAt, givenUpAt) > now) continue;
         held.delete(type);
         this.changes += 1;
       }

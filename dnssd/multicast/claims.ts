@@ -1,4 +1,5 @@
 // A host's state as the names that it claims on the link.
+import { randomBytes } from 'node:crypto';
 import type { Claim } from '../../dns/multicast/record-set.js';
 import type { Name } from '../../dns/name.js';
 import type { ResourceRecord } from '../../dns/message/record.js';
@@ -29,7 +30,7 @@ import {
  * RFC 6762 §10 gives PTR and TXT 75 minutes. Here they have SRV's TTL, so that a machine that loses
  * power soon goes.
  */
-const TTL = 120;
+export const TTL = 120;
 /** Keeps a host's records within one packet. */
 const MAX_FACT = 64;
 
@@ -71,6 +72,8 @@ interface Naming {
 export class HostClaims {
   #namings = new Map<string, Naming>();
   readonly #seenKinds = new Set<Kind>();
+  /** Tells one host on two links from two hosts whose image gave them one name and id. */
+  readonly #agent = randomBytes(6).toString('hex');
 
   /** `all` publishes hubs and system devices too. */
   constructor(private readonly all: boolean) {}
@@ -136,6 +139,7 @@ export class HostClaims {
       model: fitTxtValue(host.model, MAX_FACT),
       cpu: fitTxtValue(host.cpu, MAX_FACT),
       os: fitTxtValue(host.os, MAX_FACT),
+      agent: this.#agent,
     };
     const hostFacts = [
       txtRecord(nameOf('host'), { ...summary, ...this.#counts(state, devices) }),

@@ -7,6 +7,7 @@ import { parseArgument } from '../../support/document/tree.js';
 import type { Question } from '../discover/discover.js';
 import type { Discovery, Problem } from '../discover/results.js';
 import { parseWhere } from '../discover/where.js';
+import { doubtfulInstances } from './heard-hosts.js';
 import { DEVICES, HOSTS, LOCAL } from './layout.js';
 import { problemAt, survey } from './survey.js';
 
@@ -43,19 +44,23 @@ export class LinkDiscovery {
   }
 
   #result(): Discovery {
-    const { cache, problem } = this.#browser;
+    const { instances, isFull, problem } = this.#browser;
     const reasons = [
       problem,
-      cache.isFull ? `The link has ${MAX_INSTANCES} instances or more.` : undefined,
+      isFull ? `The link has ${MAX_INSTANCES} instances or more.` : undefined,
     ];
     const problems = reasons.flatMap((reason) => (reason ? [problemAt(LOCAL, reason)] : []));
-    return survey(cache.instances, this.#question, problems);
+    return survey(instances, this.#question, problems);
   }
 
+  /** Whether anything has changed. If so, what no longer adds up is asked for again. */
   #takeChange(): boolean {
     const seen = this.#changesSeen;
-    this.#changesSeen = this.#browser.cache.changes;
-    return seen !== this.#changesSeen;
+    this.#changesSeen = this.#browser.changes;
+    if (seen === this.#changesSeen) return false;
+    for (const { cache, name } of doubtfulInstances(this.#browser.instances))
+      cache.doubt(name, performance.now());
+    return true;
   }
 
   /** Starts to listen, and resolves once the answers add up and no more come, or time is up. */
@@ -86,6 +91,8 @@ export class LinkDiscovery {
       this.#browser.problem === linkProblem &&
       performance.now() < firstReportAt
     );
+    // A host speaks on each link at a slightly different moment, and is two hosts in between.
+    await sleep(QUIET_MS, undefined, { signal });
     const result = this.#result();
     const now = performance.now();
     const keys = result.problems.map(keyOf);

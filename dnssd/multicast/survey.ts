@@ -8,50 +8,14 @@ import {
   type DiscoveredHost,
   type Discovery,
   type Problem,
-  toDevice,
 } from '../discover/results.js';
 import { matchDevices, parseWhere } from '../discover/where.js';
 import { hostLabel, plainName } from '../layout.js';
-import { type Attributes, attributesOf } from '../txt.js';
-import { countKey, HOSTS, LOCAL } from './layout.js';
-
-interface HeardHost {
-  readonly label: string;
-  /** Missing where a device is announced by something other than an agent. */
-  readonly summary?: Attributes;
-  readonly devices: DiscoveredDevice[];
-}
+import { type HeardHost, heardHosts } from './heard-hosts.js';
+import { countKey, LOCAL } from './layout.js';
 
 export function problemAt(name: Name, reason: string): Problem {
   return { name: plainName(name), reason, bogus: false };
-}
-
-function firstLabel(name: Name): string {
-  return String(name.labels[0] ?? '').toLowerCase();
-}
-
-/** A device belongs to the host whose SRV record has the same target. */
-function groupByHost(instances: readonly ServiceInstance[]): HeardHost[] {
-  const hosts = new Map<string, HeardHost>();
-  const resolved = instances.flatMap(({ name, srv, txt }) =>
-    srv && txt ? [{ name, target: srv.data.target, attributes: attributesOf(txt) }] : [],
-  );
-  for (const { name, target, attributes } of resolved) {
-    if (name.parent!.equals(HOSTS))
-      hosts.set(target.key, { label: firstLabel(name), summary: attributes, devices: [] });
-  }
-  for (const { name, target, attributes } of resolved.sort((a, b) => a.name.compare(b.name))) {
-    if (
-      name.parent!.equals(HOSTS) ||
-      attributes.present === undefined ||
-      attributes.present === '0'
-    )
-      continue;
-    const host = hosts.get(target.key) ?? { label: firstLabel(target), devices: [] };
-    hosts.set(target.key, host);
-    host.devices.push(toDevice(host.label, name, attributes, false));
-  }
-  return [...hosts.values()].sort((a, b) => a.label.localeCompare(b.label, 'en'));
 }
 
 function entryOf({ label, summary }: HeardHost, expected: boolean): DiscoveredHost {
@@ -107,17 +71,16 @@ export function survey(
   linkProblems: readonly Problem[] = [],
 ): Discovery {
   const wanted = question.host === undefined ? undefined : hostLabel(question.host);
-  const hosts = groupByHost(instances).filter(
+  const hosts = heardHosts(instances).filter(
     ({ label, summary }) => wanted === undefined || wanted === (summary?.host ?? label),
   );
   const problems = [...linkProblems];
-  for (const { name, srv, txt } of wanted === undefined ? instances : []) {
-    if (!srv || !txt)
-      problems.push(problemAt(name, `It is listed, but gave no ${srv ? 'TXT' : 'SRV'} record.`));
-  }
+  const unresolved = wanted === undefined ? instances.filter(({ srv, txt }) => !srv || !txt) : [];
+  for (const { name, srv } of new Map(unresolved.map((one) => [one.name.key, one])).values())
+    problems.push(problemAt(name, `It is listed, but gave no ${srv ? 'TXT' : 'SRV'} record.`));
   for (const { label, summary, devices } of hosts) {
     const promised = Number(summary?.devices);
-    if (devices.length < promised)
+    if (devices.length < promised || devices.length > promised)
       problems.push({
         name: label,
         reason: `It has ${promised} devices, and ${devices.length} answered.`,

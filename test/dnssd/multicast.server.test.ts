@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { startLan } from '../rigs/lan.js';
 import { describeWith } from '../rigs/peers.js';
@@ -14,20 +14,14 @@ function tablet(ports = 0) {
   const reader = sysroot.usb('1-1', READER);
   for (let n = 0; n < ports; n++)
     sysroot.adapter(`1-${n + 2}`, [`ttyUSB${n}`], { serial: `A${n}` });
-  return { sysroot, reader };
+  return { sysroot, reader, dataDir: scratch() };
 }
 
-const startAgent = (machine, { sysroot }, name = 'tab-017') =>
-  machine.rollcall([
-    'agent',
-    '--mdns',
-    '--sysroot',
-    sysroot.dir,
-    '--name',
-    name,
-    '--interval',
-    '1',
-  ]);
+const startAgent = (machine, { sysroot, dataDir }, name = 'tab-017') =>
+  machine.rollcall(
+    ['agent', '--mdns', '--sysroot', sysroot.dir, '--name', name, '--interval', '1'],
+    dataDir,
+  );
 
 async function discover(machine, ...args: string[]) {
   const command = machine.rollcall(['discover', '--mdns', '--json', ...args]);
@@ -219,6 +213,104 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
     ]);
     const { status, devices } = await discoverAll(machines[0], 2);
     expect([status, devices.map(({ host }) => host)]).toEqual([0, ['twin', 'twin (2)']]);
+  });
+
+  it('keeps apart two units from one image on two links, and lists a docked one once', async () => {
+    const [north, south] = [await startLan(), await startLan('198.51.100')];
+    const [bench, docked] = [await north.addMachine(), await north.addMachine()];
+    await south.dock(bench);
+    await south.dock(docked);
+    const [good, bad] = [tablet(1), tablet(1)];
+    bad.sysroot.unplug(bad.reader);
+    const original = startAgent(await north.addMachine(), good);
+    await discoverAll(bench, 2);
+    await original.stop();
+    cpSync(good.dataDir, bad.dataDir, { recursive: true });
+    startAgent(await north.addMachine(), good);
+    startAgent(await south.addMachine(), bad);
+    startAgent(docked, tablet(), 'docked');
+    const { status, devices } = await discoverAll(bench, 4);
+    const reader = devices.findLast(({ kind }) => kind === 'fingerprint');
+    const twins = ['tab-017', 'tab-017 (2)'];
+    expect([status, ...new Set(devices.map(({ host }) => host))]).toEqual([0, 'docked', ...twins]);
+    expect(await discover(bench, '--missing', 'fingerprint')).toMatchObject({
+      hosts: twins.filter((host) => host !== reader.host).map((host) => ({ host })),
+      problems: [],
+    });
+  });
+
+  it('names a link whose socket cannot be opened', async () => {
+    const host = await (await startLan()).addMachine();
+    await (await startLan('198.51.100')).dock(host);
+    // Only IPv4 is limited so.
+    await host.sh('echo 0 > /proc/sys/net/ipv4/igmp_max_memberships');
+    const agent = startAgent(host, tablet());
+    const reason = /cannot be used on eth0 \(IPv4\).*cannot be used on eth1 \(IPv4\)/;
+    await agent.waitFor(reason, 20_000);
+    expect(await discoverAll(host, 1)).toMatchObject({
+      status: 3,
+      problems: [{ reason: expect.stringMatching(reason) }],
+    });
+  });
+
+  it("keeps a docked tablet's names behind Avahi's reflector", async () => {
+    const [wired, wireless] = [await startLan(), await startLan('198.51.100')];
+    const [router, host] = [await wired.addMachine(), await wired.addMachine()];
+    await wireless.dock(router);
+    await wireless.dock(host);
+    await router.startAvahi('router', { reflects: true });
+    const agent = startAgent(host, tablet());
+    expect(await discoverAll(await wireless.addMachine(), 1)).toMatchObject({
+      status: 0,
+      devices: [{ host: 'tab-017' }],
+    });
+    expect(agent.stdout + agent.stderr).not.toMatch(/adding a number/);
+  });
+
+  it('announces itself when it wakes', async () => {
+    const lan = await startLan();
+    const [host, bench] = [await lan.addMachine(), await lan.addMachine()];
+    const agent = startAgent(host, tablet());
+    await discoverAll(bench, 1);
+    agent.child.kill('SIGSTOP');
+    // It asks nothing, so all that it hears is unasked.
+    const listen = `const socket = require('dgram').createSocket('udp4');
+      socket.bind(5353, () => socket.addMembership('224.0.0.251', '${bench.address}'));
+      socket.on('message', (wire) => console.log(wire[2] & 0x80 ? 'response' : 'probe'));
+      setTimeout(() => console.log('long enough for a sleep'), 5100);`;
+    const listener = bench.start([process.execPath, '--eval', listen]);
+    await listener.waitFor(/long enough/);
+    agent.child.kill('SIGCONT');
+    expect(await listener.waitFor(/(probe\n){3}response/, 20_000)).toBeTruthy();
+  });
+
+  it.each(['kept', 'lost'])(
+    'drops only the device that a host lacks after a power cut, its id %s',
+    async (id) => {
+      const lan = await startLan();
+      const [host, bench] = [await lan.addMachine(), await lan.addMachine()];
+      const hardware = tablet(1);
+      const agent = startAgent(host, hardware);
+      const watch = bench.rollcall(['discover', '--mdns', '--watch']);
+      await watch.waitFor(/tab-017 +fingerprint/);
+      await agent.stop('SIGKILL');
+      hardware.sysroot.unplug(hardware.reader);
+      startAgent(host, id === 'kept' ? hardware : { ...hardware, dataDir: scratch() });
+      await watch.waitFor(/removed: tab-017\S* +fingerprint/, 30_000);
+      expect(watch.stdout.match(/removed|\(2\)/g)).toEqual(['removed']);
+    },
+  );
+
+  it('hears a sender from another subnet on the same link', async () => {
+    const lan = await startLan();
+    const [host, bench] = [await lan.addMachine({ ipv4: false }), await lan.addMachine()];
+    await host.sh('echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6');
+    await host.sh('ip address add 203.0.113.1/24 dev eth0');
+    // The kernel's own check of sources, which a namespace may inherit.
+    for (const machine of [host, bench])
+      await machine.sh('echo 0 | tee /proc/sys/net/ipv4/conf/*/rp_filter');
+    startAgent(host, tablet());
+    expect(await discoverAll(bench, 1)).toMatchObject({ status: 0, problems: [] });
   });
 
   it('cannot tell, rather than find nothing, on a silent link', async () => {

@@ -5,7 +5,7 @@ import { MAIN } from './process.js';
 import { scratch } from './scope.js';
 
 /** A bridge in a namespace of its own, which nothing outside the test can hear. */
-export async function startLan() {
+export async function startLan(subnet = '192.0.2') {
   const hub = await startNamespace();
   await hub.must([
     'sh',
@@ -14,34 +14,41 @@ export async function startLan() {
   ]);
   let machines = 0;
 
+  /** Gives a machine of any LAN an interface on this one. */
+  async function plug(machine, device: string, cidr?: string) {
+    const pid = machine.within[2];
+    const port = `p${pid}${device}`;
+    await hub.must([
+      'sh',
+      '-ec',
+      `ip link add ${port} type veth peer name ${device} netns ${pid}; ip link set ${port} master lan up`,
+    ]);
+    const script = [`echo 0 > /proc/sys/net/ipv6/conf/${device}/accept_dad`];
+    if (cidr) script.push(`ip address add ${cidr} dev ${device}`);
+    await machine.must(['sh', '-ec', script.join(';')]);
+  }
+
   /**
-   * A machine with a cable to the bridge. It is 192.0.2.N, unless it is to have only its link-local
+   * A machine with a cable to the bridge. It is SUBNET.N, unless it is to have only its link-local
    * IPv6 address.
    */
   async function addMachine({ ipv4 = true, up = true } = {}) {
     machines += 1;
-    const port = `port${machines}`;
-    const address = `192.0.2.${machines}`;
+    const address = `${subnet}.${machines}`;
     const namespace = await startNamespace();
-    const pid = namespace.within[2];
     const sh = (script: string) => namespace.must(['sh', '-ec', script]);
-    await hub.must([
-      'sh',
-      '-ec',
-      `ip link add ${port} type veth peer name eth0 netns ${pid}; ip link set ${port} master lan up`,
-    ]);
-    await sh('echo 0 > /proc/sys/net/ipv6/conf/eth0/accept_dad');
-    if (ipv4) await sh(`ip address add ${address}/24 dev eth0`);
+    await plug(namespace, 'eth0', ipv4 ? `${address}/24` : undefined);
     if (up) await sh('ip link set eth0 up');
     return {
       ...namespace,
       address,
       sh,
-      rollcall: (args: string[]) =>
-        namespace.start([process.execPath, MAIN, ...args, '--data-dir', scratch()]),
-      async startAvahi(hostName: string) {
+      rollcall: (args: string[], dataDir = scratch()) =>
+        namespace.start([process.execPath, MAIN, ...args, '--data-dir', dataDir]),
+      async startAvahi(hostName: string, { reflects = false } = {}) {
         const config = `${scratch()}/avahi.conf`;
-        writeFileSync(config, `[server]\nhost-name=${hostName}\nallow-interfaces=eth0\n`);
+        const reach = reflects ? '[reflector]\nenable-reflector=yes' : 'allow-interfaces=eth0';
+        writeFileSync(config, `[server]\nhost-name=${hostName}\n${reach}\n`);
         await sh('mount -t tmpfs none /run; mkdir /run/dbus');
         await namespace
           .start(['dbus-daemon', '--system', '--nofork', '--nopidfile', '--print-address'])
@@ -59,5 +66,12 @@ export async function startLan() {
       },
     };
   }
-  return { addMachine };
+
+  /** Gives a machine of another LAN a second cable, to this one. */
+  async function dock(machine) {
+    machines += 1;
+    await plug(machine, 'eth1', `${subnet}.${machines}/24`);
+    await machine.sh('ip link set eth1 up');
+  }
+  return { addMachine, dock };
 }
