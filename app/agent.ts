@@ -1,11 +1,10 @@
-import { Agent, type Output } from '../agent/agent.js';
+import { Agent } from '../agent/agent.js';
 import { DnsOutput } from '../agent/publishing/dns-output.js';
 import { Enrolment, type Credentials } from '../agent/central/enrolment.js';
 import type { ServerAddress } from '../agent/central/server-request.js';
 import { inboxBeside } from '../installer/service/folders.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import type { HostState } from '../inventory/state.js';
-import type { Scanner } from '../probes/scanner.js';
 import type { Log } from '../support/log.js';
 import { InputError } from '../support/input-error.js';
 import { registrationFor, type RegistrationOptions } from './dns-access.js';
@@ -25,23 +24,6 @@ export interface AgentOptions
   readonly interval?: number;
   readonly tag?: readonly string[];
   readonly mdns?: boolean;
-}
-
-export interface Watched {
-  readonly scanner: Scanner;
-  readonly manifest?: () => Manifest | undefined;
-}
-
-export function createAgent(
-  { interval }: Pick<AgentOptions, 'interval'>,
-  outputs: readonly Output[],
-  log: Log,
-  defer: Defer,
-  watched: Watched,
-): Agent {
-  const agent = new Agent({ ...watched, outputs, intervalMs: interval && interval * 1000, log });
-  defer(() => agent.stop());
-  return agent;
 }
 
 export interface Reporting {
@@ -114,12 +96,13 @@ export async function startReporting(
       ),
     );
   }
-  const agent: Agent = createAgent(
-    settings,
-    [toDns, toLocalLink, link?.output].filter((output) => output !== undefined),
+  const agent: Agent = new Agent({
+    scanner,
+    manifest,
+    outputs: [toDns, toLocalLink, link?.output].filter((output) => output !== undefined),
+    intervalMs: settings.interval && settings.interval * 1000,
     log,
-    defer,
-    { scanner, manifest },
-  );
+  });
+  defer(() => agent.stop());
   return { state: await agent.start(), toDns };
 }

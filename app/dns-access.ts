@@ -3,8 +3,7 @@ import { hostname } from 'node:os';
 import type { Log } from '../support/log.js';
 import { Registration } from '../agent/publishing/registration.js';
 import { parseEndpoint } from '../dns/address.js';
-import { DnsError } from '../dns/errors.js';
-import { parseKeyFile } from '../dns/tsig/key-file.js';
+import { readKey } from '../dns/tsig/key-file.js';
 import { Name } from '../dns/name.js';
 import type { TsigKey } from '../dns/tsig/tsig-key.js';
 import type { ZoneTarget } from '../dnssd/connect.js';
@@ -19,6 +18,8 @@ export interface DnsAccessOptions {
   readonly zone?: string;
   readonly dnsServer?: readonly string[];
   readonly tsigKey?: string;
+  /** From a program, in place of `tsigKey`. */
+  readonly key?: TsigKey;
   readonly gss?: boolean;
   readonly keytab?: string;
   readonly principal?: string;
@@ -37,14 +38,6 @@ export interface RegistrationOptions extends DnsAccessOptions {
 
 export function zoneOf({ zone = DEFAULTS.zone }: DnsAccessOptions): Name {
   return Name.from(zone);
-}
-
-export function readKey(file: string): TsigKey {
-  try {
-    return parseKeyFile(readUserFile(file, 64 * 1024), file);
-  } catch (error) {
-    throw error instanceof DnsError ? new InputError(`${file}: ${error.message}`) : error;
-  }
 }
 
 /** Where this machine's name may belong when no zone is given, the likeliest first. */
@@ -82,7 +75,7 @@ export function zoneTarget(settings: DnsAccessOptions): ZoneTarget {
     dnsApi,
     unsigned,
   } = settings;
-  const ways = [tsigKey, gss, dnsApi, unsigned].filter(Boolean).length;
+  const ways = [tsigKey ?? settings.key, gss, dnsApi, unsigned].filter(Boolean).length;
   if (ways === 0)
     throw new InputError(
       'Updates are signed: give --tsig-key FILE or --gss, or --unsigned for a server that takes unsigned ones.',
@@ -93,7 +86,7 @@ export function zoneTarget(settings: DnsAccessOptions): ZoneTarget {
     throw new InputError('--dns-api is for Windows. Here, use --gss.');
   if (keytab && !existsSync(keytab))
     throw new InputError(`Cannot read ${keytab}: there is no such file.`);
-  const key = tsigKey ? readKey(tsigKey) : undefined;
+  const key = tsigKey ? readKey(tsigKey) : settings.key;
   return {
     domains: zone ? [Name.from(zone)] : likelyDomains(settings, key),
     servers: dnsServer.map(parseEndpoint),

@@ -10,7 +10,8 @@ import { generateKeyFile } from '../dns/tsig/tsig-key.js';
 import { plainName } from '../dnssd/layout.js';
 import { InputError } from '../support/input-error.js';
 import { messageOf } from '../support/text.js';
-import { readKey, zoneOf } from './dns-access.js';
+import { readKey } from '../dns/tsig/key-file.js';
+import { zoneOf } from './dns-access.js';
 import { type Defer, listening, lockDataDir } from './resources.js';
 import { DEFAULTS } from './defaults.js';
 

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { ResolverOptions } from '../dns/client/resolver.js';
 import { InputError } from '../support/input-error.js';
-import { readKey } from './dns-access.js';
+import { readKey } from '../dns/tsig/key-file.js';
 import { readUserFile } from '../support/files/user-files.js';
 import { parseTrustAnchors, ROOT_ANCHORS } from '../dns/dnssec/anchors.js';
 

@@ -6,7 +6,8 @@ import { GssSession } from '../dns/gss/session.js';
 import { Name } from '../dns/name.js';
 import { Resolver } from '../dns/client/resolver.js';
 import { plainName } from '../dnssd/layout.js';
-import { type DnsAccessOptions, readKey } from './dns-access.js';
+import { readKey } from '../dns/tsig/key-file.js';
+import type { DnsAccessOptions } from './dns-access.js';
 import { type LookUpOptions, resolverOptions } from './resolver.js';
 import type { ScriptedUpdate } from '../dns/text/update-script.js';
 

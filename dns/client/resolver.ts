@@ -8,8 +8,12 @@ import { Name, type NameInput } from '../name.js';
 import type { ResourceRecord } from '../message/record.js';
 import { type PoolOptions, ServerPool } from './server-pool.js';
 import { TYPES } from '../message/type-codes.js';
+import { keyFrom } from '../tsig/key-file.js';
+import type { TsigKey } from '../tsig/tsig-key.js';
 
-export interface ResolverOptions extends PoolOptions {
+export interface ResolverOptions extends Omit<PoolOptions, 'key'> {
+  /** A key to sign with, or its file's path. */
+  readonly key?: TsigKey | string;
   /** Each as `HOST`, `HOST:PORT` or `[IPv6]:PORT`. The default is the system's. */
   readonly servers?: readonly string[];
   /**
@@ -54,7 +58,7 @@ function systemServers(): string[] {
 
 /** A stub resolver: it asks the servers that it is given, and follows no referral. */
 export class Resolver {
-  readonly #options: ResolverOptions;
+  readonly #options: ResolverOptions & PoolOptions;
   readonly #cache: ReplyCache<Served>;
   #servers: ServerPool | undefined;
   #serverList = '';
@@ -62,7 +66,7 @@ export class Resolver {
   #validator: Validator | undefined;
 
   constructor(options: ResolverOptions = {}) {
-    this.#options = options;
+    this.#options = { ...options, key: keyFrom(options.key) };
     this.#cache = new ReplyCache(options.cacheSize ?? 1000, options.now ?? Date.now);
   }
 

@@ -1,5 +1,6 @@
 import { parseEndpoint } from '../address.js';
 import { DnsClient } from './client.js';
+import { keyFrom } from '../tsig/key-file.js';
 import type { TsigKey } from '../tsig/tsig-key.js';
 import type { Update } from '../message/update.js';
 
@@ -7,8 +8,8 @@ import type { Update } from '../message/update.js';
 export async function sendUpdate(
   server: string,
   update: Update,
-  options: { readonly key?: TsigKey; readonly signal?: AbortSignal } = {},
+  options: { readonly key?: TsigKey | string; readonly signal?: AbortSignal } = {},
 ): Promise<void> {
-  const client = new DnsClient({ server: parseEndpoint(server), key: options.key });
+  const client = new DnsClient({ server: parseEndpoint(server), key: keyFrom(options.key) });
   await client.update(update, options.signal).finally(() => client.close());
 }

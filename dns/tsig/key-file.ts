@@ -1,5 +1,8 @@
 // BIND's `key` statement, as `tsig-keygen` writes it. No error here quotes the file: any word in it
 // may be the secret.
+import { existsSync } from 'node:fs';
+import { readUserFile } from '../../support/files/user-files.js';
+import { InputError } from '../../support/input-error.js';
 import { DnsError, invalid } from '../errors.js';
 import { fileBytes } from '../text/file-text.js';
 import { type KeyText, readKeyPairFile } from './key-pair-file.js';
@@ -65,5 +68,23 @@ export function parseKeyFile(content: Uint8Array | string, file = ''): TsigKey {
   return withErrorMessage(
     () => hmacKey(name, key.algorithm, secret),
     "The key's algorithm is not hmac-md5, -sha1, -sha224, -sha256, -sha384 or -sha512.",
+  );
+}
+
+export function readKey(file: string): TsigKey {
+  try {
+    return parseKeyFile(readUserFile(file, MAX_KEY_FILE), file);
+  } catch (error) {
+    throw error instanceof DnsError ? new InputError(`${file}: ${error.message}`) : error;
+  }
+}
+
+/** A program's `key` option. A string that names no file is not quoted: it may be the secret. */
+export function keyFrom(key: TsigKey | string | undefined): TsigKey | undefined {
+  if (typeof key === 'string' && existsSync(key)) return readKey(key);
+  if (!key) return undefined;
+  if (typeof key === 'object' && typeof key.sign === 'function') return key;
+  throw new TypeError(
+    'options.key must be the path of a key file that exists, or what parseKeyFile gives.',
   );
 }

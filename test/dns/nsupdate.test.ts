@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { readKey } from '../../app/dns-access.js';
+import { readKey } from '../../dns/tsig/key-file.js';
 import { destinationOf } from '../../app/update-destination.js';
 import {
   decodeMessage,
