@@ -23,6 +23,9 @@ const startAgent = (machine, { sysroot, dataDir }, name = 'tab-017') =>
     dataDir,
   );
 
+const copyHostId = (from, to) =>
+  cpSync(`${from.dataDir}/identity.json`, `${to.dataDir}/identity.json`);
+
 async function discover(machine, ...args: string[]) {
   const command = machine.rollcall(['discover', '--mdns', '--json', ...args]);
   const status = await command.exited;
@@ -145,15 +148,17 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
     ]);
   });
 
-  it('keeps two hosts of one name apart, over IPv6 alone and on a link that comes up late', async () => {
+  it('keeps two hosts from one image apart, over IPv6 alone and on a link that comes up late', async () => {
     const lan = await startLan();
     const [early, late] = [
       await lan.addMachine({ ipv4: false }),
       await lan.addMachine({ ipv4: false, up: false }),
     ];
-    startAgent(early, tablet());
-    await startAgent(late, tablet(1)).waitFor(/No network interface is up/);
+    const [first, second] = [tablet(), tablet(1)];
+    startAgent(early, first);
     await discoverAll(early, 1);
+    copyHostId(first, second);
+    await startAgent(late, second).waitFor(/No network interface is up/);
     await late.sh('ip link set eth0 up');
     const { status, devices } = await discoverAll(early, 3, '--host', 'tab-017');
     expect(status).toBe(0);
@@ -222,11 +227,9 @@ describeWith(['root', 'nftables', 'avahi', 'zeroconf'], 'multicast DNS', () => {
     await south.dock(docked);
     const [good, bad] = [tablet(1), tablet(1)];
     bad.sysroot.unplug(bad.reader);
-    const original = startAgent(await north.addMachine(), good);
-    await discoverAll(bench, 2);
-    await original.stop();
-    cpSync(good.dataDir, bad.dataDir, { recursive: true });
     startAgent(await north.addMachine(), good);
+    await discoverAll(bench, 2);
+    copyHostId(good, bad);
     startAgent(await south.addMachine(), bad);
     startAgent(docked, tablet(), 'docked');
     const { status, devices } = await discoverAll(bench, 4);
