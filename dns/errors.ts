@@ -2,7 +2,8 @@
  * - `FORMAT`: malformed wire data. `SYNTAX`: malformed text or values.
  * - `TIMEOUT`, `NETWORK`: no reply.
  * - `REFUSED`: the server answered with an error; see `rcode` and `tsigError`.
- * - `UNVERIFIED`: a reply came, but its signature is missing or wrong.
+ * - `UNVERIFIED`: a reply came, but its signature is missing or wrong; or it does not tell
+ *   whether an update was applied.
  */
 export type DnsErrorCode = 'FORMAT' | 'SYNTAX' | 'TIMEOUT' | 'NETWORK' | 'REFUSED' | 'UNVERIFIED';
 

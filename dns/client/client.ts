@@ -38,6 +38,7 @@ export interface Reply {
 }
 
 const TRUNCATED = 0x02;
+const PREREQUISITE_FAILURES = ['NXDOMAIN', 'YXDOMAIN', 'NXRRSET', 'YXRRSET'];
 const TIMEOUT_MS = 3000;
 /** In seconds: 18 hours. */
 const WIDEST_FUDGE = 0xffff;
@@ -102,8 +103,18 @@ export class DnsClient {
     for (;;) {
       try {
         const reply = await this.#attempt(request, packet, key, tcp, signal);
-        if (reply !== 'truncated') return reply;
-        tcp = true;
+        if (reply === 'truncated') {
+          tcp = true;
+          continue;
+        }
+        const { rcode } = reply.message;
+        // The first copy may have been applied, and be the reason (RFC 2136 §5).
+        if (attempt > 1 && request.opcode === 'UPDATE' && PREREQUISITE_FAILURES.includes(rcode))
+          throw new DnsError(
+            'UNVERIFIED',
+            `${formatEndpoint(this.server)} did not answer the update, and said ${rcode} when it was sent again. The first may have been applied: look at the zone.`,
+          );
+        return reply;
       } catch (error) {
         if (
           key &&

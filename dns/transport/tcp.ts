@@ -13,18 +13,33 @@ const MAX_HELD = 10;
 /** To wait longer would cost more than it saves. */
 const HOLD_MS = 40;
 
+interface Request {
+  readonly pending: Pending;
+  /** It changes nothing at the server, and no part of its answer has come. */
+  isRepeatable: boolean;
+  sendAgain(): void;
+}
+
 interface Connection {
   readonly socket: Socket;
-  readonly pending: Map<number, Pending>;
+  readonly requests: Map<number, Request>;
   /** Requests that are yet to be written, by id, oldest first. */
   readonly held: Map<number, Buffer>;
+  hasAnswered?: boolean;
   idle?: NodeJS.Timeout;
+}
+
+const OPCODE_BITS = 0x78;
+
+function isQuery(wire: Buffer): boolean {
+  return (wire[2]! & OPCODE_BITS) === 0;
 }
 
 function write({ socket, held }: Connection, id: number): void {
   const wire = held.get(id);
+  if (!wire || !socket.writable) return;
   held.delete(id);
-  if (wire && socket.writable) socket.write(frame(wire));
+  socket.write(frame(wire));
 }
 
 function writeOldest(connection: Connection): void {
@@ -34,7 +49,8 @@ function writeOldest(connection: Connection): void {
 
 /**
  * Pipelines exchanges on one connection (RFC 7766 §6.2.1.1), which it opens when needed and closes
- * when idle.
+ * when idle. A server may close it at any time, as dnsmasq does after 100 queries. What is
+ * unanswered then goes to a new one (§6.2.4), except an update that the server may have applied.
  */
 export class TcpChannel {
   #connection: Connection | undefined;
@@ -45,31 +61,46 @@ export class TcpChannel {
   freeId(): number {
     for (;;) {
       const id = randomId();
-      if (!this.#connection?.pending.has(id)) return id;
+      if (!this.#connection?.requests.has(id)) return id;
     }
   }
 
   exchange<T>(exchange: Exchange<T>): Promise<T> {
-    const id = exchange.wire.readUInt16BE(0);
+    const { wire } = exchange;
+    const id = wire.readUInt16BE(0);
     return runExchange(this.route.server, exchange, (pending) => {
-      this.#connection ??= this.#open();
-      const connection = this.#connection;
-      clearTimeout(connection.idle);
-      connection.pending.set(id, pending);
-      connection.held.set(id, exchange.wire);
-      connection.socket.ref();
-      if (connection.pending.size === 1 || connection.held.size > MAX_HELD) writeOldest(connection);
-      const hold = setTimeout(() => write(connection, id), HOLD_MS);
-      return () => {
-        clearTimeout(hold);
-        connection.held.delete(id);
-        connection.pending.delete(id);
-        writeOldest(connection);
-        if (connection.pending.size > 0 || connection !== this.#connection) return;
-        connection.socket.unref();
-        connection.idle = setTimeout(() => this.close(), IDLE_MS).unref();
+      let withdraw: () => void;
+      const send = (): void => {
+        withdraw = this.#enqueue(id, wire, { pending, isRepeatable: isQuery(wire), sendAgain });
       };
+      const sendAgain = (): void => {
+        withdraw();
+        send();
+      };
+      send();
+      return () => withdraw();
     });
+  }
+
+  /** Gives the function that takes the request off its connection. */
+  #enqueue(id: number, wire: Buffer, request: Request): () => void {
+    this.#connection ??= this.#open();
+    const connection = this.#connection;
+    clearTimeout(connection.idle);
+    connection.requests.set(id, request);
+    connection.held.set(id, wire);
+    connection.socket.ref();
+    if (connection.requests.size === 1 || connection.held.size > MAX_HELD) writeOldest(connection);
+    const hold = setTimeout(() => write(connection, id), HOLD_MS);
+    return () => {
+      clearTimeout(hold);
+      connection.held.delete(id);
+      connection.requests.delete(id);
+      writeOldest(connection);
+      if (connection.requests.size > 0 || connection !== this.#connection) return;
+      connection.socket.unref();
+      connection.idle = setTimeout(() => this.close(), IDLE_MS).unref();
+    };
   }
 
   #open(): Connection {
@@ -80,13 +111,17 @@ export class TcpChannel {
       localPort: sourcePort,
       noDelay: true,
     });
-    const connection: Connection = { socket, pending: new Map(), held: new Map() };
+    const connection: Connection = { socket, requests: new Map(), held: new Map() };
     const broken = (error: Error): void => {
+      // A server that answers nothing would be called without end.
+      const goesOn = this.#connection === connection && connection.hasAnswered;
       if (this.#connection === connection) this.#connection = undefined;
       clearTimeout(connection.idle);
       socket.destroy();
-      for (const pending of [...connection.pending.values()])
-        pending.fail(unreachable(server, error));
+      for (const [id, request] of [...connection.requests]) {
+        if (goesOn && (request.isRepeatable || connection.held.has(id))) request.sendAgain();
+        else request.pending.fail(unreachable(server, error));
+      }
     };
     socket.on('error', broken);
     for (const event of ['end', 'close'])
@@ -94,9 +129,12 @@ export class TcpChannel {
     socket.on(
       'data',
       unframe((reply) => {
-        const pending =
-          reply.length >= HEADER_SIZE ? connection.pending.get(reply.readUInt16BE(0)) : undefined;
-        if (pending?.receive(reply)) pending.extend();
+        const request =
+          reply.length >= HEADER_SIZE ? connection.requests.get(reply.readUInt16BE(0)) : undefined;
+        if (!request) return;
+        connection.hasAnswered = true;
+        request.isRepeatable = false;
+        if (request.pending.receive(reply)) request.pending.extend();
       }),
     );
     return connection;

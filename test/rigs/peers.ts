@@ -18,6 +18,7 @@ const PEERS = {
   dnspython: ['/usr/lib/python3/dist-packages/dns', 'python3-dnspython'],
   openpyxl: ['/usr/lib/python3/dist-packages/openpyxl', 'python3-openpyxl'],
   aiosmtpd: ['/usr/lib/python3/dist-packages/aiosmtpd', 'python3-aiosmtpd'],
+  dnsmasq: ['dnsmasq', 'dnsmasq-base'],
   knot: ['knotd', 'knot'],
   powerdns: ['/usr/share/pdns-backend-sqlite3', 'pdns-server pdns-backend-sqlite3'],
   samba: [
