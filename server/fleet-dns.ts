@@ -1,5 +1,5 @@
-// The server's part in DNS: the fleet-wide lists, records for agents that write none, and clearing
-// up after retired hosts.
+// The server's part in DNS: the fleet-wide lists, who is online, records for agents that write none,
+// and clearing up after retired hosts.
 import type { Name } from '../dns/name.js';
 import { NameTakenError, readClaim } from '../dnssd/claim.js';
 import { mapBounded } from '../dnssd/concurrency.js';
@@ -14,6 +14,7 @@ import { ProblemLog, type Log } from '../support/log.js';
 import type { DnsStatus, HostState } from '../inventory/state.js';
 import { Task } from '../support/task.js';
 import { messageOf } from '../support/text.js';
+import { type Connectedness, OnlineDns } from './online-dns.js';
 
 /**
  * How often everything is compared with DNS again, which also renews the records of hosts that are
@@ -40,9 +41,8 @@ export interface ProxyPublication {
   readonly memory?: LastPublication;
 }
 
-export interface FleetHost {
+export interface FleetHost extends Connectedness {
   readonly state: HostState;
-  readonly online: boolean;
   readonly retired: boolean;
   readonly proxied?: ProxyPublication;
 }
@@ -59,6 +59,7 @@ export class FleetDns {
   readonly #publisher: Publisher;
   readonly #problems: ProblemLog;
   readonly #enumerationProblems: ProblemLog;
+  readonly #online = new OnlineDns();
   readonly #dirty = new Set<string>();
   /** The name that each host is listed under, and the reverse. */
   readonly #listedAs = new Map<string, Name>();
@@ -88,9 +89,9 @@ export class FleetDns {
       await this.connection.use((access) => this.#syncZone(access, signal), signal);
       this.#problems.clear("The fleet's DNS lists are in line again.");
       this.#backoff.reset();
-      return this.#dirty.size > 0
-        ? 0
-        : Math.max(0, this.#readAt + FULL_PASS_MS - performance.now());
+      if (this.#dirty.size > 0) return 0;
+      const untilFullPass = this.#readAt + FULL_PASS_MS - performance.now();
+      return Math.max(0, Math.min(untilFullPass, this.#online.waitMs));
     } catch (error) {
       if (!signal.aborted)
         this.#problems.raise(`The fleet's DNS lists are behind: ${messageOf(error)}`);
@@ -107,25 +108,31 @@ export class FleetDns {
       this.#readAt = performance.now();
       for (const id of await this.source.ids()) this.#dirty.add(id);
     }
+    for (const id of this.#online.takeSettled()) this.#dirty.add(id);
     while (this.#dirty.size > 0) {
       const ids = [...this.#dirty].slice(0, BATCH);
       for (const id of ids) this.#dirty.delete(id);
       await mapBounded(ids, HOSTS_AT_ONCE, (id) => this.#syncHost(access, index, id, signal));
+      // First, since the lists are how a later pass finds a record that is to go.
+      await this.#online.flush(access, signal);
       await index.flush(access, signal);
     }
     // A listed host that this server does not know stays for as long as it holds its name.
     const strangers = kept ? [] : index.hosts.filter(({ key }) => !this.#holders.has(key));
     await mapBounded(strangers, HOSTS_AT_ONCE, async (host) => {
+      this.#online.remove(host);
       if (
         !(await readClaim(access, new HostNames(access.zone, String(host.labels[0])), signal))
           .holder
       )
         index.set(host, undefined);
     });
+    await this.#online.flush(access, signal);
     const refresh = performance.now() - this.#refreshedAt > REFRESH_MS;
     if (refresh) index.refresh();
     await index.flush(access, signal);
     if (refresh) this.#refreshedAt = performance.now();
+    await this.#online.vouch(access, this.#holders.size > 0, signal);
     this.#index = index;
     if (index.enumerationRefusal)
       this.#enumerationProblems.raise(
@@ -195,12 +202,15 @@ export class FleetDns {
     const before = this.#listedAs.get(id);
     if (before && !(holds && before.equals(names.host))) {
       this.#listedAs.delete(id);
-      if (this.#holders.get(before.key) === id && this.#holders.delete(before.key))
+      if (this.#holders.get(before.key) === id && this.#holders.delete(before.key)) {
         index.set(before, undefined);
+        this.#online.remove(before);
+      }
     }
     if (!holds) return;
     this.#listedAs.set(id, names.host);
     this.#holders.set(names.host.key, id);
+    this.#online.set(id, names.host, host!);
     index.set(
       names.host,
       ownInstances(names, { state: host!.state, all: false }).map(({ name }) => name),

@@ -1,6 +1,7 @@
 // Alerts about hosts: one failed, recovered or went offline.
 import type { HostSummary } from '../../protocol/api.js';
 import type { Fleet } from '../fleet.js';
+import { RECONNECT_MS } from '../jobs/presence.js';
 import { type DecodedRow, encodeRow, summaryOf } from '../store/host-rows.js';
 import type { Db } from '../store/store.js';
 import type { Channel } from './channel.js';
@@ -9,8 +10,6 @@ import { type Alert, hasEvent, queueAlert } from './queue.js';
 
 const EVENTS = { failing: 'host.failed', ok: 'host.recovered', offline: 'host.offline' } as const;
 const WORDS = { failing: 'failed', ok: 'recovered', offline: 'went offline' } as const;
-/** Hosts that went offline because the server did have this long after its start to come back. */
-const RECONNECT_MS = 45_000;
 /** The signed webhook's body is fixed: what a host's summary gains stays out of it. */
 const WEBHOOK_HOST_KEYS: readonly string[] = [
   'cpu',

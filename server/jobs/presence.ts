@@ -3,6 +3,8 @@ import type { Fleet } from '../fleet.js';
 
 /** How often a server announces itself, and how often the leader looks at the announcements. */
 export const ANNOUNCE_MS = 5000;
+/** Hosts that went offline because the server did have this long after its start to come back. */
+export const RECONNECT_MS = 45_000;
 /** A server that has announced nothing new at this many looks in a row is taken for dead. */
 const LOOKS_UNTIL_DEAD = 5;
 

@@ -67,6 +67,7 @@ function keepDns(fleet: Fleet): Stop[] {
         state && {
           state: { ...state, check: row.judged ? JSON.parse(row.judged) : state.check },
           online: row.node !== null,
+          lastSeen: row.last_seen,
           retired: row.retired !== 0,
           proxied: JSON.parse(row.proxied ?? '{}') as ProxyPublication,
         }
