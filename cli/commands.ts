@@ -145,6 +145,21 @@ const SPECS = {
     options: [...DNS, 'takeOver', ...HARDWARE],
     service: { role: 'agent', asItsUser: true },
   },
+  prune: {
+    summary: 'remove long-expired hosts from a zone that has no central server',
+    // Not --dns-api, whose updates have no prerequisites to protect a host that comes back.
+    options: [
+      'olderThan',
+      'dryRun',
+      'zone',
+      'dnsServer',
+      'tsigKey',
+      'gss',
+      'keytab',
+      'principal',
+      'unsigned',
+    ],
+  },
   discover: {
     summary: 'find devices through DNS alone',
     options: [

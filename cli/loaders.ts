@@ -8,6 +8,7 @@ export const LOADERS: { readonly [Name in CommandName]: () => Promise<Run<Name>>
   learn: async () => (await import('./commands/learn.js')).run,
   publish: async () => (await import('./commands/publish.js')).run,
   unpublish: async () => (await import('./commands/unpublish.js')).run,
+  prune: async () => (await import('./commands/prune.js')).run,
   discover: async () => (await import('./commands/discover.js')).run,
   doctor: async () => (await import('./commands/doctor.js')).run,
   agent: async () => (await import('./commands/agent.js')).run,

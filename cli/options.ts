@@ -411,6 +411,11 @@ export const OPTIONS = {
     help: 'retire a host that has been offline this long (default: never)',
     parse: wholeNumber(1, 36_500),
   },
+  olderThan: {
+    value: 'DAYS',
+    help: 'remove the hosts whose records expired more than this long ago',
+    parse: wholeNumber(0, 36_500),
+  },
   holdDown: {
     value: 'SECONDS',
     help: 'alert only when a condition has lasted this long (default: 60)',

@@ -251,14 +251,9 @@ export class Publisher {
     if (!claim.record && updates.length === 0) return nothing;
     // Someone has deleted the claim and left the rest.
     if (!claim.record) claim = await claimName(access, names, { hostId, now: 0 }, signal);
-    return this.#send(
-      access,
-      names,
-      claim,
-      [...updates, [operation.deleteRecord(claim.record!)]],
-      leased,
-      signal,
-    );
+    // With the summary, since a claim that is left without one never expires.
+    const last = [...(updates.pop() ?? []), operation.deleteRecord(claim.record!)];
+    return this.#send(access, names, claim, [...updates, last], leased, signal);
   }
 
   async #send(

@@ -19,6 +19,8 @@ export interface ZoneAccess {
    */
   read(name: Name, type: string, signal?: AbortSignal): Promise<ResourceRecord[]>;
   update(update: Omit<Update, 'zone'>, signal?: AbortSignal): Promise<void>;
+  /** Every record of the DNS zone in which `zone` lies. */
+  transfer(signal?: AbortSignal): Promise<ResourceRecord[]>;
   /**
    * Whether the server has turned out to be a secondary that passes updates on without holding the
    * key.
@@ -87,6 +89,7 @@ export function updateAccess(client: DnsClient, zone: Name, apex: Name = zone): 
       return message.answers.filter((record) => record.type === type && record.name.equals(name));
     },
     update: (update, signal) => client.update({ zone: apex, ...update }, signal),
+    transfer: (signal) => client.transfer(apex, signal),
     close: () => client.close(),
   };
 }

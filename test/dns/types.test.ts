@@ -184,6 +184,7 @@ it('reads a zone as Windows saves it, with an included file', () => {
 it.each([
   ['a. 1 A 1.2.3.4\n\nb. 1 A 1.2.3', /line 3: A address: "1.2.3" is not an IPv4 address/],
   ['a. 1 TXT "x\n', /line 1: A quoted string is not closed/],
+  ['a. 1 TXT """ ; comment\nb. 1 TXT "x"', /line 1: A quoted string is not closed/],
   ['\na. 1 SOA a. b. ( 1 2\n3 4 5', /line 2: A "\(" is not closed/],
   ['a 1 A 1.2.3.4', /no origin/],
   ['a. A 1.2.3.4', /no TTL/],
