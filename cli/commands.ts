@@ -7,6 +7,8 @@ export interface CommandSpec {
   readonly operands?: string;
   readonly summary: string;
   readonly options: readonly OptionKey[];
+  /** Options that only this command takes several times. Each is then one value, or a list. */
+  readonly repeats?: readonly OptionKey[];
   /** Where that service is installed, its settings are the default. */
   readonly service?: {
     readonly role: 'agent' | 'server';
@@ -162,12 +164,14 @@ const SPECS = {
   },
   discover: {
     summary: 'find devices through DNS alone',
+    repeats: ['zone'],
     options: [
       'zone',
       'host',
       'kind',
       'where',
       'missing',
+      'live',
       'csv',
       'watch',
       'interval',

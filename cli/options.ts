@@ -221,7 +221,8 @@ export const OPTIONS = {
     parse: plainText,
   },
   takeOver: { ...toggle('take the name from the machine that holds it'), flagOnly: true },
-  host: { value: 'NAME', help: 'only this host', parse: plainText, flagOnly: true },
+  host: { value: 'NAME', help: 'only this host', parse: plainText, repeats: true, flagOnly: true },
+  live: { ...toggle('leave out hosts that are stale or offline'), flagOnly: true },
   where: {
     value: 'EXPR',
     help: 'only devices for which this holds, such as "baud>=115200"',

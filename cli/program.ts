@@ -12,7 +12,7 @@ import { resolveSettings } from './settings.js';
 
 function addCommand(
   program: Command,
-  { name, usage, summary, options, service }: NamedCommand,
+  { name, usage, summary, options, service, repeats: alsoRepeated }: NamedCommand,
 ): void {
   const [first = '', ...rest] = usage.split(' ');
   const group =
@@ -28,7 +28,7 @@ function addCommand(
     const flags = [short && `${short},`, flagOf(key), value && `<${value}>`]
       .filter(Boolean)
       .join(' ');
-    if (repeats)
+    if (repeats || alsoRepeated?.includes(key))
       command.option(flags, `${help} (may be repeated)`, (text: string, earlier: string[] = []) => [
         ...earlier,
         text,

@@ -1,12 +1,21 @@
-import { discoverIn } from '../../dnssd/discover/index.js';
+import { Name } from '../../dns/name.js';
+import type { Search } from '../../dnssd/discover/discover.js';
+import { searchZones } from '../../dnssd/discover/index.js';
+import { unique } from '../../dnssd/discover/names.js';
+import { parseWhere } from '../../dnssd/discover/where.js';
 import { LinkDiscovery } from '../../dnssd/multicast/discover.js';
-import type { Discovery } from '../../dnssd/discover/results.js';
+import {
+  type DiscoveredDevice,
+  type DiscoveredHost,
+  type Discovery,
+  whyNotLive,
+} from '../../dnssd/discover/results.js';
 import { Task } from '../../support/task.js';
 import { usbId } from '../../inventory/describe.js';
 import { InputError } from '../../support/input-error.js';
 import { messageOf, plural, printable } from '../../support/text.js';
 import type { Run, SettingsOf } from '../commands.js';
-import { zoneOf } from '../../app/dns-access.js';
+import { DEFAULTS } from '../../app/defaults.js';
 import { EXIT } from '../exit.js';
 import { runUntilStopped } from '../lifetime.js';
 import { print, printCsv, printJson, warn } from '../output.js';
@@ -16,52 +25,100 @@ import { resolverOptions } from '../../app/resolver.js';
 const WATCH_SECONDS = 10;
 const PROBLEMS_SHOWN = 10;
 
-/** The headings, then a row for each device or host. */
-function rowsOf({ devices, hosts, unknown = [] }: Discovery): (string | undefined)[][] {
-  const stale = (entry: { stale: boolean }): string => (entry.stale ? 'stale' : '');
-  if (!hosts) {
-    const rows = devices.map((device) => [
-      device.host,
-      device.kind,
-      device.name,
-      device.presence === 'unknown' ? 'unknown' : device.status,
-      usbId(device),
-      device.port ?? device.direction,
-      device.maxBaud?.toString(),
-      stale(device),
-    ]);
-    return [['host', 'kind', 'name', 'status', 'id', 'detail', 'maxbaud', 'stale'], ...rows];
+type Entry = DiscoveredDevice | DiscoveredHost;
+type Cells = (string | undefined)[];
+
+function entriesOf({ devices, hosts, unknown = [] }: Discovery): readonly Entry[] {
+  return hosts ? [...hosts, ...unknown] : devices;
+}
+
+function stateOf(entry: Entry, { unknown }: Discovery): string | undefined {
+  if ('instance' in entry) {
+    if (entry.presence === 'unknown') return 'unknown';
+    return entry.status === 'ok' ? (whyNotLive(entry) ?? 'ok') : entry.status;
   }
-  const rows = [...hosts, ...unknown].map((host) => [
-    host.host,
-    unknown.includes(host) ? 'unknown' : host.expected ? 'missing' : 'never seen',
-    host.check,
-    host.model,
-    stale(host),
+  if (unknown?.includes(entry)) return 'unknown';
+  return entry.expected ? 'missing' : 'never seen';
+}
+
+function headingsOf({ hosts }: Discovery): string[] {
+  if (hosts) return ['host', 'state', 'check', 'model'];
+  return ['host', 'kind', 'name', 'status', 'id', 'detail', 'maxbaud'];
+}
+
+function cellsOf(entry: Entry, state: string | undefined): Cells {
+  if (!('instance' in entry)) return [entry.host, state, entry.check, entry.model];
+  const detail = entry.port ?? entry.direction;
+  return [
+    entry.host,
+    entry.kind,
+    entry.name,
+    state,
+    usbId(entry),
+    detail,
+    entry.maxBaud?.toString(),
+  ];
+}
+
+/** For people: any state of a host that is not live says so. */
+function lineOf(entry: Entry, result: Discovery): Cells {
+  const words = new Set([stateOf(entry, result), whyNotLive(entry)]);
+  return cellsOf(entry, [...words].filter(Boolean).join(', '));
+}
+
+function csvOf(result: Discovery): Cells[] {
+  const rows = entriesOf(result).map((entry) => [
+    ...cellsOf(entry, stateOf(entry, result)),
+    entry.stale ? 'stale' : '',
+    entry.online === false ? 'offline' : '',
+    entry.renewed,
   ]);
-  return [['host', 'state', 'check', 'model', 'stale'], ...rows];
+  return [[...headingsOf(result), 'stale', 'offline', 'renewed'], ...rows];
+}
+
+function tableOf(result: Discovery): string {
+  const rows = entriesOf(result).map((entry) => [
+    ...lineOf(entry, result),
+    entry.renewed?.replace(/:\d\d\.\d+Z$/, 'Z'),
+  ]);
+  const usedHeadings = [...headingsOf(result), 'renewed'].map((heading, at) =>
+    rows.some((row) => row[at]) ? heading.toUpperCase() : '',
+  );
+  return table([usedHeadings, ...rows]).join('\n');
 }
 
 function show(result: Discovery, settings: SettingsOf<'discover'>): void {
-  const [headings = [], ...rows] = rowsOf(result);
   if (settings.json && settings.watch) print(JSON.stringify(result));
   else if (settings.json) printJson(result);
-  else if (settings.csv) printCsv([headings, ...rows]);
-  else if (rows.length > 0) {
-    const usedHeadings = headings.map((heading, at) =>
-      rows.some((row) => row[at]) ? heading!.toUpperCase() : '',
+  else if (settings.csv) printCsv(csvOf(result));
+  else if (entriesOf(result).length > 0) print(tableOf(result));
+  else if (result.complete) console.error('Nothing matches.');
+  if (settings.json) return;
+  if (result.leftOut)
+    console.error(`Left out as stale or offline: ${plural(result.leftOut, 'host')}.`);
+  if (result.fromFleetList)
+    console.error(
+      'The fleet list lacks any host that does not report to the central server. --axfr finds those too.',
     );
-    print(table([usedHeadings, ...rows]).join('\n'));
-  } else if (result.complete && !result.unknown?.length) console.error('Nothing matches.');
 }
 
-function reportProblems({ problems, hosts, unknown = [] }: Discovery): number {
-  if (!hosts && unknown.length > 0) {
-    const names = unknown.slice(0, PROBLEMS_SHOWN).map(({ host }) => host);
-    warn(
-      `a probe is failing, or a port was never probed, on ${plural(unknown.length, 'host')}, which cannot tell: ${names.join(', ')}`,
-    );
-  }
+function reportUnknown(
+  { hosts, unknown = [] }: Discovery,
+  { where = [] }: SettingsOf<'discover'>,
+): void {
+  if (unknown.length === 0) return;
+  const names = unknown.slice(0, PROBLEMS_SHOWN).map(({ host }) => host);
+  const advice = [`${plural(unknown.length, 'host')} cannot tell: ${names.join(', ')}.`];
+  if (where.map(parseWhere).some(({ key }) => key.endsWith('baud')))
+    advice.push("A port's rates are known only if its host publishes with --probe-serial.");
+  else if (!hosts) advice.push('A probe is failing there.');
+  if (unknown.some(whyNotLive)) advice.push('--live leaves out those that are stale or offline.');
+  warn(advice.join(' '));
+}
+
+function reportProblems(result: Discovery, settings: SettingsOf<'discover'>): number {
+  const { problems, unknown = [] } = result;
+  reportUnknown(result, settings);
   for (const { name, reason } of problems.slice(0, PROBLEMS_SHOWN)) warn(`${name}: ${reason}`);
   if (problems.length > 0)
     warn(`the result is incomplete: ${plural(problems.length, 'name')} could not be read.`);
@@ -69,27 +126,20 @@ function reportProblems({ problems, hosts, unknown = [] }: Discovery): number {
   return problems.length + unknown.length > 0 ? EXIT.unknown : EXIT.ok;
 }
 
-/**
- * Prints what comes and goes. Nothing is said to have gone on the strength of an incomplete round,
- * except by multicast DNS: there `again` waits for a change, and a device goes only by its goodbye
- * or its TTL.
- */
+/** Prints what comes and goes. Nothing is said to have gone from a host that was not read whole. */
 function watch(
   first: Discovery,
   settings: SettingsOf<'discover'>,
-  again: (signal: AbortSignal) => Promise<Discovery>,
+  again: (signal: AbortSignal) => Promise<Search>,
 ): Promise<number> {
-  const entriesOf = (result: Discovery): Map<string, { item: object; text: string }> => {
-    const rows = rowsOf(result).slice(1);
-    const items = result.hosts ? [...result.hosts, ...(result.unknown ?? [])] : result.devices;
-    return new Map(
-      items.map((item, at) => [
-        'instance' in item ? item.instance : item.host,
-        { item, text: rows[at]!.filter(Boolean).join('  ') },
+  const linesOf = (result: Discovery): Map<string, { item: Entry; text: string }> =>
+    new Map(
+      entriesOf(result).map((item) => [
+        'instance' in item ? item.instance : (item.fqdn ?? item.host),
+        { item, text: lineOf(item, result).filter(Boolean).join('  ') },
       ]),
     );
-  };
-  const known = entriesOf(first);
+  const known = linesOf(first);
   const say = (type: string, { item, text }: { item: object; text: string }): void => {
     const time = new Date().toISOString();
     print(
@@ -101,19 +151,19 @@ function watch(
   const waitMs = settings.mdns ? 0 : (settings.interval ?? WATCH_SECONDS) * 1000;
   const task = new Task(async (signal) => {
     try {
-      const result = await again(signal);
-      const now = entriesOf(result);
-      const gone =
-        result.complete || settings.mdns ? [...known].filter(([key]) => !now.has(key)) : [];
-      for (const [key, entry] of gone) {
+      const { result, covers, unpublished } = await again(signal);
+      const now = linesOf(result);
+      for (const [key, entry] of known) {
+        const { fqdn = '' } = entry.item;
+        if (now.has(key) || !(covers(fqdn) || unpublished.has(fqdn))) continue;
         known.delete(key);
-        say('removed', entry);
+        say(unpublished.has(fqdn) ? 'unpublished' : 'removed', entry);
       }
       for (const [key, entry] of now) {
         if (known.get(key)?.text !== entry.text) say(known.has(key) ? 'changed' : 'added', entry);
         known.set(key, entry);
       }
-      reportProblems(result);
+      reportProblems(result, settings);
     } catch (error) {
       if (!signal.aborted) warn(messageOf(error));
     }
@@ -135,33 +185,37 @@ async function runOnLink(settings: SettingsOf<'discover'>): Promise<number> {
   try {
     const result = await discovery.first();
     show(result, settings);
-    const status = reportProblems(result);
-    return settings.watch
-      ? await watch(result, settings, (signal) => discovery.next(signal))
-      : status;
+    const status = reportProblems(result, settings);
+    // On the link, a device goes only by its goodbye or its TTL.
+    const again = async (signal: AbortSignal): Promise<Search> => ({
+      result: await discovery.next(signal),
+      covers: () => true,
+      unpublished: new Set(),
+    });
+    return settings.watch ? await watch(result, settings, again) : status;
   } finally {
     await discovery.close();
   }
 }
 
 export const run: Run<'discover'> = async (settings) => {
-  const { host, kind: kinds, where, missing, axfr: transfer } = settings;
-  if (missing && (kinds || where))
-    throw new InputError('--missing lists hosts, so it does not go with --kind or --where.');
+  const { host, kind: kinds, where, missing, live, axfr: transfer } = settings;
+  if (missing && kinds)
+    throw new InputError('--missing lists hosts, so it does not go with --kind.');
   if (settings.csv && (settings.json || settings.watch))
     throw new InputError('--csv does not go with --json or --watch.');
   if (settings.mdns) return runOnLink(settings);
-  const zone = zoneOf(settings);
+  const zones = unique([settings.zone ?? DEFAULTS.zone].flat().map((zone) => Name.from(zone)));
   const options = resolverOptions(settings);
-  const question = { host, kinds, where, missing, transfer };
+  const question = { host, kinds, where, missing, live, transfer };
   const onProgress = (done: number, total: number): void => {
     if (process.stderr.isTTY && (done % 50 === 0 || done === total))
       process.stderr.write(done === total ? '\r\x1b[K' : `\rRead ${done} of ${total} hosts`);
   };
-  const result = await discoverIn(zone, options, { ...question, onProgress });
+  const { result } = await searchZones(zones, options, { ...question, onProgress });
   show(result, settings);
-  const status = reportProblems(result);
+  const status = reportProblems(result, settings);
   return settings.watch
-    ? watch(result, settings, (signal) => discoverIn(zone, options, { ...question, signal }))
+    ? watch(result, settings, (signal) => searchZones(zones, options, { ...question, signal }))
     : status;
 };

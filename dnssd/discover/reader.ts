@@ -5,6 +5,7 @@ import type { Resolver } from '../../dns/client/resolver.js';
 import { messageOf } from '../../support/text.js';
 import { mapBounded } from '../concurrency.js';
 import { browseName, hostListName, plainName, serviceName } from '../layout.js';
+import { type Attributes, attributesOf } from '../txt.js';
 import type { Problem } from './results.js';
 
 const AT_ONCE = 64;
@@ -68,6 +69,13 @@ export class ZoneReader {
     return (await this.lookUp(name, type)) ?? [];
   }
 
+  /** The first TXT record at a name that has the key. */
+  async txtWith(name: Name, key: string): Promise<Attributes | undefined> {
+    return ofType(await this.read(name, 'TXT'), 'TXT')
+      .map(attributesOf)
+      .find((attributes) => key in attributes);
+  }
+
   async targets(name: Name): Promise<Name[]> {
     return ofType(await this.read(name, 'PTR'), 'PTR').map(({ data }) => data.target);
   }
@@ -82,6 +90,13 @@ export class ZoneReader {
     const key = `${problem.name} ${problem.reason}`;
     if (!this.#noted.has(key)) this.problems.push(problem);
     this.#noted.add(key);
+  }
+
+  /** Whether a problem was noted at or below a name. */
+  hasProblemWithin(domain: string): boolean {
+    return this.problems.some(({ name }) =>
+      `.${name}`.toLowerCase().endsWith(`.${domain.toLowerCase()}`),
+    );
   }
 
   /** Does `work` for each name. A failure costs that name alone, and is noted. */

@@ -5,16 +5,22 @@ import { hexId, kind } from '../../inventory/values.js';
 import { BUSES, STATUSES } from '../../inventory/device.js';
 import { InputError } from '../../support/input-error.js';
 import { fitsPattern } from '../../support/pattern.js';
-import { hostLabel } from '../layout.js';
+import { spellHost } from './names.js';
 import type { DiscoveredDevice } from './results.js';
 
 interface Key {
-  readonly of: (device: DiscoveredDevice) => readonly (string | number | undefined)[];
+  readonly of: (device: Partial<DiscoveredDevice>) => readonly (string | number | undefined)[];
   readonly parse?: Parser<string | number>;
 }
 
-/** Whether a device meets one `--where`; undefined if its records do not say. */
-type Condition = (device: DiscoveredDevice) => boolean | undefined;
+/** One `--where`. */
+export interface Condition {
+  readonly key: string;
+  /** The one value that meets it, if there is only one. */
+  readonly required?: string;
+  /** Undefined if the device's records do not say. */
+  readonly holds: (device: Partial<DiscoveredDevice>) => boolean | undefined;
+}
 
 const rate = wholeNumber(0, 100_000_000);
 const vendor: Key = { of: ({ vendorId }) => [vendorId], parse: hexId('vid|ven') };
@@ -23,10 +29,10 @@ const KEYS: Readonly<Record<string, Key>> = {
   ...Object.fromEntries(
     (['name', 'driver', 'port'] as const).map((key) => [
       key,
-      { of: (device: DiscoveredDevice) => [device[key]] },
+      { of: (device: Partial<DiscoveredDevice>) => [device[key]] },
     ]),
   ),
-  host: { of: ({ host }) => [host], parse: (text) => (/[*?]/.test(text) ? text : hostLabel(text)) },
+  host: { of: ({ host }) => [host], parse: (text) => (/[*?]/.test(text) ? text : spellHost(text)) },
   kind: { of: (device) => [device.kind], parse: kind },
   status: { of: ({ status }) => [status], parse: oneOf(STATUSES) },
   bus: { of: ({ bus }) => [bus], parse: oneOf(BUSES) },
@@ -57,7 +63,8 @@ export function parseWhere(expression: string): Condition {
     throw new InputError(
       `--where ${quote(expression)} is not of the form KEY=VALUE, with one of = != < <= > >= ~. In a shell, put it in quotes.`,
     );
-  const key = KEYS[findWord(name, Object.keys(KEYS)) ?? ''];
+  const keyName = findWord(name, Object.keys(KEYS)) ?? '';
+  const key = KEYS[keyName];
   if (!key)
     throw new InputError(
       `--where: unknown key ${quote(name)}. ${suggest(name, Object.keys(KEYS))}`,
@@ -71,14 +78,27 @@ export function parseWhere(expression: string): Condition {
   const fits = (value: string | number | undefined): boolean =>
     value !== undefined &&
     (order ? order(Number(value), Number(wanted)) : fitsPattern(String(wanted), String(value)));
-  return (device) => {
-    const values = key.of(device);
+  // Only what has a dot is held against a host's full name, or `host~plant` would fit them all.
+  const isFullName = keyName === 'host' && String(wanted).includes('.');
+  const holds: Condition['holds'] = (device) => {
+    const values = isFullName ? [device.fqdn ?? `${device.host}.local`] : key.of(device);
     const unprobed =
       key.parse === rate &&
       device.kind === 'serial' &&
       values.every((value) => value === undefined);
     return unprobed ? undefined : values.some(fits) !== (operator === '!=');
   };
+  const isExact = operator.startsWith('=') && !/[*?]/.test(String(wanted));
+  return { key: keyName, required: isExact ? String(wanted) : undefined, holds };
+}
+
+/** The value that the conditions demand of a key, so that no other need be asked for. */
+export function requiredValue(conditions: readonly Condition[], key: string): string | undefined {
+  return conditions.find((condition) => condition.key === key && condition.required)?.required;
+}
+
+export function admitsHost(conditions: readonly Condition[], host: string, fqdn?: string): boolean {
+  return conditions.every(({ key, holds }) => key !== 'host' || holds({ host, fqdn }));
 }
 
 /**
@@ -89,7 +109,11 @@ export function matchDevices(
   devices: readonly DiscoveredDevice[],
   conditions: readonly Condition[],
 ): { matches: DiscoveredDevice[]; undecided: boolean } {
-  const possible = devices.filter((device) => conditions.every((holds) => holds(device) !== false));
-  const matches = possible.filter((device) => conditions.every((holds) => holds(device) === true));
+  const possible = devices.filter((device) =>
+    conditions.every(({ holds }) => holds(device) !== false),
+  );
+  const matches = possible.filter((device) =>
+    conditions.every(({ holds }) => holds(device) === true),
+  );
   return { matches, undecided: possible.length > 0 && matches.length === 0 };
 }

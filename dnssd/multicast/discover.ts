@@ -2,11 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Browser } from '../../dns/multicast/browser.js';
 import { MAX_INSTANCES } from '../../dns/multicast/service-cache.js';
-import { kind } from '../../inventory/values.js';
-import { parseArgument } from '../../support/document/tree.js';
-import type { Question } from '../discover/discover.js';
+import { checkQuestion, type Question } from '../discover/question.js';
 import type { Discovery, Problem } from '../discover/results.js';
-import { parseWhere } from '../discover/where.js';
 import { doubtfulInstances } from './heard-hosts.js';
 import { DEVICES, HOSTS, LOCAL } from './layout.js';
 import { problemAt, survey } from './survey.js';
@@ -34,13 +31,7 @@ export class LinkDiscovery {
   #reportAt = new Map<string, number>();
 
   constructor(given: Question) {
-    // Every host would lack a misspelt kind.
-    this.#question = {
-      ...given,
-      kinds: given.kinds?.map((one) => parseArgument('kinds', one, kind)),
-      missing: given.missing && parseArgument('missing', given.missing, kind),
-    };
-    given.where?.forEach(parseWhere);
+    this.#question = checkQuestion(given);
   }
 
   #result(): Discovery {
@@ -74,7 +65,8 @@ export class LinkDiscovery {
       await sleep(QUIET_MS, undefined, { signal });
       const isQuiet = !this.#takeChange();
       const result = this.#result();
-      const isDone = (isQuiet && result.complete) || performance.now() - start >= LISTEN_MS.most;
+      const isDone =
+        (isQuiet && result.problems.length === 0) || performance.now() - start >= LISTEN_MS.most;
       if (!isDone) continue;
       this.#reportAt = new Map(result.problems.map((problem) => [keyOf(problem), Infinity]));
       return result;

@@ -9,7 +9,7 @@ import {
   type Discovery,
   type Problem,
 } from '../discover/results.js';
-import { matchDevices, parseWhere } from '../discover/where.js';
+import { admitsHost, type Condition, matchDevices, parseWhere } from '../discover/where.js';
 import { hostLabel, plainName } from '../layout.js';
 import { type HeardHost, heardHosts } from './heard-hosts.js';
 import { countKey, LOCAL } from './layout.js';
@@ -22,20 +22,31 @@ function entryOf({ label, summary }: HeardHost, expected: boolean): DiscoveredHo
   return { host: label, stale: false, expected, check: summary?.check, model: summary?.model };
 }
 
+/** Its name before it added a number. */
+function ownNameOf({ label, summary }: HeardHost): string {
+  return summary?.host ?? label;
+}
+
 function findLacking(
   hosts: readonly HeardHost[],
   kind: Kind,
+  conditions: readonly Condition[],
 ): Pick<Discovery, 'devices' | 'hosts' | 'unknown'> {
   const lacking: DiscoveredHost[] = [];
   const unknown: DiscoveredHost[] = [];
   for (const host of hosts) {
     const count = host.summary?.[countKey(kind)];
-    const isListed = host.devices.some(
+    const listed = host.devices.filter(
       (device) => device.kind === kind && device.presence === 'present',
     );
-    if (count === undefined ? isListed : Number(count) > 0) continue;
+    const { matches, undecided } = matchDevices(listed, conditions);
+    const isCounted = Number(count) > 0;
+    if (isCounted && conditions.every(({ key }) => key === 'host')) continue;
+    if (matches.length > 0 && (isCounted || count === undefined)) continue;
+    const noneFits = isCounted && listed.length === Number(count) && !undecided;
     // Hubs and system devices are not published by default, so silence about them says nothing.
-    const lacks = count === '0' || (count === undefined && host.summary && !isPlumbing(kind));
+    const lacks =
+      noneFits || count === '0' || (count === undefined && host.summary && !isPlumbing(kind));
     (lacks ? lacking : unknown).push(entryOf(host, count !== undefined));
   }
   return { devices: [], hosts: lacking, unknown };
@@ -43,9 +54,9 @@ function findLacking(
 
 function findDevices(
   hosts: readonly HeardHost[],
-  { kinds = [], where = [] }: Question,
+  { kinds = [] }: Question,
+  conditions: readonly Condition[],
 ): Pick<Discovery, 'devices' | 'unknown'> {
-  const conditions = where.map(parseWhere);
   const devices: DiscoveredDevice[] = [];
   const unknown: DiscoveredHost[] = [];
   for (const host of hosts) {
@@ -70,12 +81,12 @@ export function survey(
   question: Question,
   linkProblems: readonly Problem[] = [],
 ): Discovery {
-  const wanted = question.host === undefined ? undefined : hostLabel(question.host);
+  const wanted = [question.host ?? []].flat().map(hostLabel);
   const hosts = heardHosts(instances).filter(
-    ({ label, summary }) => wanted === undefined || wanted === (summary?.host ?? label),
+    (host) => wanted.length === 0 || wanted.includes(ownNameOf(host)),
   );
   const problems = [...linkProblems];
-  const unresolved = wanted === undefined ? instances.filter(({ srv, txt }) => !srv || !txt) : [];
+  const unresolved = wanted.length === 0 ? instances.filter(({ srv, txt }) => !srv || !txt) : [];
   for (const { name, srv } of new Map(unresolved.map((one) => [one.name.key, one])).values())
     problems.push(problemAt(name, `It is listed, but gave no ${srv ? 'TXT' : 'SRV'} record.`));
   for (const { label, summary, devices } of hosts) {
@@ -87,14 +98,17 @@ export function survey(
         bogus: false,
       });
   }
-  if (hosts.length === 0 && problems.length === 0) {
-    const advice = 'An agent needs --mdns, and each firewall must let UDP port 5353 in.';
-    problems.push(
-      problemAt(LOCAL, `${wanted ? `No host named ${wanted}` : 'Nothing'} answered. ${advice}`),
-    );
+  const advice = 'An agent needs --mdns, and each firewall must let UDP port 5353 in.';
+  for (const name of wanted) {
+    if (!hosts.some((host) => ownNameOf(host) === name))
+      problems.push(problemAt(LOCAL, `No host named ${name} answered. ${advice}`));
   }
+  if (hosts.length === 0 && problems.length === 0)
+    problems.push(problemAt(LOCAL, `Nothing answered. ${advice}`));
+  const conditions = (question.where ?? []).map(parseWhere);
+  const admitted = hosts.filter(({ label }) => admitsHost(conditions, label));
   const found = question.missing
-    ? findLacking(hosts, question.missing)
-    : findDevices(hosts, question);
-  return { complete: problems.length === 0, ...found, problems };
+    ? findLacking(admitted, question.missing, conditions)
+    : findDevices(admitted, question, conditions);
+  return { complete: problems.length === 0 && !found.unknown?.length, ...found, problems };
 }

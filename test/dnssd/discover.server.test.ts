@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, it, vi } from 'vitest';
 import { Name } from '../../dns/name.js';
 import { FleetIndex } from '../../dnssd/fleet-index.js';
 import { Publisher } from '../../dnssd/publisher.js';
@@ -168,7 +168,7 @@ describeWith(['bind', 'dig'], 'discovery', () => {
         status: 3,
         problems: [{ name: `good.${ZONE}` }],
       });
-    expect(await json(...flags, '--zone', `typo.${ZONE}`, '--tsig-key', bind.key)).toMatchObject({
+    expect(await json(...flags.with(2, `typo.${ZONE}`), '--tsig-key', bind.key)).toMatchObject({
       status: 3,
       complete: false,
     });
@@ -247,6 +247,127 @@ describeWith(['bind', 'dig'], 'discovery', () => {
       status: 1,
       devices: [],
     });
+  });
+
+  it('names --probe-serial, and gives a program the same verdict as the command', async () => {
+    const { access, bind, flags } = await startFleet({});
+    await new Publisher().publish(access, snapshot(ports(1), { name: 'unprobed' }));
+    expect(await rollcall([...flags, '--host', 'unprobed', '--where', 'baud>1'])).toMatchObject({
+      status: 3,
+      stderr: expect.stringContaining('--probe-serial'),
+    });
+    const question = { servers: [`127.0.0.1:${bind.port}`], host: 'unprobed', where: ['baud>1'] };
+    const undecided = { complete: false, problems: [], unknown: [{ host: 'unprobed' }] };
+    expect(await discover(ZONE, question)).toMatchObject(undecided);
+    expect(await discover(ZONE, { ...question, missing: 'serial' })).toMatchObject(undecided);
+  });
+
+  it('holds `where` beside `missing`, and reads `kind` as `kinds`', async () => {
+    const ask = (question) =>
+      discover(ZONE, { servers: [`127.0.0.1:${fleet.bind.port}`], ...question });
+    expect(await ask({ missing: 'fingerprint', where: ['host=bare'] })).toMatchObject({
+      complete: true,
+      hosts: [{ host: 'bare' }],
+    });
+    const withoutPort = async (rate) =>
+      (await ask({ missing: 'serial', where: ['host~goo', `baud>=${rate}`] })).hosts;
+    expect(await withoutPort(115200)).toEqual([]);
+    expect(await withoutPort(230400)).toMatchObject([{ host: 'good' }]);
+    expect((await ask({ host: 'good', kind: 'fingerprint' })).devices).toHaveLength(1);
+    await expect(ask({ kind: 'fingerprnt' })).rejects.toThrow(/fingerprnt/);
+  });
+
+  it('shows stale and offline hosts as such, and leaves them out with --live', async () => {
+    const shipped = Math.floor(Date.now() / 1000) * 1000 - 40 * 86_400_000;
+    const { bind, access, index, flags } = await startFleet({
+      dark: [[reader]],
+      good: [[reader]],
+      shipped: [[reader], {}, () => shipped],
+    });
+    await index.flush(access);
+    const now = Math.floor(Date.now() / 1000);
+    await bind.nsupdate([
+      `update add _online.${ZONE} 10 TXT until=${now + 600}`,
+      `update add good._online.${ZONE} 10 TXT online=1`,
+      `update add dark._online.${ZONE} 10 TXT online=0 since=${now}`,
+    ]);
+    const { stdout, stderr } = await rollcall(flags);
+    expect(stdout).toMatch(/RENEWED\ndark .* offline .*Z\ngood .* ok .*Z\nshipped .* stale .*Z\n/);
+    expect(stderr).toMatch(/fleet list lacks .* --axfr/);
+    expect(await json(...flags, '--missing', 'fingerprint')).toMatchObject({
+      status: 3,
+      unknown: [
+        { host: 'dark', online: false, stale: false },
+        { host: 'shipped', stale: true, renewed: new Date(shipped).toISOString() },
+      ],
+    });
+    expect(await json(...flags, '--missing', 'fingerprint', '--live')).toMatchObject({
+      status: 0,
+      hosts: [],
+      leftOut: 2,
+    });
+    expect(await discover(ZONE, { servers: [`127.0.0.1:${bind.port}`], live: true })).toMatchObject(
+      {
+        complete: true,
+        devices: [{ host: 'good', online: true }],
+      },
+    );
+  });
+
+  it('honours every --zone and --host, and keeps namesakes apart', async () => {
+    const { bind, flags } = await startFleet({});
+    const [north, south] = [`north.${ZONE}`, `south.${ZONE}`];
+    for (const [zone, name] of [
+      [north, 'tab-1'],
+      [south, 'tab-1'],
+      [south, 'tab-2'],
+    ]) {
+      const access = updateAccess(
+        bind.client({ transport: 'tcp' }),
+        Name.from(zone),
+        Name.from(ZONE),
+      );
+      await new Publisher().publish(access, snapshot([reader], { name }));
+    }
+    const ask = (...args) => json(...flags.with(2, north), '--tsig-key', bind.key, ...args);
+    const all = {
+      status: 0,
+      devices: [{ host: `tab-1.${north}` }, { host: `tab-1.${south}` }, { host: 'tab-2' }],
+    };
+    expect(await ask('--zone', south)).toMatchObject(all);
+    expect(await ask('--zone', south, '--host', 'tab-1', '--host', 'tab-2')).toMatchObject(all);
+    expect(await json(...flags, '--tsig-key', bind.key)).toMatchObject(all);
+    const southern = { status: 0, devices: [{ fqdn: `tab-1.${south}` }] };
+    expect(await ask('--host', `tab-1.${south}`)).toMatchObject(southern);
+    expect(await ask('--zone', south, '--where', `host=tab-1.${south}`)).toMatchObject(southern);
+    expect(await ask('--host', `tab-1.west.${ZONE}`)).toMatchObject({ status: 3, devices: [] });
+  });
+
+  it('reads no other host for --where host=', async () => {
+    const onProgress = vi.fn();
+    const servers = [`127.0.0.1:${fleet.bind.port}`];
+    for (const where of [['host=GOOD'], ['host=goo*']])
+      expect((await discover(ZONE, { servers, where, onProgress })).devices).toHaveLength(3);
+    expect(new Set(onProgress.mock.calls.map(([, hosts]) => hosts))).toEqual(new Set([1]));
+  });
+
+  it('reports a removal beside a damaged host, and none from that host', async () => {
+    const { bind, access, index, publish, flags } = await startFleet({
+      damaged: [[reader]],
+      good: [[reader]],
+      leaving: [[reader]],
+    });
+    await index.flush(access);
+    const hosts = ['damaged', 'good', 'leaving'].flatMap((name) => ['--host', name]);
+    const watch = startRollcall([...flags, ...hosts, '--watch', '--interval', '0.05']);
+    await watch.waitFor(/^leaving/m);
+    await bind.nsupdate([`update delete _hwdev._tcp.damaged.${ZONE}`]);
+    await watch.waitFor(/lists name 0/);
+    await publish('good', [[]]);
+    await watch.waitFor(/removed: good/);
+    await new Publisher().unpublish(access, snapshot([], { name: 'leaving' }).host);
+    await watch.waitFor(/unpublished: leaving/);
+    expect(watch.stdout).not.toMatch(/removed: (damaged|leaving)/);
   });
 
   it('watches', async () => {
