@@ -365,7 +365,10 @@ describeWith(['bind', 'dig'], 'discovery', () => {
     await watch.waitFor(/lists name 0/);
     await publish('good', [[]]);
     await watch.waitFor(/removed: good/);
-    await new Publisher().unpublish(access, snapshot([], { name: 'leaving' }).host);
+    // In one update, so that no round sees the host without its devices.
+    const owners = (await bind.transfer()).map((line) => line.split(/\s/)[0]);
+    const own = owners.filter((name) => name.endsWith(`leaving.${ZONE}.`));
+    await bind.nsupdate(own.map((name) => `update delete ${name}`));
     await watch.waitFor(/unpublished: leaving/);
     expect(watch.stdout).not.toMatch(/removed: (damaged|leaving)/);
   });
