@@ -87,7 +87,7 @@ const rule = fields<Rule>(
 );
 const hardware = { sysroot: text, probeSerial: flag, rules: listOf(rule) };
 const question = {
-  host: text,
+  host: (value: unknown, name: string) => (Array.isArray(value) ? listOf(text) : text)(value, name),
   kinds: listOf(text),
   where: listOf(text),
   missing: text,
