@@ -12,6 +12,7 @@ import {
   listOf,
   must,
   object,
+  oneOrListOf,
   seconds,
   signal,
   text,
@@ -86,16 +87,6 @@ const rule = fields<Rule>(
   ['kind'],
 );
 const hardware = { sysroot: text, probeSerial: flag, rules: listOf(rule) };
-const question = {
-  host: (value: unknown, name: string) => (Array.isArray(value) ? listOf(text) : text)(value, name),
-  kinds: listOf(text),
-  where: listOf(text),
-  missing: text,
-  live: flag,
-  transfer: flag,
-  onProgress: callback,
-  signal,
-};
 
 export const scanOptions = fields<ScanOptions>(hardware);
 
@@ -122,7 +113,14 @@ export const publishOptions = fields<PublishOptions>(
 );
 
 export const discoverOptions = fields<DiscoverOptions>({
-  ...question,
+  host: oneOrListOf(text),
+  kinds: listOf(text),
+  where: listOf(text),
+  missing: text,
+  live: flag,
+  transfer: flag,
+  onProgress: callback,
+  signal,
   servers: listOf(text),
   key,
   trustAnchors: listOf(object),

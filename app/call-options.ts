@@ -39,6 +39,10 @@ export function listOf(check: Check): Check {
       : [`${name} must be an array.`];
 }
 
+export function oneOrListOf(check: Check): Check {
+  return (value, name) => (Array.isArray(value) ? listOf(check) : check)(value, name);
+}
+
 /** An object with no other keys than those of `checks`. The type check asks for each key of `T`. */
 export function fields<T>(
   checks: Record<keyof T, Check>,
@@ -68,7 +72,7 @@ export function refuse(faults: readonly string[]): void {
 
 /**
  * For a function that was released without checks, so that a call which gets by must go on doing
- * so. One that trips over its faults is told of them, and not of where it tripped.
+ * so. One that trips is told of its faults first.
  */
 export async function warnAndTry<T>(faults: readonly string[], work: () => Promise<T>): Promise<T> {
   for (const fault of faults) warn(fault);
@@ -76,6 +80,6 @@ export async function warnAndTry<T>(faults: readonly string[], work: () => Promi
     return await work();
   } catch (cause) {
     if (faults.length === 0 || !(cause instanceof TypeError)) throw cause;
-    throw new TypeError(faults.join(' '), { cause });
+    throw new TypeError(`${faults.join(' ')} The call failed: ${cause.message}`, { cause });
   }
 }

@@ -115,6 +115,28 @@ describeWith(['bind', 'dig'], 'with BIND', () => {
     expect(await publish(ZONE, options)).toMatchObject({ complete: false });
   });
 
+  it('discover does not say more than it knows, nor answer another question', async () => {
+    const { root, access, options } = await site();
+    root.adapter('1-2', ['ttyUSB0']);
+    await publish(ZONE, options);
+    const ask = (question) => discover(ZONE, { ...access, ...question });
+    expect(await ask({ kinds: ['fingerprint'], host: ['tab-1'], live: true })).toMatchObject({
+      complete: true,
+      devices: [{ kind: 'fingerprint' }],
+    });
+    expect(await ask({ missing: 'fingerprint', where: ['vid=1234'] })).toMatchObject({
+      hosts: [{ host: expect.stringContaining('tab-1') }],
+    });
+    await expect(ask({ kinds: ['fingerprnt'] })).rejects.toThrow('Did you mean "fingerprint"?');
+    expect(warnings).toEqual([]);
+    expect((await ask({ kind: 'serial' })).devices).toMatchObject([{ kind: 'serial' }]);
+    expect(warnings).toEqual(['options.kind is unknown. Did you mean "kinds"?']);
+
+    root.break('bus/usb/devices');
+    await publish(ZONE, options);
+    expect(await ask({ missing: 'camera' })).toMatchObject({ complete: false, hosts: [] });
+  });
+
   it('discover warns of an unknown option, and names a wrong one that it trips over', async () => {
     const { access, options } = await site();
     await publish(ZONE, options);
