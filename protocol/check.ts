@@ -1,5 +1,11 @@
 import { z } from 'zod';
-import { CAUSES, type CheckResult, type TestRecord, VERDICTS } from '../inventory/check/result.js';
+import {
+  CAUSES,
+  type CheckResult,
+  PURPOSES,
+  type TestRecord,
+  VERDICTS,
+} from '../inventory/check/result.js';
 import { MAX_DEVICES } from '../inventory/device.js';
 import { count, deviceSchema, hostSchema, identifier, kindSchema, text } from './inventory.js';
 import { schemaOf } from './schema-of.js';
@@ -59,5 +65,12 @@ export const testRecordSchema = schemaOf<TestRecord>()(
     manifest: text.optional(),
     operator: text.optional(),
     stationId: text.optional(),
+    // A later release's purpose certifies nothing.
+    purpose: z.enum(PURPOSES).optional().catch('trial'),
+    stage: text.optional(),
+    route: z.array(text).max(100).readonly().optional(),
+    maxAttempts: count.optional(),
+    attempt: count.optional(),
+    macHashes: z.array(identifier).max(32).readonly().optional(),
   }),
 );

@@ -4,6 +4,7 @@ export const ENROLL_PATH = 'api/v1/enroll';
 export const IDENTIFIERS_PATH = 'api/v1/identifiers';
 export const LEAVE_PATH = 'api/v1/leave';
 export const RESULTS_PATH = 'api/v1/results';
+export const STANDING_PATH = 'api/v1/unit/standing';
 export const ASSIGNED_MANIFEST_PATH = 'api/v1/manifests/assigned';
 export const SERVER_PROOF_PATH = 'api/v1/server-proof';
 export const WHOAMI_PATH = 'api/v1/whoami';

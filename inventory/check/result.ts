@@ -90,6 +90,12 @@ export interface StepResult {
   readonly deviceId?: string;
 }
 
+export const PURPOSES = ['production', 'golden', 'return', 'trial'] as const;
+export type Purpose = (typeof PURPOSES)[number];
+
+/** The causes of a step for which a unit was not tested at all. */
+export const TURNED_AWAY = ['wrong-label', 'wrong-route', 'too-many-attempts'] as const;
+
 /** A check of one unit, as a report shows it and the server files it. */
 export interface TestRecord extends CheckResult {
   readonly schema: 1;
@@ -104,6 +110,21 @@ export interface TestRecord extends CheckResult {
   readonly manifest?: string;
   readonly operator?: string;
   readonly stationId?: string;
+  /** Why the unit was tested. A record without it is of production. */
+  readonly purpose?: Purpose;
+  readonly stage?: string;
+  /** The stages that the unit must pass, in order. */
+  readonly route?: readonly string[];
+  /** How many failed runs the stage allows. */
+  readonly maxAttempts?: number;
+  /** 1 for the unit's first run at this stage, if the server was asked. */
+  readonly attempt?: number;
+  /** Hashes of the MAC addresses of the machine's built-in adapters. */
+  readonly macHashes?: readonly string[];
+}
+
+export function wasTurnedAway({ steps = [] }: Pick<TestRecord, 'steps'>): boolean {
+  return steps.some(({ cause }) => TURNED_AWAY.some((known) => known === cause));
 }
 
 export function serialOf({
