@@ -126,6 +126,12 @@ function reportProblems(result: Discovery, settings: SettingsOf<'discover'>): nu
   return problems.length + unknown.length > 0 ? EXIT.unknown : EXIT.ok;
 }
 
+/** Two units from one image, on two links, give their devices the same instance names. */
+function keyOf(entry: Entry): string {
+  const host = entry.fqdn ?? entry.host;
+  return 'instance' in entry ? `${host} ${entry.instance}` : host;
+}
+
 /** Prints what comes and goes. Nothing is said to have gone from a host that was not read whole. */
 function watch(
   first: Discovery,
@@ -135,7 +141,7 @@ function watch(
   const linesOf = (result: Discovery): Map<string, { item: Entry; text: string }> =>
     new Map(
       entriesOf(result).map((item) => [
-        'instance' in item ? item.instance : (item.fqdn ?? item.host),
+        keyOf(item),
         { item, text: lineOf(item, result).filter(Boolean).join('  ') },
       ]),
     );
@@ -151,13 +157,13 @@ function watch(
   const waitMs = settings.mdns ? 0 : (settings.interval ?? WATCH_SECONDS) * 1000;
   const task = new Task(async (signal) => {
     try {
-      const { result, covers, unpublished } = await again(signal);
+      const { result, covers } = await again(signal);
       const now = linesOf(result);
       for (const [key, entry] of known) {
         const { fqdn = '' } = entry.item;
-        if (now.has(key) || !(covers(fqdn) || unpublished.has(fqdn))) continue;
+        if (now.has(key) || !covers(fqdn)) continue;
         known.delete(key);
-        say(unpublished.has(fqdn) ? 'unpublished' : 'removed', entry);
+        say('removed', entry);
       }
       for (const [key, entry] of now) {
         if (known.get(key)?.text !== entry.text) say(known.has(key) ? 'changed' : 'added', entry);
@@ -190,7 +196,6 @@ async function runOnLink(settings: SettingsOf<'discover'>): Promise<number> {
     const again = async (signal: AbortSignal): Promise<Search> => ({
       result: await discovery.next(signal),
       covers: () => true,
-      unpublished: new Set(),
     });
     return settings.watch ? await watch(result, settings, again) : status;
   } finally {

@@ -27,8 +27,6 @@ export interface Search {
   readonly result: Discovery;
   /** Whether the result has all that there is to say of a host, given by its full name. */
   readonly covers: (fqdn: string) => boolean;
-  /** The full names of the hosts that were asked for by name, and have no records. */
-  readonly unpublished: ReadonlySet<string>;
 }
 
 interface PublishedHost {
@@ -187,6 +185,10 @@ export async function discover(
   const problems = [...listProblems, ...reader.problems];
   const unknown = answers.flatMap((answer) => answer.unknown ?? []).map(apart);
   const asked = new Set(names.map(plainName));
+  const covers = (fqdn: string): boolean => {
+    if (unpublished.some((name) => plainName(name) === fqdn)) return true;
+    return asked.has(fqdn) ? !reader.hasProblemWithin(fqdn) : listProblems.length === 0;
+  };
   return {
     result: {
       complete: problems.length + unknown.length === 0,
@@ -197,8 +199,6 @@ export async function discover(
       ...(lists.some(({ fromFleetList }) => fromFleetList) && { fromFleetList: true }),
       problems,
     },
-    covers: (fqdn) =>
-      asked.has(fqdn) ? !reader.hasProblemWithin(fqdn) : listProblems.length === 0,
-    unpublished: new Set(unpublished.map(plainName)),
+    covers,
   };
 }

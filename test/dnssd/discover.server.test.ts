@@ -369,8 +369,8 @@ describeWith(['bind', 'dig'], 'discovery', () => {
     const owners = (await bind.transfer()).map((line) => line.split(/\s/)[0]);
     const own = owners.filter((name) => name.endsWith(`leaving.${ZONE}.`));
     await bind.nsupdate(own.map((name) => `update delete ${name}`));
-    await watch.waitFor(/unpublished: leaving/);
-    expect(watch.stdout).not.toMatch(/removed: (damaged|leaving)/);
+    await watch.waitFor(/removed: leaving/);
+    expect(watch.stdout).not.toMatch(/removed: damaged/);
   });
 
   it('watches', async () => {
