@@ -1,10 +1,10 @@
 // From a test record to the rows of its unit, run, steps and parts.
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
-import type { Device } from '../../inventory/device.js';
 import { tidySerial } from '../../inventory/serial-number.js';
 import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
 import { indexedLabel, serialKey } from './keys.js';
+import { addParts } from './parts.js';
 import type { Place } from '../store/unit-tables.js';
 
 const ROWS_AT_ONCE = 500;
@@ -85,47 +85,6 @@ async function addSteps(tx: Db, { id, record }: Run): Promise<void> {
     await tx.insertInto('steps').values(some).execute();
 }
 
-/** Without the number that the system gave its port or its twin. */
-export function partName(name: string): string {
-  return name.replace(/ \(COM\d+\)$| #\d+$/, '');
-}
-
-export function modelOf({ vendorId, productId, name }: Device): string {
-  return vendorId && productId ? `${vendorId}:${productId}` : indexedLabel(partName(name));
-}
-
-async function addPart(tx: Db, unitId: number, device: Device, serial: string): Promise<void> {
-  const identity = { serial_key: serialKey(serial), kind: device.kind, model: modelOf(device) };
-  const added = await tx
-    .insertInto('parts')
-    .values({
-      ...identity,
-      unit_id: unitId,
-      serial,
-      name: partName(device.name),
-      vendor_id: device.vendorId ?? null,
-      product_id: device.productId ?? null,
-    })
-    .onConflict((conflict) => conflict.doNothing())
-    .returning('id')
-    .executeTakeFirst();
-  if (!added) return;
-  // One is enough: if several others have had it, they are flagged already.
-  const other = await tx
-    .selectFrom('parts')
-    .select('unit_id')
-    .where((eb) => eb.and(identity))
-    .where('unit_id', '<>', unitId)
-    .limit(1)
-    .executeTakeFirst();
-  if (other)
-    await tx
-      .updateTable('units')
-      .set({ flagged: 1 })
-      .where('id', 'in', [unitId, other.unit_id])
-      .execute();
-}
-
 /** The caller makes sure that the run is new, and that nobody else adds one meanwhile. */
 export async function addRun(tx: Db, run: Run): Promise<void> {
   const { id, record, at, tags } = run;
@@ -144,11 +103,7 @@ export async function addRun(tx: Db, run: Run): Promise<void> {
     })
     .execute();
   await addSteps(tx, run);
-  if (unitId === null) return;
-  for (const device of record.devices ?? []) {
-    const partSerial = device.serialNumber?.trim();
-    if (partSerial && serialKey(partSerial)) await addPart(tx, unitId, device, partSerial);
-  }
+  if (unitId !== null) await addParts(tx, unitId, run);
 }
 
 export async function hasRun(db: Db, record: TestRecord): Promise<boolean> {

@@ -1,7 +1,7 @@
 import type { Kind } from '../../inventory/kinds.js';
 import { BulkWriter } from '../store/bulk.js';
 import { type Db, engineOfDb } from '../store/store.js';
-import { partName } from './add-run.js';
+import { partName } from './parts.js';
 import { serialKey } from './keys.js';
 
 /** A row of `devices` or of `events`. */
