@@ -34,6 +34,10 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hold',
   'steps',
   'serialPattern',
+  'checkLabel',
+  'stage',
+  'route',
+  'maxAttempts',
 ]);
 
 function laterKeys({ products }: Manifest): string[] {

@@ -20,7 +20,15 @@ const ERROR_VALUE = /^#(N\/A|NV|[A-Z/0]{3,8}[!?]|#+)$/;
 const DATE =
   /^(\d\d?[-. ]+(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(-\d+)?|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)-\d\d|\d\d?[月월] ?\d\d?[日일]|(19|20)\d\d[-/]\d\d?[-/]\d\d?|\d\d?[/.]\d\d?[/.](19|20)\d\d)$/i;
 /** A format does not change what these mean: a count of 2.00 is 2. */
-const NUMBER_COLUMNS = [...COUNT_COLUMNS, 'vendorId', 'productId', 'baud', 'hold', 'forbid'];
+const NUMBER_COLUMNS = [
+  ...COUNT_COLUMNS,
+  'vendorId',
+  'productId',
+  'baud',
+  'hold',
+  'maxAttempts',
+  'forbid',
+];
 /** Full-width characters in these are meant as they are. */
 const WORDED_COLUMNS = ['model', 'namePattern'];
 const LABEL_COLUMNS = ['name', 'hint', 'prepare', 'product', 'anyOf'];

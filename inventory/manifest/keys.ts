@@ -14,6 +14,7 @@ import { BUSES } from '../device.js';
 import { ROLES } from '../roles.js';
 import { guid, hexId, kind, size } from '../values.js';
 import { LIMITS } from './limits.js';
+import { routeField, stageField } from './stages.js';
 import { stepsField } from './steps.js';
 import { DEVICE_TEST_NAMES, OWN_TEST_FIELDS } from './tests.js';
 
@@ -106,6 +107,16 @@ export const PRODUCT_FIELDS = {
   ),
   firmwareVersion: field(pattern, `The version of the BIOS or UEFI firmware. ${IS_A_PATTERN}`),
   serialPattern: field(pattern, `The unit's serial number. ${IS_A_PATTERN}`),
+  checkLabel: field(
+    yesOrNo,
+    "No lets the label differ from the firmware's serial number, before that is programmed.",
+  ),
+  stage: stageField,
+  route: routeField,
+  maxAttempts: field(
+    wholeNumber(1, LIMITS.count),
+    'After this many failed runs at this stage, an admin must release the unit.',
+  ),
 };
 
 // The keys below give a manifest its structure, and read.ts reads each in its own way. It

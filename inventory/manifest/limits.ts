@@ -1,5 +1,6 @@
 export const LIMITS = {
   bytes: 1024 * 1024,
+  stages: 32,
   products: 200,
   requirements: 200,
   alternatives: 50,

@@ -20,6 +20,7 @@ import {
 } from './keys.js';
 import { LIMITS } from './limits.js';
 import type { Matcher, Product, Requirement, TestSettings } from './model.js';
+import { whyOffRoute } from './stages.js';
 import { type DeviceTestName, devicesOfTest, testsTaking } from './tests.js';
 
 type FragmentsByKey = Partial<Record<string, Fragment>>;
@@ -140,7 +141,9 @@ function readProduct(fields: FragmentsByKey): Product {
   };
 }
 
-function requiringSomething(fragment: Fragment, product: Product): Product {
+function validProduct(fragment: Fragment, product: Product): Product {
+  const problem = whyOffRoute(product);
+  if (problem) fail(fragment, problem);
   if (product.requirements.some(({ min }) => min > 0)) return product;
   return fail(
     fragment,
@@ -157,7 +160,7 @@ export function readProducts(root: Fragment): Product[] {
       `version is that of the file's format, and this release reads only ${FORMAT_VERSION}.`,
     );
   const shared = readProduct(top);
-  if (!top.products) return [requiringSomething(root, shared)];
+  if (!top.products) return [validProduct(root, shared)];
   if (top.model) fail(top.model, 'with "products", each product has its own model.');
   const fragments = limitedItems(top.products, LIMITS.products, 'products');
   if (fragments.length === 0)
@@ -171,7 +174,7 @@ export function readProducts(root: Fragment): Product[] {
       if (taken.has(model)) fail(fragment, `an earlier product has the model "${model}" too.`);
       taken.add(model);
     }
-    return requiringSomething(fragment, {
+    return validProduct(fragment, {
       ...shared,
       ...own,
       name: own.name ?? own.models[0],
