@@ -77,6 +77,7 @@ export const unitPart = z.object({
   vendorId: text.optional(),
   productId: text.optional(),
   current: z.boolean().describe('It was there in the last run.'),
+  bench: z.boolean().describe("An admin has marked it as a bench's own, so it has no `alsoIn`."),
   alsoIn: z.array(text).describe('The serial numbers of other units that have had it; at most 20.'),
 });
 export type UnitPart = z.infer<typeof unitPart>;

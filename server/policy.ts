@@ -1,5 +1,5 @@
 // The central manifests, and which applies to a host.
-import { check } from '../inventory/check/check.js';
+import { check, productFor } from '../inventory/check/check.js';
 import type { CheckResult } from '../inventory/check/result.js';
 import type { Device, ProbeReport } from '../inventory/device.js';
 import type { Manifest } from '../inventory/manifest/model.js';
@@ -21,6 +21,7 @@ export interface Assigned {
 }
 
 type Source = Pick<Tables['manifests'], 'id' | 'name' | 'content' | 'model' | 'tags'>;
+type Subject = Pick<HostRow, 'model' | 'tags'>;
 type Rule = Assigned & { readonly model: string; readonly tags: readonly string[] };
 
 export async function toRule(
@@ -34,6 +35,13 @@ export async function toRule(
   const copy = forFirstRelease(manifest);
   const offer = copy === undefined ? text : { file: text.file, content: copy, original: content };
   return { id, text, offer, model, tags: fromSet(tags), manifest };
+}
+
+function applies({ model, tags }: Rule, host: Subject): boolean {
+  return (
+    (model === '' || fitsPattern(model, host.model)) &&
+    tags.every((tag) => host.tags.includes(`\n${tag}\n`))
+  );
 }
 
 export class Policy {
@@ -74,12 +82,24 @@ export class Policy {
     return new Policy([...this.#rules.filter(({ id }) => id !== rule.id), rule], NaN);
   }
 
-  for(host: Pick<HostRow, 'model' | 'tags'>): Assigned | undefined {
-    return this.#rules.find(
-      ({ model, tags }) =>
-        (model === '' || fitsPattern(model, host.model)) &&
-        tags.every((tag) => host.tags.includes(`\n${tag}\n`)),
-    );
+  /** For an agent, which checks presence, at no stage. */
+  for(host: Subject): Assigned | undefined {
+    return this.#rules.find((rule) => applies(rule, host));
+  }
+
+  /**
+   * For a station. Once a manifest that applies names a stage, no other stands in for the stage
+   * that is asked for. Where that leaves none, or the stage is in doubt, `stages` are those on offer.
+   */
+  forCheck(unit: Subject, stage?: string): { assigned?: Assigned; stages?: string[] } {
+    const rules = this.#rules.filter((rule) => applies(rule, unit));
+    const stageOf = ({ manifest }: Rule): string | undefined =>
+      productFor(manifest, { id: '', name: '', model: unit.model || undefined })?.stage;
+    const stages = [...new Set(rules.flatMap((rule) => stageOf(rule) ?? []))].sort();
+    if (stages.length === 0) return { assigned: rules[0] };
+    if (stage === undefined && stages.length > 1) return { stages };
+    const assigned = rules.find((rule) => stage === undefined || stageOf(rule) === stage);
+    return assigned ? { assigned } : { stages };
   }
 }
 

@@ -6,7 +6,9 @@ import { EXPORT_ROUTES } from './exports.js';
 import { HISTORY_ROUTES } from './history.js';
 import { HOST_IDENTITY_ROUTES } from './host-identity.js';
 import { HOST_ROUTES } from './hosts.js';
+import { MANIFEST_REVISION_ROUTES } from './manifest-revisions.js';
 import { MANIFEST_ROUTES } from './manifests.js';
+import { PART_ROUTES } from './parts.js';
 import { UNIT_ROUTES } from './units.js';
 import { WEBHOOK_ROUTES } from './webhooks.js';
 
@@ -17,6 +19,8 @@ export const ROUTES: readonly Route[] = [
   ...UNIT_ROUTES,
   ...EXPORT_ROUTES,
   ...MANIFEST_ROUTES,
+  ...MANIFEST_REVISION_ROUTES,
+  ...PART_ROUTES,
   ...ACCESS_ROUTES,
   ...WEBHOOK_ROUTES,
   route({

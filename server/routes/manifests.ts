@@ -22,8 +22,8 @@ import { IN_SERVICE } from '../store/host-kinds.js';
 import { withDevices } from '../store/host-rows.js';
 import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
-import { isoTime, tagsFromSet, tagsToSet } from '../store/schema.js';
-import { newId } from '../store/tokens.js';
+import { isoTime, type Tables, tagsFromSet, tagsToSet } from '../store/schema.js';
+import { newId, type Principal } from '../store/tokens.js';
 
 const MAX_MANIFESTS = 500;
 const MAX_PREVIEWED = 100;
@@ -52,10 +52,30 @@ async function revise<T>(
 async function validRow(
   id: string,
   { name, content, model, tags }: ManifestInput,
-): Promise<Parameters<typeof toRule>[0] & { updated_at: number }> {
+): Promise<{ row: Omit<Tables['manifests'], 'revision'>; hash: string }> {
   const row = { id, name, content, model, tags: tagsToSet(tags), updated_at: Date.now() };
-  await toRule(row);
-  return row;
+  const { manifest } = await toRule(row);
+  return { row, hash: manifest.hash };
+}
+
+async function keepRevision(
+  tx: Db,
+  { id, revision, name, content, updated_at }: Tables['manifests'],
+  hash: string,
+  { name: author, id: tokenId }: Principal,
+): Promise<void> {
+  await tx
+    .insertInto('manifest_revisions')
+    .values({
+      manifest_id: id,
+      revision,
+      name,
+      content,
+      hash,
+      author: author || tokenId,
+      saved_at: updated_at,
+    })
+    .execute();
 }
 
 async function previewOf(db: Db, id: string, input: ManifestInput): Promise<Preview> {
@@ -137,9 +157,13 @@ export const MANIFEST_ROUTES: readonly Route[] = [
     summary:
       "The manifest for a unit of this model, under the tags of the enrolment token or of the credential's host",
     roles: ['agent', 'enroll'],
-    query: z.strictObject({ model: text.default('') }),
+    query: z.strictObject({ model: text.default(''), stage: text.optional() }),
     response: z.object({
       manifest: z.object({ file: z.string(), content: z.string() }).nullable(),
+      stages: z
+        .array(z.string())
+        .optional()
+        .describe('With no `manifest`: the stages that have one, of which `stage` must name one.'),
     }),
     async handle({ db, query, principal }) {
       const host = await db
@@ -148,10 +172,10 @@ export const MANIFEST_ROUTES: readonly Route[] = [
         .where('id', '=', principal.host_id ?? '')
         .executeTakeFirst();
       const policy = await Policy.read(db);
-      return {
-        manifest:
-          policy.for({ model: query.model, tags: host?.tags ?? principal.tags })?.text ?? null,
-      };
+      const unit = { model: query.model, tags: host?.tags ?? principal.tags };
+      const { assigned, stages } = policy.forCheck(unit, query.stage || undefined);
+      // Not an error, on which a station would fall back on the manifest that it has kept.
+      return { manifest: assigned?.text ?? null, stages };
     },
   }),
   route({
@@ -162,7 +186,7 @@ export const MANIFEST_ROUTES: readonly Route[] = [
     body: manifestInput,
     response: saved,
     async handle(call) {
-      const row = await validRow(newId(), call.body);
+      const { row, hash } = await validRow(newId(), call.body);
       return revise(call, async (tx, revision) => {
         if ((await tx.selectFrom('manifests').select('id').execute()).length >= MAX_MANIFESTS)
           throw new ApiError(
@@ -173,6 +197,7 @@ export const MANIFEST_ROUTES: readonly Route[] = [
           .insertInto('manifests')
           .values({ ...row, revision })
           .execute();
+        await keepRevision(tx, { ...row, revision }, hash, call.principal);
         await call.record(tx, 'manifest.create', `${row.name} (${row.id})`);
         return { id: row.id, revision };
       });
@@ -187,7 +212,7 @@ export const MANIFEST_ROUTES: readonly Route[] = [
     response: saved,
     async handle(call) {
       const { id, body } = call;
-      const row = await validRow(id, body);
+      const { row, hash } = await validRow(id, body);
       return revise(call, async (tx, revision) => {
         const old = found(
           await tx
@@ -207,6 +232,7 @@ export const MANIFEST_ROUTES: readonly Route[] = [
           .set({ ...row, revision })
           .where('id', '=', id)
           .execute();
+        await keepRevision(tx, { ...row, revision }, hash, call.principal);
         await call.record(tx, 'manifest.update', `${row.name} (${id})`);
         return { id, revision };
       });

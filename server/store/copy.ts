@@ -17,6 +17,8 @@ const KEYS = {
   host_parts: ['id'],
   tokens: ['id'],
   manifests: ['id'],
+  manifest_revisions: ['manifest_id', 'revision'],
+  bench_parts: ['serial_key', 'model'],
   policy: ['revision'],
   webhooks: ['id'],
   deliveries: ['id'],

@@ -125,6 +125,18 @@ export interface Tables extends UnitTables {
     revision: number;
     updated_at: number;
   };
+  /** Each saved text. It outlasts its manifest, since runs name it by its hash. */
+  manifest_revisions: {
+    manifest_id: string;
+    revision: number;
+    name: string;
+    content: string;
+    hash: string;
+    author: string | null;
+    saved_at: number;
+  };
+  /** The parts that belong to a bench, whatever their kind, in the terms of `parts`. */
+  bench_parts: { serial_key: string; model: string };
   /** One row, whose revision rises with every change to a manifest. */
   policy: { revision: number };
   /** Alert channels of every type. */

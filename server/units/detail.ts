@@ -5,6 +5,7 @@ import type { UnitDetail, UnitPart, UnitRun, UnitState } from '../../protocol/un
 import type { Db } from '../store/store.js';
 import { setHas } from '../store/paging.js';
 import { summaryOfUnit } from './list.js';
+import { isBenchPart } from './parts.js';
 import { listRuns } from './runs.js';
 import { serialKey } from './keys.js';
 import type { UnitTables } from '../store/unit-tables.js';
@@ -41,7 +42,10 @@ async function partsOf(
       productId: product_id ?? undefined,
     };
     const key = partKey(facts);
-    const part = parts.get(key) ?? { ...facts, current: current.has(key), alsoIn: [] };
+    const bench = await isBenchPart(db, serial_key, model);
+    const part = parts.get(key) ?? { ...facts, current: current.has(key), bench, alsoIn: [] };
+    parts.set(key, part);
+    if (bench) continue;
     const others = await db
       .selectFrom('parts')
       .innerJoin('units', 'units.id', 'parts.unit_id')

@@ -5,6 +5,7 @@ import { ResultSpool } from '../../agent/results/result-spool.js';
 import { StateFile } from '../../support/files/state-file.js';
 import { copyStore } from '../../server/store/copy.js';
 import { prune } from '../../server/store/history.js';
+import { SERIAL_KEYS_MIGRATION } from '../../server/store/migrations/007-serial-keys.js';
 import { openStore } from '../../server/open-store.js';
 import { loadUnit } from '../../server/units/detail.js';
 import { fileResult } from '../../server/units/file-result.js';
@@ -209,7 +210,7 @@ function unitSuite(newDatabase) {
           .insertInto(table)
           .values({ ...row, serial: hide(row.serial), serial_key: hide(row.serial_key) })
           .execute();
-    await old.deleteFrom('kysely_migration').where('name', '=', '007-serial-keys').execute();
+    await SERIAL_KEYS_MIGRATION.up(old);
 
     const { db } = await open(location);
     expect(await loadUnit(db, 'M-1')).toMatchObject({

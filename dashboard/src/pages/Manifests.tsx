@@ -15,9 +15,10 @@ import {
   Table,
 } from '../components/basics.js';
 import { ManifestUpload, Notices } from '../components/ManifestUpload.js';
-import { href } from '../route.js';
+import { href, usePlace } from '../route.js';
 import { useAction, useIsAdmin } from '../session.js';
 import { count, formatTags, parseTags, STATE_NAMES } from '../words.js';
+import { ManifestText, Revisions } from './ManifestRevisions.js';
 
 const TYPING_MS = 400;
 const TEMPLATE = 'require:\n  - { name: Fingerprint reader, kind: fingerprint }\n';
@@ -167,6 +168,7 @@ function Editor({ stored }: { stored?: StoredManifest }): ReactNode {
         </Card>
         {isAdmin && <PreviewCard {...checked} />}
       </div>
+      {id && <Revisions id={id} />}
     </>
   );
 }
@@ -212,9 +214,11 @@ function List({ items }: { items: readonly StoredManifest[] }): ReactNode {
 }
 
 export function ManifestsPage({ id }: { id?: string }): ReactNode {
+  const { hash } = usePlace().params;
   return (
     <Loaded of={useResource<Page<StoredManifest>>('manifests', { host: 'none' })}>
       {({ items }) => {
+        if (hash) return <ManifestText hash={hash} ids={items.map((manifest) => manifest.id)} />;
         const stored = items.find((manifest) => manifest.id === id);
         return stored || id === 'new' ? <Editor stored={stored} /> : <List items={items} />;
       }}
