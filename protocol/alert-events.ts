@@ -4,12 +4,24 @@ export type ChannelType = (typeof CHANNEL_TYPES)[number];
 
 export const ALERT_EVENTS = [
   'unit.failed',
+  'unit.tested',
   'line.repeated_failure',
+  'line.repeated_unknown',
+  'filing.refused',
+  'token.expiring',
   'host.failed',
   'host.recovered',
   'host.offline',
 ] as const;
 export type AlertEvent = (typeof ALERT_EVENTS)[number];
+
+/** These say that a whole line is in trouble, or soon will be. */
+export const LINE_EVENTS: readonly AlertEvent[] = [
+  'line.repeated_failure',
+  'line.repeated_unknown',
+  'filing.refused',
+  'token.expiring',
+];
 
 export const MAIL_SECURITY = ['starttls', 'tls', 'none'] as const;
 export type MailSecurity = (typeof MAIL_SECURITY)[number];
@@ -21,5 +33,5 @@ export const CHANNEL_DEFAULTS = { repeats: 3, digestSeconds: 10 } as const;
  */
 export function defaultEvents(type: ChannelType): AlertEvent[] {
   if (type === 'webhook') return ['host.failed', 'host.recovered', 'host.offline'];
-  return ['unit.failed', 'line.repeated_failure', 'host.failed', 'host.recovered'];
+  return ALERT_EVENTS.filter((event) => event !== 'unit.tested' && event !== 'host.offline');
 }

@@ -2,7 +2,7 @@
 // tags.
 import { z } from 'zod';
 import { ALERT_EVENTS, CHANNEL_DEFAULTS, CHANNEL_TYPES, MAIL_SECURITY } from './alert-events.js';
-import { tagsSchema, webhookInfo } from './api.js';
+import { tagsSchema, tokenInfo, webhookInfo } from './api.js';
 import { count } from './inventory.js';
 
 export const receiverUrl = z
@@ -24,7 +24,7 @@ const choices = z.strictObject({
     .min(2)
     .max(1000)
     .describe(
-      `How many units in a row make a repeated failure; ${CHANNEL_DEFAULTS.repeats} by default.`,
+      `How many units in a row make a repeated failure, or runs a repeated unknown; ${CHANNEL_DEFAULTS.repeats} by default.`,
     ),
   digestSeconds: z
     .int()
@@ -77,6 +77,11 @@ export const channelInfo = webhookInfo.extend({
   dropped: count.describe('Alerts that were refused for good, or given up.'),
 });
 export type ChannelInfo = z.infer<typeof channelInfo>;
+
+export const expiringToken = tokenInfo
+  .pick({ id: true, name: true, tags: true, expiresAt: true, expired: true, lastUsedAt: true })
+  .required({ expiresAt: true });
+export type ExpiringToken = z.infer<typeof expiringToken>;
 
 export const testOutcome = z.object({ delivered: z.boolean(), error: z.string().optional() });
 export type TestOutcome = z.infer<typeof testOutcome>;

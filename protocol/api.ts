@@ -289,6 +289,8 @@ export const tokenInfo = z.object({
   name: text,
   createdAt: time,
   expiresAt: time.optional(),
+  expired: z.boolean(),
+  lastUsedAt: time.optional().describe('To within a minute.'),
   usesLeft: count.optional(),
   tags: tagsSchema,
 });

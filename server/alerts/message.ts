@@ -1,5 +1,5 @@
 // What people read, before a channel gives it its format.
-import { ALERT_EVENTS, type AlertEvent } from '../../protocol/alert-events.js';
+import { ALERT_EVENTS, type AlertEvent, LINE_EVENTS } from '../../protocol/alert-events.js';
 import { cutToBytes, plural, printable } from '../../support/text.js';
 
 /** One alert in words. It waits in the database in this form. */
@@ -30,6 +30,10 @@ const MAX_PAGE_LENGTH = 300;
 const COUNTED: Record<AlertEvent, (count: number) => string> = {
   'unit.failed': (count) => plural(count, 'failed run'),
   'line.repeated_failure': (count) => plural(count, 'repeated failure'),
+  'unit.tested': (count) => plural(count, 'run'),
+  'line.repeated_unknown': (count) => `${plural(count, 'station')} without a verdict`,
+  'filing.refused': (count) => plural(count, 'refused filing'),
+  'token.expiring': (count) => plural(count, 'expiring token'),
   'host.failed': (count) => `${plural(count, 'host')} failed`,
   'host.recovered': (count) => `${plural(count, 'host')} recovered`,
   'host.offline': (count) => `${plural(count, 'host')} offline`,
@@ -68,10 +72,10 @@ function digestOf(notices: readonly Notice[], dashboard: URL): Message {
     const count = notices.filter((notice) => notice.event === event).length;
     return count > 0 ? [COUNTED[event](count)] : [];
   });
-  // A line that keeps failing matters most, and must not be what is left out.
-  const repeated = notices.filter(({ event }) => event === 'line.repeated_failure');
-  const others = notices.filter(({ event }) => event !== 'line.repeated_failure');
-  const shown = [...repeated, ...others].slice(0, MAX_ITEMS);
+  // A line in trouble matters most, and must not be what is left out.
+  const ofLines = notices.filter(({ event }) => LINE_EVENTS.includes(event));
+  const others = notices.filter(({ event }) => !LINE_EVENTS.includes(event));
+  const shown = [...ofLines, ...others].slice(0, MAX_ITEMS);
   const items = shown.map(({ title, details, page }) => ({
     lines: [title, ...details],
     link: linkTo(page, dashboard),

@@ -13,7 +13,7 @@ export interface Alert {
   readonly notice: Notice;
   /** For a signed webhook. */
   readonly data: object;
-  /** Of the host or the run. */
+  /** Of the host, the run or the token. */
   readonly tags: Tags;
 }
 
@@ -49,4 +49,37 @@ export async function queueAlert(
         due_at: now,
       })
       .execute();
+}
+
+/**
+ * Queues the alert unless one with this key has been queued after `since`, by any server. One that
+ * no channel wants is not remembered, so a channel that is added later still hears of it.
+ */
+export async function queueAlertOnce(
+  db: Db,
+  key: string,
+  since: number,
+  alert: Alert,
+): Promise<void> {
+  // Most calls end at one of these two reads, and so cost no write.
+  const last = await db
+    .selectFrom('raised_alerts')
+    .select('at')
+    .where('key', '=', key)
+    .executeTakeFirst();
+  if (last && last.at > since) return;
+  const channels = await db.selectFrom('webhooks').selectAll().execute();
+  if (!channels.some((channel) => wants(channel, alert))) return;
+  await db.transaction().execute(async (tx) => {
+    const at = Date.now();
+    const claimed = await tx
+      .insertInto('raised_alerts')
+      .values({ key, at })
+      .onConflict((conflict) =>
+        conflict.column('key').doUpdateSet({ at }).where('raised_alerts.at', '<=', since),
+      )
+      .returning('key')
+      .executeTakeFirst();
+    if (claimed) await queueAlert(tx, channels, alert);
+  });
 }

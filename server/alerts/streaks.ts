@@ -1,4 +1,5 @@
-// A streak is one failure that the latest units of a line have all had.
+// A streak is one failure that the latest units of a line have all had, or the latest runs of one
+// of its stations that all ended without a verdict.
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import type { Db } from '../store/store.js';
 import { serialKey } from '../units/keys.js';
@@ -19,7 +20,12 @@ interface StoredStreak extends Streak {
   readonly serials: readonly string[];
 }
 
+/** A station under one manifest, and how many of its runs in a row were unknown. */
+type UnknownStreak = readonly [station: string, runs: number];
+
 const SERIALS_KEPT = 20;
+/** For each line. Nothing ends the streak of a check or a manifest that is no longer used. */
+const STREAKS_KEPT = 200;
 
 function keyOf({ name, cause }: Failure): string {
   return JSON.stringify([name, cause]);
@@ -32,30 +38,18 @@ export function failuresOf({ requirements, steps = [] }: TestRecord): Failure[] 
   return [...new Map(failures.map((failure) => [keyOf(failure), failure])).values()];
 }
 
-/** Enters a run in its line's streaks, and resolves with those that it made longer. */
-export async function extendStreaks(
-  tx: Db,
-  site: string,
-  line: string,
+function failureStreaksAfter(
+  before: readonly StoredStreak[],
   record: TestRecord,
-): Promise<Streak[]> {
-  const row = await tx
-    .selectFrom('line_streaks')
-    .select('streaks')
-    .where('site', '=', site)
-    .where('line', '=', line)
-    .executeTakeFirst();
-  const stored = row?.streaks ?? '[]';
-  const before = JSON.parse(stored) as StoredStreak[];
+): { after: StoredStreak[]; longer: Streak[] } {
   const byKey = new Map(before.map((streak) => [keyOf(streak), streak]));
   const serial = serialKey(serialOf(record) ?? '');
 
-  // A row that could not be judged neither ends a streak nor adds to it.
+  // A check that this run did not try, or could not judge, neither ends a streak nor adds to it.
   const results = [...record.requirements, ...(record.steps ?? [])];
-  const unjudged = new Set(
-    results.filter(({ verdict }) => verdict === 'unknown').map(({ name }) => name),
-  );
-  const after = new Map([...byKey].filter(([, { name }]) => unjudged.has(name)));
+  const judged = new Set(results.map(({ name }) => name));
+  for (const { name, verdict } of results) if (verdict === 'unknown') judged.delete(name);
+  const after = new Map([...byKey].filter(([, { name }]) => !judged.has(name)));
   const longer: Streak[] = [];
   for (const failure of failuresOf(record)) {
     const streak = byKey.get(keyOf(failure));
@@ -69,13 +63,51 @@ export async function extendStreaks(
     after.set(keyOf(failure), { ...failure, units, serials });
     longer.push({ ...failure, units });
   }
+  return { after: [...after.values()], longer };
+}
 
-  const streaks = JSON.stringify([...after.values()]);
-  if (streaks !== stored)
+function unknownStreaksAfter(
+  before: readonly UnknownStreak[],
+  { stationId, stage, manifestHash, verdict }: TestRecord,
+): { after: UnknownStreak[]; runs: number } {
+  const station = JSON.stringify([stationId, stage, manifestHash]);
+  const others = before.filter(([key]) => key !== station);
+  if (verdict !== 'unknown') return { after: others, runs: 0 };
+  const runs = (new Map(before).get(station) ?? 0) + 1;
+  return { after: [...others, [station, runs]], runs };
+}
+
+/**
+ * Enters a run in its line's streaks. Resolves with the streaks of failures that it made longer,
+ * and with how many unknown runs in a row its station has now had.
+ */
+export async function extendStreaks(
+  tx: Db,
+  site: string,
+  line: string,
+  record: TestRecord,
+): Promise<{ failures: Streak[]; unknownRuns: number }> {
+  const row = await tx
+    .selectFrom('line_streaks')
+    .select(['streaks', 'unknown_streaks'])
+    .where('site', '=', site)
+    .where('line', '=', line)
+    .executeTakeFirst();
+  const stored = row ?? { streaks: '[]', unknown_streaks: '[]' };
+  const failures = failureStreaksAfter(JSON.parse(stored.streaks) as StoredStreak[], record);
+  const unknown = unknownStreaksAfter(
+    JSON.parse(stored.unknown_streaks) as UnknownStreak[],
+    record,
+  );
+  const values = {
+    streaks: JSON.stringify(failures.after.slice(-STREAKS_KEPT)),
+    unknown_streaks: JSON.stringify(unknown.after.slice(-STREAKS_KEPT)),
+  };
+  if (values.streaks !== stored.streaks || values.unknown_streaks !== stored.unknown_streaks)
     await tx
       .insertInto('line_streaks')
-      .values({ site, line, streaks })
-      .onConflict((conflict) => conflict.columns(['site', 'line']).doUpdateSet({ streaks }))
+      .values({ site, line, ...values })
+      .onConflict((conflict) => conflict.columns(['site', 'line']).doUpdateSet(values))
       .execute();
-  return longer;
+  return { failures: failures.longer, unknownRuns: unknown.runs };
 }

@@ -4,7 +4,7 @@ import type { TLSSocket } from 'node:tls';
 import { parse, serialize } from 'cookie';
 import { CSRF_HEADER } from '../../protocol/endpoints.js';
 import type { Db } from '../store/store.js';
-import { authenticate, type Principal } from '../store/tokens.js';
+import { authenticate, noteUse, type Principal } from '../store/tokens.js';
 import { ApiError } from './api-error.js';
 
 export type Roles = readonly Principal['role'][];
@@ -51,7 +51,7 @@ export class Access {
     });
   }
 
-  #addressOf({ socket, headers }: IncomingMessage): string {
+  addressOf({ socket, headers }: IncomingMessage): string {
     const peer = socket.remoteAddress?.replace(/^::ffff:/, '') ?? '';
     // The last entry is the one that the proxy itself added.
     return (
@@ -92,7 +92,7 @@ export class Access {
     const secret = this.secretOf(request);
     if (secret === undefined)
       throw new ApiError(401, 'Send a token as "Authorization: Bearer TOKEN".');
-    const address = this.#addressOf(request);
+    const address = this.addressOf(request);
     const now = performance.now();
     const failures = (): number =>
       (this.#failures.get(address)?.until ?? 0) > now ? this.#failures.get(address)!.count : 0;
@@ -128,6 +128,8 @@ export class Access {
       !request.headers[CSRF_HEADER]
     )
       throw new ApiError(403, `A request with a cookie needs the header ${CSRF_HEADER}.`);
+    // A store that cannot be written to, as on a full disk, can still be read.
+    await noteUse(this.db, principal).catch(() => undefined);
     return principal;
   }
 }

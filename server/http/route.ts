@@ -3,6 +3,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { identifier } from '../../protocol/inventory.js';
+import { messageOf } from '../../support/text.js';
 import type { Fleet } from '../fleet.js';
 import { audit } from '../store/history.js';
 import type { Db } from '../store/store.js';
@@ -23,6 +24,13 @@ export interface Call<Query, Body> extends Fleet {
   record(tx: Db, action: string, target: string): Promise<void>;
 }
 
+export interface Refusal {
+  /** What was sent as a token, which may be none of this server's. */
+  readonly secret?: string;
+  readonly address: string;
+  readonly reason: string;
+}
+
 export interface Route<Query = unknown, Body = unknown, Result = unknown> {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly path: string;
@@ -35,6 +43,8 @@ export interface Route<Query = unknown, Body = unknown, Result = unknown> {
   /** A schema, or a media type for what is not JSON. */
   readonly response?: z.ZodType<Result> | string;
   handle(call: Call<Query, Body>): Promise<NoInfer<Result>>;
+  /** Hears of each call that is answered with 4xx, for its token or for its content. */
+  onRefused?(db: Db, refusal: Refusal): Promise<void>;
 }
 
 /** What the OpenAPI document says of a route. One without `roles` needs no token. */
@@ -77,6 +87,17 @@ export function addRoutes(
           request,
           await access.authorise(request.raw, definition.roles, definition.guarded),
         ),
+      async onError({ raw }, _, { statusCode = 500, message }) {
+        if (statusCode >= 500 || !definition.onRefused) return;
+        const refusal = {
+          secret: access.secretOf(raw),
+          address: access.addressOf(raw),
+          reason: message,
+        };
+        await definition
+          .onRefused(fleet.db, refusal)
+          .catch((error: unknown) => fleet.log.error(messageOf(error)));
+      },
       async handler(request, reply) {
         const principal = principals.get(request)!;
         const { id = '' } = request.params as { id?: string };

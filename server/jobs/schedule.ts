@@ -4,6 +4,7 @@ import { ProblemLog } from '../../support/log.js';
 import { Task } from '../../support/task.js';
 import { deliverAlerts } from '../alerts/deliver.js';
 import { raiseHostAlerts } from '../alerts/host-events.js';
+import { raiseExpiringTokens } from '../alerts/token-events.js';
 import type { ClusterMessage } from '../cluster.js';
 import { FleetDns, type FleetSource, type ProxyPublication } from '../fleet-dns.js';
 import { type Fleet, reevaluate } from '../fleet.js';
@@ -109,6 +110,7 @@ export function startJobs(
       ? []
       : [
           asLeader(500, 'Raising alerts', fleet, () => raiseHostAlerts(fleet, startedAt)),
+          asLeader(5000, 'Warning of expiring tokens', fleet, ({ db }) => raiseExpiringTokens(db)),
           asLeader(500, 'Delivering alerts', fleet, deliverAlerts),
           asLeader(ANNOUNCE_MS, 'Watching the other servers', fleet, watchOtherServers(fleet)),
           asLeader(30_000, 'Judging hosts', fleet, reevaluate),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { expiringToken } from '../../protocol/alerts.js';
 import { enrolment, tokenInfo, tokenInput, whoami } from '../../protocol/api.js';
 import { ENROLL_PATH, WHOAMI_PATH } from '../../protocol/endpoints.js';
 import { identifier } from '../../protocol/inventory.js';
@@ -6,7 +7,13 @@ import { enrol } from '../enrol.js';
 import { ADMINS, READERS } from '../http/access.js';
 import { ApiError, found } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
-import { createToken, deleteToken, insertToken, listTokens } from '../store/tokens.js';
+import {
+  createToken,
+  deleteToken,
+  insertToken,
+  listExpiringTokens,
+  listTokens,
+} from '../store/tokens.js';
 
 const SESSION_SECONDS = 30 * 86_400;
 
@@ -66,6 +73,14 @@ export const ACCESS_ROUTES: readonly Route[] = [
     roles: ADMINS,
     response: z.object({ items: z.array(tokenInfo) }),
     handle: async ({ db }) => ({ items: await listTokens(db) }),
+  }),
+  route({
+    method: 'GET',
+    path: '/api/v1/token-warnings',
+    summary: 'The enrolment tokens that end within a week, or ended within the last',
+    roles: READERS,
+    response: z.object({ items: z.array(expiringToken) }),
+    handle: async ({ db }) => ({ items: await listExpiringTokens(db) }),
   }),
   route({
     method: 'POST',

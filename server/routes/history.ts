@@ -13,6 +13,7 @@ import { testRecordSchema } from '../../protocol/check.js';
 import { RESULTS_PATH } from '../../protocol/endpoints.js';
 import { adaptRecord } from '../../protocol/later-release.js';
 import { filingQuery } from '../../protocol/units.js';
+import { raiseRefusedFiling } from '../alerts/token-events.js';
 import { ADMINS, READERS } from '../http/access.js';
 import { ApiError } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
@@ -58,6 +59,7 @@ export const HISTORY_ROUTES: readonly Route[] = [
     query: filingQuery,
     body: z.preprocess(adaptRecord, testRecordSchema),
     response: z.object({ id: z.string().describe('That of the record, which is now stored.') }),
+    onRefused: raiseRefusedFiling,
     async handle({ db, query, body, principal, cluster }) {
       if (principal.role === 'agent' && principal.host_id !== body.host.id)
         throw new ApiError(403, "The credential is another host's.");

@@ -23,6 +23,7 @@ const KEYS = {
   webhooks: ['id'],
   deliveries: ['id'],
   line_streaks: ['site', 'line'],
+  raised_alerts: ['key'],
   failed_hosts: ['host_id'],
   audit: ['id'],
   samples: ['at'],

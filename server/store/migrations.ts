@@ -8,6 +8,7 @@ import { collationMigration } from './migrations/005-collation.js';
 import { HOST_KINDS_MIGRATION } from './migrations/006-host-kinds.js';
 import { SERIAL_KEYS_MIGRATION } from './migrations/007-serial-keys.js';
 import { revisionsAndBenchMigration } from './migrations/008-revisions-and-bench.js';
+import { lineAlertsMigration } from './migrations/009-line-alerts.js';
 import type { Tables } from './schema.js';
 
 export type Engine = 'sqlite' | 'postgres';
@@ -83,6 +84,7 @@ function migrations(engine: Engine): Record<string, Migration> {
     '006-host-kinds': HOST_KINDS_MIGRATION,
     '007-serial-keys': SERIAL_KEYS_MIGRATION,
     '008-revisions-and-bench': revisionsAndBenchMigration(engine),
+    '009-line-alerts': lineAlertsMigration(engine),
   };
 }
 

@@ -113,6 +113,7 @@ export interface Tables extends UnitTables {
     parent_id: string | null;
     created_at: number;
     expires_at: number | null;
+    last_used_at: number | null;
     uses_left: number | null;
     tags: string;
   };
@@ -157,8 +158,10 @@ export interface Tables extends UnitTables {
     last_error: string | null;
     dropped: number;
   };
-  /** The failures that the latest units of each line have in common. */
-  line_streaks: { site: string; line: string; streaks: string };
+  /** The failures that the latest units of each line have in common, and its unknown runs. */
+  line_streaks: { site: string; line: string; streaks: string; unknown_streaks: string };
+  /** When each alert that must not be repeated was last raised. */
+  raised_alerts: { key: string; at: number };
   /** Hosts whose failure has been raised, and their recovery not yet. */
   failed_hosts: { host_id: string };
   deliveries: {

@@ -38,6 +38,6 @@ export async function fileResult(
   if (!result) return undefined;
   const run: Run = { id: result.id, record, tags, at: Math.round(at) };
   await addRun(db, run);
-  await raiseRunAlerts(db, record, tags);
+  await raiseRunAlerts(db, run);
   return run;
 }

@@ -27,7 +27,14 @@ describeWith(['chromium'], 'the alerts under Settings', () => {
     await press('Edit Leads');
     await page.getByLabel('Unit failed').uncheck();
     await press('Save channel');
-    const events = ['host.failed', 'host.recovered', 'line.repeated_failure'];
+    const events = [
+      'filing.refused',
+      'host.failed',
+      'host.recovered',
+      'line.repeated_failure',
+      'line.repeated_unknown',
+      'token.expiring',
+    ];
     await expect
       .poll(channels)
       .toMatchObject([{ type: 'slack', name: 'Leads', tags: { line: '3' }, events }]);
@@ -43,6 +50,30 @@ describeWith(['chromium'], 'the alerts under Settings', () => {
     page.on('dialog', (dialog) => dialog.accept());
     await press('Delete Leads');
     await expect.poll(channels).toMatchObject([{ type: 'email', origin: 'smtp://127.0.0.1:587' }]);
+    expect(errors).toEqual([]);
+  });
+
+  it('warns of a line’s token on the overview, and marks one that has expired', async () => {
+    const server = await startCentral();
+    const make = (name: string, expiresInSeconds: number) =>
+      server.send('POST', 'tokens', {
+        role: 'enroll',
+        name,
+        expiresInSeconds,
+        tags: { line: '3' },
+      });
+    await make('Old', 0.001);
+    const { token } = await make('Bench', 3.5 * 86_400);
+    await server.send('GET', 'whoami', undefined, token);
+    const extraHTTPHeaders = { authorization: `Bearer ${await server.admin()}` };
+    const { page, errors } = await openPage(server.url, { extraHTTPHeaders });
+    await page.getByText('The token “Old” (line=3) expired').waitFor();
+    await page
+      .getByText('“Bench” (line=3) expires in 3 days. It was last used just now.')
+      .waitFor();
+    await page.getByRole('link', { name: 'Settings' }).first().click();
+    await page.getByRole('row', { name: /^Old .*no use recorded.*Expired/ }).waitFor();
+    expect(await page.getByText('Expired').count()).toBe(1);
     expect(errors).toEqual([]);
   });
 });

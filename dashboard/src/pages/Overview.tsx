@@ -9,15 +9,16 @@ import type {
   Sample,
   State,
 } from '../../../protocol/api.js';
+import type { ExpiringToken } from '../../../protocol/alerts.js';
 import { useResource } from '../live.js';
-import { Badge, Card, Empty, Loaded, PageHead, Table } from '../components/basics.js';
+import { Ago, Badge, Card, Empty, Loaded, PageHead, Table } from '../components/basics.js';
 import { Hint } from '../components/Hint.js';
 import { Chart } from '../components/Chart.js';
 import { Events } from '../components/Events.js';
 import { FirstAgent } from '../components/FirstAgent.js';
 import { Results } from '../components/Results.js';
 import { href } from '../route.js';
-import { count, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';
+import { count, formatTags, kindName, lineFilter, lineName, STATE_NAMES } from '../words.js';
 import { DeviceTable } from './host/DeviceTable.js';
 import { Production } from './quality/Production.js';
 
@@ -164,6 +165,28 @@ function WithoutHosts(): ReactNode {
   );
 }
 
+function ExpiringTokens(): ReactNode {
+  const { data } = useResource<Page<ExpiringToken>>('token-warnings', {
+    host: 'none',
+    everyMs: 30_000,
+  });
+  return data?.items.map(({ id, name, tags, expiresAt, expired, lastUsedAt }) => (
+    <p key={id} className={`notice ${expired ? 'fail' : 'unknown'}`}>
+      <b>
+        The token “{name || id}”{formatTags(tags) && ` (${formatTags(tags)})`}{' '}
+        {expired ? 'expired' : 'expires'} <Ago time={expiresAt} />.
+      </b>{' '}
+      {lastUsedAt && (
+        <>
+          It was last used <Ago time={lastUsedAt} />.{' '}
+        </>
+      )}
+      Its stations {expired ? 'cannot' : 'then cannot'} file test records. An admin can make a new
+      one, and revoke this one, under Settings.
+    </p>
+  ));
+}
+
 export function OverviewPage(): ReactNode {
   const overview = useResource<Overview>('overview');
   const total = Object.values(overview.data?.states ?? {}).reduce((sum, hosts) => sum + hosts, 0);
@@ -179,6 +202,7 @@ export function OverviewPage(): ReactNode {
           </a>
         )}
       </PageHead>
+      <ExpiringTokens />
       <Loaded of={overview}>
         {({ states, missing, lines }) =>
           total === 0 ? (

@@ -20,6 +20,10 @@ export const TYPE_NAMES: Record<ChannelType, string> = {
 export const EVENT_NAMES: Record<AlertEvent, string> = {
   'unit.failed': 'Unit failed',
   'line.repeated_failure': 'Repeated failure on a line',
+  'unit.tested': 'Every test record',
+  'line.repeated_unknown': 'Repeated unknown runs',
+  'filing.refused': 'Test record refused',
+  'token.expiring': 'Token about to expire',
   'host.failed': 'Host failed',
   'host.recovered': 'Host recovered',
   'host.offline': 'Host offline',

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import type { Page, Role, TokenInfo } from '../../../../protocol/api.js';
 import { api } from '../../api.js';
 import { useResource } from '../../live.js';
-import { Ago, Card, Field, Loaded, Outcome, Table, When } from '../../components/basics.js';
+import { Ago, Badge, Card, Field, Loaded, Outcome, Table, When } from '../../components/basics.js';
 import { agentCommand } from '../../components/FirstAgent.js';
 import { useAction } from '../../session.js';
 import { formatTags, parseTags } from '../../words.js';
@@ -83,7 +83,16 @@ export function Tokens(): ReactNode {
         {({ items }) => (
           <Table
             label="Token list"
-            headings={['Name', 'Role', 'Created', 'Expires', 'Uses left', 'Tags', 'Action']}
+            headings={[
+              'Name',
+              'Role',
+              'Created',
+              'Last used',
+              'Expires',
+              'Uses left',
+              'Tags',
+              'Action',
+            ]}
           >
             {items.map(({ id, name, createdAt, expiresAt, usesLeft, tags, ...token }) => (
               <tr key={id}>
@@ -92,7 +101,11 @@ export function Tokens(): ReactNode {
                 <td>
                   <Ago time={createdAt} />
                 </td>
-                <td>{expiresAt ? <When time={expiresAt} /> : 'never'}</td>
+                <td>{token.lastUsedAt ? <Ago time={token.lastUsedAt} /> : 'no use recorded'}</td>
+                <td>
+                  {expiresAt ? <When time={expiresAt} /> : 'never'}{' '}
+                  {token.expired && <Badge tone="fail">Expired</Badge>}
+                </td>
                 <td>{usesLeft}</td>
                 <td>{formatTags(tags)}</td>
                 <td>
