@@ -2,6 +2,7 @@
 import type { ResolverOptions } from '../dns/client/resolver.js';
 import type { TsigKey } from '../dns/tsig/tsig-key.js';
 import type { Question } from '../dnssd/discover/discover.js';
+import { PURPOSES } from '../inventory/check/result.js';
 import { BUSES } from '../inventory/device.js';
 import { KINDS } from '../inventory/kinds.js';
 import type { Rule } from '../probes/classify/identify.js';
@@ -96,6 +97,8 @@ export const checkOptions = fields<CheckOptions>({
   ...hardware,
   snapshot: object,
   serial: text,
+  stage: text,
+  purpose: word(PURPOSES),
   hold: seconds,
   testTimeout: seconds,
   allowCommands: flag,

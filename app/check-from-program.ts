@@ -6,10 +6,11 @@ import type { Manifest } from '../inventory/manifest/model.js';
 import { keepAwake } from '../probes/keep-awake.js';
 import { Panel } from '../station/panel.js';
 import { PresenceWatch, type SnapshotSource } from '../station/presence-watch.js';
+import type { Placing, StageOptions } from '../station/route.js';
 import { runOnce } from '../station/run.js';
 import type { StepOptions } from '../station/steps/plan.js';
 
-export interface ProgramOptions extends StepOptions {
+export interface ProgramOptions extends StepOptions, StageOptions {
   /** Check this, and not the machine. Tests and steps are then unknown. */
   readonly snapshot?: Snapshot;
   /** In seconds. It overrides the manifest's. */
@@ -22,7 +23,7 @@ export interface ProgramOptions extends StepOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface ProgramResult extends CheckResult {
+export interface ProgramResult extends CheckResult, Placing {
   readonly serial?: string;
   readonly steps: readonly StepResult[];
 }

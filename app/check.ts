@@ -1,5 +1,7 @@
 // Puts the factory check together.
 import { productFor } from '../inventory/check/check.js';
+import { identityHash } from '../protocol/identity-hash.js';
+import type { StageOptions } from '../station/route.js';
 import { keepAwake } from '../probes/keep-awake.js';
 import type { StepOptions } from '../station/steps/plan.js';
 import { tidySerial } from '../inventory/serial-number.js';
@@ -10,9 +12,14 @@ import { manifestFor, type ManifestOptions } from './manifest.js';
 import { type Recorder, recorderFor, type RecordOptions } from './recorder.js';
 import { type HardwareOptions, scannerFor } from './scanner.js';
 import { manifestFromServer } from './manifest-from-server.js';
+import { stageAsker } from './standing.js';
+
+/** As many as the server takes. */
+const MAX_MACS = 32;
 
 /** Times are in seconds. */
-export interface CheckOptions extends HardwareOptions, ManifestOptions, RecordOptions, StepOptions {
+export interface CheckOptions
+  extends HardwareOptions, ManifestOptions, RecordOptions, StepOptions, StageOptions {
   readonly serial?: string;
   readonly askSerial?: boolean;
   readonly station?: boolean;
@@ -28,9 +35,9 @@ export interface PreparedCheck {
   readonly recorder: Recorder;
 }
 
-async function savedScan(file: string): Promise<SnapshotSource> {
+async function savedScan(file: string): Promise<SnapshotSource & { macs: readonly string[] }> {
   const snapshot = (await import('./snapshot-file.js')).readSnapshot(file);
-  return { scan: async () => snapshot, watchClosely: async () => undefined };
+  return { scan: async () => snapshot, watchClosely: async () => undefined, macs: [] };
 }
 
 /** A mistake in the options shows here, before a unit is tested. */
@@ -80,10 +87,16 @@ export async function prepareCheck(
   const make: Recorder['make'] = (result) => ({
     ...recorder.make(result),
     ...(centralName && { manifest: centralName }),
+    ...(isLive &&
+      source.macs.length > 0 && {
+        macHashes: source.macs.slice(0, MAX_MACS).map((mac) => identityHash('mac', mac)),
+      }),
   });
+  const askStages =
+    options.server === undefined ? undefined : stageAsker(options, watch.snapshot.host);
   return {
     watch,
     recorder: { ...recorder, make },
-    run: { ...options, manifest, isLive, isStation: station, serial },
+    run: { ...options, manifest, isLive, isStation: station, serial, askStages },
   };
 }

@@ -37,6 +37,21 @@ function problemOf(attempt: () => void): string | undefined {
 }
 
 /**
+ * The token that was given comes first. Its tags are this station's, while the credential of the
+ * unit's agent has those of wherever that enrolled.
+ */
+export function stationTokens(
+  server: ServerAddress,
+  { dataDir, enrollToken }: EnrolmentOptions,
+  signal: AbortSignal,
+): TokensFor {
+  return async (host) => {
+    const tokens = await new Enrolment(server, dataDir, enrollToken).tokensFor(host, signal);
+    return enrollToken ? [...new Set([enrollToken, ...tokens])] : tokens;
+  };
+}
+
+/**
  * Puts the record on the disk if it can, and returns the function that sends it, and then the
  * earlier ones.
  */
@@ -51,7 +66,7 @@ export function prepareFiling(
   const notOffered = notKept ?? problemOf(() => spool.offerToService(spooled, server));
 
   function tokensUntil(signal: AbortSignal): TokensFor {
-    return (host) => new Enrolment(server, dataDir, enrollToken).tokensFor(host, signal);
+    return stationTokens(server, { dataDir, enrollToken }, signal);
   }
 
   function unfiled(why: string): Filing {

@@ -1,5 +1,5 @@
 // Questions to the central server's API.
-import { call } from '../agent/central/server-request.js';
+import { call, type ServerAddress } from '../agent/central/server-request.js';
 import type { HostPage, HostSummary } from '../protocol/api.js';
 import { InputError } from '../support/input-error.js';
 import { DEFAULTS } from './defaults.js';
@@ -13,11 +13,7 @@ export interface ApiOptions extends ServerAccessOptions {
 
 type Query = Readonly<Record<string, string | undefined>>;
 
-export async function askApi<Answer>(
-  options: ApiOptions,
-  path: string,
-  query: Query,
-): Promise<Answer> {
+export function apiAccess(options: ApiOptions): { server: ServerAddress; token: string } {
   const { token } = options;
   if (!token)
     throw new InputError('Give --token, or ROLLCALL_TOKEN, with a viewer or admin token.');
@@ -25,6 +21,15 @@ export async function askApi<Answer>(
     server: `http://${DEFAULTS.listen}:${DEFAULTS.port}`,
     ...options,
   });
+  return { server, token };
+}
+
+export async function askApi<Answer>(
+  options: ApiOptions,
+  path: string,
+  query: Query,
+): Promise<Answer> {
+  const { server, token } = apiAccess(options);
   const given = Object.entries(query).filter(
     (pair): pair is [string, string] => pair[1] !== undefined,
   );

@@ -1,8 +1,8 @@
 // The central manifest for a check, which is kept for when the server is away.
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { isManifestText, readCentralManifest } from '../agent/central/central-manifest.js';
-import { Enrolment } from '../agent/central/enrolment.js';
-import { callWithTokens } from '../agent/central/server-request.js';
+import { call, HttpError } from '../agent/central/server-request.js';
 import type { Host } from '../inventory/device.js';
 import type { Manifest } from '../inventory/manifest/model.js';
 import { ASSIGNED_MANIFEST_PATH } from '../protocol/endpoints.js';
@@ -11,13 +11,19 @@ import { InputError } from '../support/input-error.js';
 import { StateFile } from '../support/files/state-file.js';
 import { messageOf } from '../support/text.js';
 import { fileProblem } from '../support/files/user-files.js';
+import { stationTokens } from './filing.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
 
 const ANSWER_MS = 5000;
 
+type Options = EnrolmentOptions & { readonly stage?: string };
+
 interface KeptManifest extends ManifestText {
   readonly server: string;
   readonly model: string;
+  readonly stage?: string;
+  /** Of the token that was given, or of none. A file of 0.1.0 lacks it, and serves any token. */
+  readonly tokenHash?: string;
 }
 
 interface Cache {
@@ -43,17 +49,24 @@ function keep(store: StateFile<Cache>, cache: Cache, onNotice: (notice: string) 
   }
 }
 
-async function ask(options: EnrolmentOptions, host: Host): Promise<ManifestText | null> {
+async function ask(options: Options, host: Host): Promise<ManifestText | null> {
   const server = serverAddress(options);
-  const enrolment = new Enrolment(server, options.dataDir, options.enrollToken);
-  const path = `${ASSIGNED_MANIFEST_PATH}?${new URLSearchParams({ model: host.model ?? '' })}`;
+  const { stage } = options;
+  const query = new URLSearchParams({ model: host.model ?? '', ...(stage && { stage }) });
   const signal = AbortSignal.timeout(ANSWER_MS);
-  const answer = await enrolment
-    .tokensFor(host, signal)
-    .then((tokens) => callWithTokens(server, path, tokens, { signal }))
-    .catch((error: unknown) => {
-      throw signal.aborted ? new Error('It did not answer.') : error;
-    });
+  let answer: unknown;
+  try {
+    // No other token stands in for one that is refused: it may get another station's manifest.
+    const [token] = await stationTokens(server, options, signal)(host);
+    answer = await call(server, `${ASSIGNED_MANIFEST_PATH}?${query}`, { token, signal });
+  } catch (error) {
+    if (signal.aborted) throw new Error('It did not answer.', { cause: error });
+    if (stage && error instanceof HttpError && [400, 404].includes(error.status))
+      throw new Error('It cannot choose one by stage. Upgrade it, or give a file.', {
+        cause: error,
+      });
+    throw error;
+  }
   const { manifest } = answer as { manifest?: ManifestText | null };
   if (manifest === undefined)
     throw new Error('Its answer holds no manifest. Is that a Rollcall server?');
@@ -61,7 +74,7 @@ async function ask(options: EnrolmentOptions, host: Host): Promise<ManifestText 
 }
 
 export async function manifestFromServer(
-  options: EnrolmentOptions,
+  options: Options,
   host: Host,
   onNotice: (notice: string) => void,
 ): Promise<{ manifest: Manifest; name: string }> {
@@ -69,9 +82,17 @@ export async function manifestFromServer(
   const model = host.model ?? '';
   const store = new StateFile<Cache>(join(options.dataDir, 'check-manifests.json'));
   const all = store.readCache(isCache, onNotice)?.manifests ?? [];
-  const kept = all.find((one) => one.server === server && one.model === model);
+  const { stage, enrollToken = '' } = options;
+  const tokenHash = createHash('sha256').update(`kept manifest ${enrollToken}`).digest('hex');
+  const kept = all.find(
+    (one) =>
+      one.server === server &&
+      one.model === model &&
+      one.stage === stage &&
+      (one.tokenHash ?? tokenHash) === tokenHash,
+  );
 
-  const text = await ask(options, host).catch((error: unknown) => {
+  const text: ManifestText | null = await ask(options, host).catch((error: unknown) => {
     if (!kept && error instanceof InputError) throw error;
     const problem = `Cannot get the manifest from ${server}: ${messageOf(error)}`;
     if (!kept) throw new Error(`${problem} None is kept from an earlier check.`);
@@ -80,13 +101,14 @@ export async function manifestFromServer(
   });
   // Stored before it is read, so that an older one cannot go on passing units in place of one that
   // is refused.
-  const current = text ? [{ server, model, file: text.file, content: text.content }] : [];
-  const isChanged = text?.file !== kept?.file || text?.content !== kept?.content;
-  if (isChanged)
+  const current = text
+    ? [{ server, model, stage, tokenHash, file: text.file, content: text.content }]
+    : [];
+  if (text !== kept && JSON.stringify(current[0]) !== JSON.stringify(kept))
     keep(store, { manifests: [...all.filter((one) => one !== kept), ...current] }, onNotice);
   if (!text)
     throw new InputError(
-      `${server} has no manifest for the model "${model}". Add one there, or give a file.`,
+      `${server} has no manifest for the model "${model}"${stage ? ` at the stage "${stage}"` : ''}. Add one there, or give a file.`,
     );
   return { manifest: await readCentralManifest(text), name: text.file };
 }

@@ -16,6 +16,7 @@ export const LOADERS: { readonly [Name in CommandName]: () => Promise<Run<Name>>
   'token create': async () => (await import('./commands/token-create.js')).run,
   fleet: async () => (await import('./commands/fleet.js')).run,
   yield: async () => (await import('./commands/yield.js')).run,
+  unit: async () => (await import('./commands/unit.js')).run,
   demo: async () => (await import('./commands/demo.js')).run,
   'database backup': async () => (await import('./commands/database.js')).backup,
   'database move': async () => (await import('./commands/database.js')).move,

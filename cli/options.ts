@@ -10,6 +10,7 @@ import {
   wholeNumber,
   yesOrNo,
 } from '../support/document/values.js';
+import { PURPOSES } from '../inventory/check/result.js';
 import { guid, kind } from '../inventory/values.js';
 
 export interface Option<T = unknown> {
@@ -162,6 +163,17 @@ export const OPTIONS = {
     flagOnly: true,
   },
   askSerial: toggle('have the serial number typed or scanned'),
+  stage: {
+    value: 'NAME',
+    help: 'the stage of the route; for a check, where the manifest names none',
+    parse: plainText,
+  },
+  purpose: {
+    value: 'PURPOSE',
+    help: 'why the unit is tested: production (the default), golden, return or trial',
+    parse: oneOf(PURPOSES),
+    flagOnly: true,
+  },
   testTimeout: {
     value: 'SECONDS',
     help: 'how long to wait for a touch or an answer (default: 30)',

@@ -2,7 +2,7 @@ import type { PreparedCheck } from '../app/check.js';
 import { listening } from '../app/resources.js';
 import type { TestRecord, Verdict } from '../inventory/check/result.js';
 import { Panel } from '../station/panel.js';
-import type { RunResult } from '../station/run.js';
+import type { RunOptions, RunResult } from '../station/run.js';
 import { runStation } from '../station/station.js';
 import { showFullScreen } from '../station/terminal/full-screen.js';
 import { showAsLines } from '../station/terminal/lines.js';
@@ -64,12 +64,19 @@ export async function showStation(
     return verdict;
   };
 
+  const { askStages } = run;
+  const options: RunOptions = {
+    ...run,
+    // The answer depends on the last run's record.
+    askStages: askStages && ((serial, signal) => keeping.then(() => askStages(serial, signal))),
+  };
+
   const stop = stopSignal();
   let close: () => void;
   if (web) close = await showAsPage(panel, settings, stop);
   else if (isFullScreen) close = showFullScreen(panel, requestStop);
   else close = showAsLines(panel);
-  const verdict = await runStation(watch, panel, run, onResult, stop).finally(async () => {
+  const verdict = await runStation(watch, panel, options, onResult, stop).finally(async () => {
     await keeping;
     close();
   });

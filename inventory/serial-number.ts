@@ -18,3 +18,7 @@ export function withoutInvisible(text: string): string {
 export function tidySerial(text: string): string {
   return printable(withoutInvisible(text).normalize('NFKC')).trim();
 }
+
+export function isSameSerial(one: string, other: string): boolean {
+  return tidySerial(one).toUpperCase() === tidySerial(other).toUpperCase();
+}

@@ -124,6 +124,11 @@ export class Scanner {
     };
   }
 
+  /** Of the built-in adapters, at the last scan. */
+  get macs(): readonly string[] {
+    return this.#lastConclusion?.identifiers.macs ?? [];
+  }
+
   /** The next scan asks for the host's id again. */
   forgetIdentity(): void {
     this.#hostId = undefined;

@@ -1,18 +1,33 @@
-// One run of one unit: serial number, presence, hold, tests, verdict.
+// One run of one unit: serial number, route, presence, hold, tests, verdict.
 import { productFor } from '../inventory/check/check.js';
-import { type CheckResult, type StepResult, worstOf } from '../inventory/check/result.js';
+import {
+  type CheckResult,
+  type StepResult,
+  wasTurnedAway,
+  worstOf,
+} from '../inventory/check/result.js';
 import type { Device, Host } from '../inventory/device.js';
 import { isPlumbing } from '../inventory/kinds.js';
 import type { Manifest, Product } from '../inventory/manifest/model.js';
 import { waitAndHold } from './hold.js';
 import { type Line, type Panel, problemsOf } from './panel.js';
 import type { PresenceWatch } from './presence-watch.js';
+import {
+  type Admission,
+  admit,
+  type AskStages,
+  type Placing,
+  placingLabels,
+  placingOf,
+  type StageOptions,
+} from './route.js';
 import { planSteps, type StepOptions } from './steps/plan.js';
-import { askSerial, judgeSerial } from './steps/serial-number.js';
+import { askSerial, judgeSerial, wrongLabel } from './steps/serial-number.js';
 import { type PlannedStep, stepResult } from './steps/step.js';
 
 const DEFAULT_HOLD_SECONDS = 2;
 const PARTS = 'Parts';
+const ROUTE = 'Route';
 const INTERRUPTED = 'The unit slept, or Windows installed a driver, during the run. Test again.';
 const FILING: Line = {
   name: 'Record',
@@ -22,7 +37,7 @@ const FILING: Line = {
 };
 
 /** Times are in seconds. */
-export interface RunOptions extends StepOptions {
+export interface RunOptions extends StepOptions, StageOptions {
   readonly manifest: Manifest;
   /** False for a saved scan or a recording, which can only be looked at. */
   readonly isLive: boolean;
@@ -32,13 +47,16 @@ export interface RunOptions extends StepOptions {
   readonly serial?: string;
   readonly askSerial?: boolean;
   readonly stationId?: string;
+  /** Left out where there is no server. */
+  readonly askStages?: AskStages;
   /**
    * A pass is not shown until the server has its record. Whoever files that then shows the verdict.
    */
   readonly mustFile?: boolean;
 }
 
-export interface RunResult extends CheckResult {
+export interface RunResult extends CheckResult, Placing {
+  readonly attempt?: number;
   readonly host: Host;
   readonly serial?: string;
   readonly devices: readonly Device[];
@@ -55,8 +73,10 @@ const waiting = ({ name }: { name: string }): Line => ({ name, state: 'waiting' 
 
 class Run {
   readonly #product: Product | undefined;
+  readonly #placing: Placing;
+  #admission: Admission = {};
   #serial: string | undefined;
-  /** The step for the serial number, if there is one. */
+  /** The steps for the serial number and the route, if there are any. */
   readonly #beforeParts: StepResult[] = [];
   #parts: Line = { name: PARTS, state: 'waiting' };
   readonly #afterParts: StepResult[] = [];
@@ -70,10 +90,13 @@ class Run {
     private readonly signal: AbortSignal,
   ) {
     this.#product = productFor(options.manifest, watch.snapshot.host);
+    this.#placing = placingOf(this.#product, options);
   }
 
   async run(): Promise<RunResult | undefined> {
     await this.#takeSerial();
+    if (!wasTurnedAway({ steps: this.#beforeParts })) await this.#askRoute();
+    if (wasTurnedAway({ steps: this.#beforeParts })) return this.#turnAway();
     if (this.options.isLive) await this.#holdParts();
     const heldToTheEnd = !this.signal.aborted;
     this.#interruptions = this.watch.interruptions;
@@ -91,8 +114,13 @@ class Run {
     if (awaitsFiling) this.#show([FILING]);
     else this.#show([], verdict);
     const { host, devices } = this.watch.snapshot;
+    const { attempt } = this.#admission;
+    const notes = this.#notes();
     return {
       ...parts,
+      ...(notes && { notes }),
+      ...this.#placing,
+      ...(attempt && { attempt }),
       verdict,
       host,
       serial: this.#serial,
@@ -101,16 +129,56 @@ class Run {
     };
   }
 
-  #show(toCome: readonly Line[], verdict?: RunResult['verdict']): void {
+  /** Nothing was tested, so the result says nothing of the parts. */
+  #turnAway(): RunResult {
+    const { product, manifestHash } = this.watch.result;
+    const steps = this.#beforeParts;
+    this.panel.update({
+      verdict: 'fail',
+      labels: this.#labels(),
+      steps: steps.map(lineOf),
+      problems: problemsOf(steps),
+      notes: undefined,
+    });
+    return {
+      verdict: 'fail',
+      product,
+      manifestHash,
+      requirements: [],
+      required: [],
+      missing: [],
+      ...this.#placing,
+      host: this.watch.snapshot.host,
+      serial: this.#serial,
+      devices: [],
+      steps,
+    };
+  }
+
+  #labels(): string[] {
     const { result, snapshot } = this.watch;
     const labels = [result.product, snapshot.host.name, this.#serial, this.options.stationId];
+    return [
+      ...labels.filter((label) => label !== undefined),
+      ...placingLabels({ ...this.#placing, attempt: this.#admission.attempt }),
+    ];
+  }
+
+  #notes(): readonly string[] | undefined {
+    const { notes } = this.watch.result;
+    const { note } = this.#admission;
+    return note ? [note, ...(notes ?? [])] : notes;
+  }
+
+  #show(toCome: readonly Line[], verdict?: RunResult['verdict']): void {
+    const { result } = this.watch;
     // Steps that were skipped would only crowd out the reason for that.
     const steps = [...this.#beforeParts, ...this.#afterParts].filter(
       ({ cause }) => cause !== 'skipped',
     );
     this.panel.update({
       verdict,
-      labels: labels.filter((label) => label !== undefined),
+      labels: this.#labels(),
       steps: [
         ...this.#beforeParts.map(lineOf),
         this.#parts,
@@ -118,7 +186,7 @@ class Run {
         ...toCome,
       ],
       problems: problemsOf([...result.requirements, ...steps]),
-      notes: result.notes,
+      notes: this.#notes(),
     });
   }
 
@@ -140,10 +208,23 @@ class Run {
       this.#serial = serial ?? this.watch.snapshot.host.serialNumber;
     }
     if (pattern === undefined && !mustAsk) return;
-    const outcome = judgeSerial(this.#serial, pattern, mustAsk);
+    const outcome =
+      wrongLabel(this.#serial, this.watch.snapshot.host, this.#product) ??
+      judgeSerial(this.#serial, pattern, mustAsk);
     this.#beforeParts.push(
       stepResult({ name: 'Serial number' }, outcome, performance.now() - began),
     );
+  }
+
+  async #askRoute(): Promise<void> {
+    const { askStages } = this.options;
+    // The last run's verdict must not stay on the screen while the server is asked.
+    if (askStages) this.#show(this.#plan().map(waiting));
+    const began = performance.now();
+    this.#admission = await admit(this.#placing, this.#serial, askStages, this.signal);
+    const { obstacle } = this.#admission;
+    if (obstacle)
+      this.#beforeParts.push(stepResult({ name: ROUTE }, obstacle, performance.now() - began));
   }
 
   async #holdParts(): Promise<void> {
@@ -237,7 +318,7 @@ class Run {
 }
 
 /** Undefined if it was stopped before it was complete, and before anything had failed. */
-export function runOnce(
+export async function runOnce(
   watch: PresenceWatch,
   panel: Panel,
   options: RunOptions,

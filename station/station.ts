@@ -1,5 +1,5 @@
 // Run after run of one unit, until the operator stops.
-import { type Verdict, worstOf } from '../inventory/check/result.js';
+import { type Verdict, wasTurnedAway, worstOf } from '../inventory/check/result.js';
 import { type Panel, problemsOf } from './panel.js';
 import type { PresenceWatch } from './presence-watch.js';
 import { runOnce, type RunOptions, type RunResult } from './run.js';
@@ -75,8 +75,8 @@ export async function runStation(
       if (!result && stop.aborted) return 'unknown';
       if (!result) continue;
       // The station runs on the unit, so the next run is of the same one.
-      if (options.askSerial)
-        serial = result.steps[0]?.verdict === 'pass' ? result.serial : options.serial;
+      const isAccepted = result.steps[0]?.verdict === 'pass' && !wasTurnedAway(result);
+      if (options.askSerial) serial = isAccepted ? result.serial : options.serial;
       const verdict = await onResult(result);
       await untilNextRun(watch, panel, { ...result, verdict }, signal);
       if (stop.aborted) return verdict;

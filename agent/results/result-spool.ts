@@ -114,12 +114,18 @@ export class ResultSpool {
    * Oldest first. It stops when the server is out of reach; one record's trouble is thrown after
    * the rest are sent.
    */
-  async flush(server: ServerAddress, tokensFor: TokensFor, signal: AbortSignal): Promise<void> {
+  async flush(
+    server: ServerAddress,
+    tokensFor: TokensFor,
+    signal: AbortSignal,
+    isWanted: (record: TestRecord) => boolean = () => true,
+  ): Promise<void> {
     let trouble: RecordError | undefined;
     for (const path of this.#files()) {
       try {
         const spooled = read(path);
-        if (spooled) await this.#send(path, spooled, server, tokensFor, signal);
+        if (spooled && isWanted(spooled.record))
+          await this.#send(path, spooled, server, tokensFor, signal);
       } catch (error) {
         if (!(error instanceof RecordError)) throw error;
         trouble = error;

@@ -49,7 +49,7 @@ function seriesRows({ series }: YieldReport): (readonly Cell[])[] {
 }
 
 export const run: Run<'yield'> = async (settings) => {
-  const { from, to, product, site, line, atStation: station, step, json, csv } = settings;
+  const { from, to, product, site, line, atStation: station, stage, step, json, csv } = settings;
   if (json && csv) throw new InputError('--csv does not go with --json.');
   const timeZone = settings.timeZone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   const report = await askApi<YieldReport>(settings, 'yield', {
@@ -59,6 +59,7 @@ export const run: Run<'yield'> = async (settings) => {
     site,
     line,
     station,
+    stage,
     step,
     timeZone,
   });

@@ -8,12 +8,12 @@ import { InputError } from '../../support/input-error.js';
 import { readIfThere } from '../../support/files/state-file.js';
 import { fileProblem } from '../../support/files/user-files.js';
 import { appendWhole, writeWhole } from '../../support/files/whole-file.js';
+import { FIRST_RELEASE_COLUMNS, fitRows, knownColumns } from './csv-columns.js';
 import { closeLastRow, CSV_ROW, takeBack } from './csv-end.js';
 import { withFileLock } from './file-lock.js';
 import { CSV_COLUMNS, CSV_HEADER, csvRows } from './formats.js';
 
 const WAITING_ROWS = /^\.\d+-[\da-f-]{36}\.pending$/;
-const FIRST_RELEASE_COLUMNS = CSV_COLUMNS.slice(0, CSV_COLUMNS.indexOf('reason') + 1);
 
 /**
  * Undefined for a file that is not there. It is opened for writing, so that one that cannot be
@@ -39,16 +39,14 @@ function readStart(path: string): Buffer | undefined {
  * `none` for a file that is missing, empty, or ends within its header. Throws for a file that is no
  * report.
  */
-function columnsOf(path: string): 'none' | 'current' | 'first-release' {
+function columnsOf(path: string): 'none' | number {
   const start = readStart(path);
   if (!start) return 'none';
   const wholeHeader = Buffer.from(CSV_HEADER);
   if (start.length < wholeHeader.length && start.equals(wholeHeader.subarray(0, start.length)))
     return 'none';
-  const [firstLine = ''] = start.toString().split(/[\r\n]/);
-  const header = firstLine.replace(/^\ufeff|"/g, '');
-  if (header === CSV_COLUMNS.join(',')) return 'current';
-  if (header === FIRST_RELEASE_COLUMNS.join(',')) return 'first-release';
+  const columns = knownColumns(start.toString());
+  if (columns) return columns;
   throw new InputError(
     `Cannot add to ${path}: it has other columns than a report, or is not separated by commas. Move it away, or name another file.`,
   );
@@ -80,7 +78,7 @@ function waitingFiles(path: string): string[] {
  * stay as they are.
  */
 function addLaterColumns(path: string): void {
-  const later = CSV_COLUMNS.slice(FIRST_RELEASE_COLUMNS.length);
+  const later = CSV_COLUMNS.slice(FIRST_RELEASE_COLUMNS);
   let addition = `,${later.join(',')}`;
   const widened = readFileSync(path, 'latin1').replace(CSV_ROW, (row) => {
     const whole = row + addition;
@@ -90,23 +88,26 @@ function addLaterColumns(path: string): void {
   writeWhole(path, Buffer.from(widened, 'latin1'));
 }
 
-function waitingRows(path: string): { file: string; rows: string }[] {
+function waitingRows(path: string, columns: number): { file: string; rows: string }[] {
   return waitingFiles(path).flatMap((file) => {
     // It may have gone: a share's listing can be seconds old.
-    const text = readIfThere(file);
-    // Rows from a release with other columns stay where they are.
-    return text?.startsWith(CSV_HEADER) ? { file, rows: text.slice(CSV_HEADER.length) } : [];
+    const text = readIfThere(file) ?? '';
+    const own = knownColumns(text);
+    // Rows from a later release stay where they are.
+    return own ? { file, rows: fitRows(text.slice(text.indexOf('\n') + 1), own, columns) } : [];
   });
 }
 
 /** Gives a notice if the file had to be mended. */
 function moveWaitingRowsIn(path: string): string | undefined {
-  const columns = columnsOf(path);
-  if (columns === 'none') writeWhole(path, CSV_HEADER);
-  const waiting = waitingRows(path);
+  const found = columnsOf(path);
+  if (found === 'none') writeWhole(path, CSV_HEADER);
+  // The second release's file keeps its columns, since stations of that release may share it.
+  const columns = found === 'none' || found === FIRST_RELEASE_COLUMNS ? CSV_COLUMNS.length : found;
+  const waiting = waitingRows(path, columns);
   for (const { rows } of waiting) takeBack(path, rows);
   const notice = closeLastRow(path);
-  if (columns === 'first-release') addLaterColumns(path);
+  if (found === FIRST_RELEASE_COLUMNS) addLaterColumns(path);
   for (const { file, rows } of waiting) {
     appendWhole(path, rows);
     removeFile(file);

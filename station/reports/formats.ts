@@ -10,8 +10,10 @@ function escape(text: string | number): string {
   return printable(String(text)).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
-/** Each fact's key, its heading and how to read it. */
-const FACTS: readonly [string, string, (record: TestRecord) => string | undefined][] = [
+/** Its key, its heading and how to read it. */
+type Fact = [string, string, (record: TestRecord) => string | undefined];
+
+const FACTS: readonly Fact[] = [
   ['serialNumber', 'Serial number', serialOf],
   ['host', 'Host', ({ host }) => host.name],
   ['model', 'Model', ({ host }) => host.model],
@@ -23,9 +25,17 @@ const FACTS: readonly [string, string, (record: TestRecord) => string | undefine
   ['manifestHash', 'Manifest SHA-256', ({ manifestHash }) => manifestHash],
 ];
 
+/** A CSV has these last, since a column keeps its place. */
+const LATER_FACTS: readonly Fact[] = [
+  ['firmwareSerialNumber', "Firmware's serial number", ({ host }) => host.serialNumber],
+  ['stage', 'Stage', ({ stage }) => stage],
+  ['attempt', 'Attempt', ({ attempt }) => attempt?.toString()],
+  ['purpose', 'Purpose', ({ purpose }) => purpose],
+];
+
 /** Each fact's key, its heading and its value. */
 function factsOf(record: TestRecord): [string, string, string | undefined][] {
-  return FACTS.map(([key, heading, read]) => [key, heading, read(record)]);
+  return [...FACTS, ...LATER_FACTS].map(([key, heading, read]) => [key, heading, read(record)]);
 }
 
 export const CSV_COLUMNS: readonly string[] = [
@@ -42,11 +52,13 @@ export const CSV_COLUMNS: readonly string[] = [
     'ms',
     'measurements',
   ],
+  ...LATER_FACTS.map(([key]) => key),
 ];
 export const CSV_HEADER = CSV_START + csvLine(CSV_COLUMNS);
 
 export function csvRows(record: TestRecord): string {
-  const facts = factsOf(record).map(([, , value]) => value);
+  const facts = FACTS.map(([, , read]) => read(record));
+  const laterFacts = LATER_FACTS.map(([, , read]) => read(record));
   const notes = (record.notes ?? []).join(' ');
   return reportRows(record)
     .map((row) => [
@@ -61,6 +73,7 @@ export function csvRows(record: TestRecord): string {
       notes,
       row.ms,
       row.measurements,
+      ...laterFacts,
     ])
     .map(csvLine)
     .join('');
@@ -121,7 +134,7 @@ ${[...cases, ...output].join('\n')}
 function html(record: TestRecord): string {
   const verdict = record.verdict.toUpperCase();
   const facts = factsOf(record).flatMap(([key, heading, value]) =>
-    value || key === 'serialNumber'
+    value || key === 'serialNumber' || key === 'firmwareSerialNumber'
       ? `<tr><th>${heading}</th><td>${escape(value ?? 'not available')}</td></tr>`
       : [],
   );

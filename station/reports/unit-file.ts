@@ -2,11 +2,10 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { TestRecord } from '../../inventory/check/result.js';
+import { serialOf, type TestRecord, wasTurnedAway } from '../../inventory/check/result.js';
 import { cutToBytes } from '../../support/text.js';
 import { createWhole, writeWhole } from '../../support/files/whole-file.js';
 import type { ReportFormat } from './formats.js';
-import { serialOf } from '../../inventory/check/result.js';
 
 /** Leaves room for a suffix and the rest of the pattern in the 255 bytes of a file name. */
 const MAX_NAME_BYTES = 150;
@@ -37,8 +36,19 @@ export function preparePath(pattern: string, record: TestRecord, suffix = ''): s
   return path;
 }
 
+/** A word for a run that does not count for its unit, and so must not replace the unit's report. */
+function asideAs(record: TestRecord): string | undefined {
+  if (wasTurnedAway(record)) return 'turned-away';
+  return record.purpose === 'production' ? undefined : record.purpose;
+}
+
 /** False if the file is another unit's, may be so, or is held by a program such as Excel. */
-function writeIfOwn(path: string, record: TestRecord, format: ReportFormat): boolean {
+function writeIfOwn(
+  path: string,
+  record: TestRecord,
+  format: ReportFormat,
+  mayReplace = true,
+): boolean {
   const content = format.write(record);
   try {
     createWhole(path, content);
@@ -49,7 +59,7 @@ function writeIfOwn(path: string, record: TestRecord, format: ReportFormat): boo
   const serial = serialOf(record);
   try {
     const old = readFileSync(path, 'utf8');
-    const isOwn = serial !== undefined && format.isOfUnit(old, serial);
+    const isOwn = mayReplace && serial !== undefined && format.isOfUnit(old, serial);
     // An empty file is no unit's report.
     if (!isOwn && old !== '') return false;
     writeWhole(path, content);
@@ -71,11 +81,13 @@ export function writeReportFile(
     writeWhole(wanted, format.write(record));
     return undefined;
   }
-  if (writeIfOwn(wanted, record, format)) return undefined;
+  const aside = asideAs(record);
+  if (writeIfOwn(wanted, record, format, aside === undefined)) return undefined;
   // The serial number's hash comes first, so that a retest finds the unit's own file again.
   const serial = serialOf(record);
   const serialHash = serial && createHash('sha256').update(serial).digest('hex').slice(0, 8);
-  for (const suffix of serialHash ? [serialHash, record.id] : [record.id]) {
+  const ownSuffix = aside ?? serialHash;
+  for (const suffix of ownSuffix ? [ownSuffix, record.id] : [record.id]) {
     const path = preparePath(pattern, record, `~${suffix}`);
     if (writeIfOwn(path, record, format))
       return `${wanted} is taken, so this unit's report is ${path}.`;

@@ -1,5 +1,7 @@
 import type { Outcome } from '../../device-tests/device-test.js';
-import { tidySerial } from '../../inventory/serial-number.js';
+import type { Host } from '../../inventory/device.js';
+import type { Product } from '../../inventory/manifest/model.js';
+import { isSameSerial, tidySerial } from '../../inventory/serial-number.js';
 import { fitsPattern } from '../../support/pattern.js';
 import type { Panel } from '../panel.js';
 
@@ -36,6 +38,21 @@ export async function askSerial(
     last = serial.slice(0, MAX_SERIAL_LENGTH) || last;
   } while (problem);
   return last;
+}
+
+/** Firmware whose serial number does not fit the pattern has not been given the unit's. */
+export function wrongLabel(
+  label: string | undefined,
+  { serialNumber: firmware }: Host,
+  product: Product | undefined,
+): Outcome | undefined {
+  const { serialPattern, checkLabel = true } = product ?? {};
+  if (!checkLabel || !serialPattern || label === undefined || firmware === undefined)
+    return undefined;
+  if (!fitsPattern(serialPattern, tidySerial(firmware)) || isSameSerial(label, firmware))
+    return undefined;
+  const reason = `The label says ${label}, but the firmware says ${firmware}. Scan this unit's own label.`;
+  return { verdict: 'fail', cause: 'wrong-label', reason };
 }
 
 export function judgeSerial(

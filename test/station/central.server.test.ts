@@ -23,14 +23,8 @@ const COMMANDING = 'require: [fingerprint]\nsteps: [{ name: Modem, command: [id]
 it("takes its model's manifest from the server and keeps it, and with --must-file passes only what is filed", async () => {
   const server = await startCentral();
   await server.send('POST', 'manifests', { name: 'Tablet', model: 'T10', content: ASKING });
-  const flags = [
-    '--server',
-    server.url,
-    '--enroll-token',
-    await server.token('enroll'),
-    '--data-dir',
-    scratch(),
-  ];
+  const { id, token } = await server.send('POST', 'tokens', { role: 'enroll' });
+  const flags = ['--server', server.url, '--enroll-token', token, '--data-dir', scratch()];
   const check = async (root, ...more) => {
     const { status, stdout, stderr } = await rollcall(
       ['check', '--json', '--sysroot', root.dir, ...flags, ...more],
@@ -54,13 +48,13 @@ it("takes its model's manifest from the server and keeps it, and with --must-fil
     stderr: expect.stringMatching(/no manifest for the model "T11"/),
   });
 
-  const expired = ['--enroll-token', 'expired'];
-  expect(await check(root, ...expired)).toMatchObject({
+  await server.send('DELETE', `tokens/${id}`);
+  expect(await check(root)).toMatchObject({
     status: 0,
     filed: false,
     stderr: expect.stringMatching(/one that was kept/),
   });
-  expect(await check(root, ...expired, '--must-file')).toMatchObject({
+  expect(await check(root, '--must-file')).toMatchObject({
     status: 3,
     filed: false,
     stderr: expect.stringMatching(/Do not ship/),
