@@ -116,6 +116,7 @@ export async function startCentral(
   await lockStore(location, defer);
   const store = await openStore(location);
   defer(() => store.db.destroy());
+  if (store.upgradeNote) log.info(store.upgradeNote);
   await forgetLinks(store.db);
   const [{ startServer }, dns] = await Promise.all([import('../server/server.js'), zone()]);
   const server = await listening(

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Device } from '../inventory/device.js';
 import { KIND_NAMES, KINDS } from '../inventory/kinds.js';
-import { cleanText, realSerial, realText } from './placeholders.js';
+import { cleanText, realSerial, realText } from '../inventory/placeholders.js';
 
 /**
  * The `functionKey` of a finding that stands for a whole component. Device ids are hashed from it,

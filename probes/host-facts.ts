@@ -1,4 +1,4 @@
-import { realMac, realSerial, realText, realUuid } from './placeholders.js';
+import { realMac, realSerial, realText, realUuid } from '../inventory/placeholders.js';
 import type { Interpretation } from './probe.js';
 
 /** What every platform's `host` probe gives, placeholders and all. */

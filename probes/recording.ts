@@ -7,7 +7,7 @@ import { refuseHugeJson } from '../support/document/json-size.js';
 import { messageOf } from '../support/text.js';
 import type { HostFacts } from './host-facts.js';
 import { INTERPRETERS } from './interpreters.js';
-import { realSerial, realUuid } from './placeholders.js';
+import { realSerial, realUuid } from '../inventory/placeholders.js';
 import type { Reading, Recording } from './probe.js';
 
 const FORMAT = 1;

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { moment, paging, tagsSchema } from './api.js';
 import { testRecordSchema, verdictSchema } from './check.js';
 import { count, identifier, kindSchema, text } from './inventory.js';
+import { standing } from './standing.js';
 
 const time = z.iso.datetime();
 
@@ -52,14 +53,24 @@ const place = { product: text, site: text, line: text, station: text };
 export const unitSummary = z.object({
   serial: text,
   ...place,
-  verdict: verdictSchema.describe('Of the last run.'),
-  firstVerdict: verdictSchema,
+  ...standing.pick({ verdict: true, certified: true, differentMachines: true }).shape,
+  firstVerdict: verdictSchema.describe('The worst of its checks, each at its first try.'),
   runs: count,
   firstRunAt: time,
   lastRunAt: time,
-  flagged: z.boolean().describe("One of its parts' serial numbers is in another unit too."),
+  flagged: z.boolean().describe('One of its parts is in another unit too, or `differentMachines`.'),
 });
 export type UnitSummary = z.infer<typeof unitSummary>;
+
+export const reasonInput = z.strictObject({
+  reason: text.refine((reason) => reason.trim() !== '', 'say why'),
+});
+export const decisionInput = reasonInput.extend({ serial: text });
+
+const grounds = z.object({ reason: text, by: text, time });
+
+export const unitDecision = grounds.extend({ type: z.enum(['release', 'board-swap']) });
+export type UnitDecision = z.infer<typeof unitDecision>;
 
 export const unitRun = testRecordSchema.extend({
   number: count.describe("1 for the unit's first run."),
@@ -67,6 +78,8 @@ export const unitRun = testRecordSchema.extend({
   unitTime: time.describe("The same by the unit's clock."),
   receivedAt: time,
   tags: tagsSchema,
+  counts: z.boolean().describe('It is of production, was not turned away, and is not void.'),
+  voided: grounds.optional(),
 });
 export type UnitRun = z.infer<typeof unitRun>;
 
@@ -76,7 +89,7 @@ export const unitPart = z.object({
   name: text,
   vendorId: text.optional(),
   productId: text.optional(),
-  current: z.boolean().describe('It was there in the last run.'),
+  current: z.boolean().describe('It was there in the last run that counts.'),
   bench: z.boolean().describe("An admin has marked it as a bench's own, so it has no `alsoIn`."),
   alsoIn: z.array(text).describe('The serial numbers of other units that have had it; at most 20.'),
 });
@@ -89,6 +102,8 @@ export const serialQuery = z.strictObject({
 export const runQuery = serialQuery.extend(paging.shape);
 
 export const unitState = unitSummary.extend({
+  ...standing.shape,
+  decisions: z.array(unitDecision).describe('Oldest first.'),
   lastRun: unitRun,
   parts: z.array(unitPart),
   host: z
@@ -104,27 +119,32 @@ export const unitDetail = unitState
 export type UnitDetail = z.infer<typeof unitDetail>;
 
 export const yieldQuery = unitScope.extend({
+  stage: text.optional().describe('Counts only the runs at this stage.'),
   step: z.enum(['hour', 'day', 'week']).default('day'),
 });
 export type YieldQuery = z.infer<typeof yieldQuery>;
 
 const yieldCounts = z.object({
   units: count,
-  firstPass: count.describe('Units whose first run passed.'),
-  finalPass: count.describe('Units whose last run passed.'),
+  firstPass: count.describe('Units that passed every check the first time that it was tried.'),
+  finalPass: count.describe('Units whose verdict is `pass`.'),
 });
 export type YieldCounts = z.infer<typeof yieldCounts>;
 
 export const yieldReport = yieldCounts.extend({
   failures: z
     .array(z.object({ name: text, cause: text, units: count }))
-    .describe('Of first runs, commonest first.'),
+    .describe('Checks that failed their first try, commonest first.'),
   series: z
     .array(yieldCounts.extend({ from: time, to: time }))
     .describe('One for each `step` that has units.'),
   products: z.array(yieldCounts.extend({ product: text })),
   lines: z.array(yieldCounts.extend({ site: text, line: text })),
-  stations: z.array(yieldCounts.extend({ site: text, line: text, station: text })),
+  stations: z
+    .array(yieldCounts.extend({ site: text, line: text, station: text }))
+    .describe('Each of the checks that were first tried there.'),
+  stages: z.array(yieldCounts.extend({ stage: text })).describe('In the order of the route.'),
+  rolled: z.number().optional().describe("The product of the stages' first-pass yields, 0 to 1."),
   withoutSerial: z.object({ runs: count, passed: count }).describe('Runs that belong to no unit.'),
 });
 export type YieldReport = z.infer<typeof yieldReport>;

@@ -23,8 +23,8 @@ async function openSqlite(file: string): Promise<Store> {
   try {
     db = new Kysely<Tables>({ dialect: sqliteDialect(file), log: writeFailures.observe });
     await migrate(db, 'sqlite');
-    await backfillUnits(db);
-    return { db, engine: 'sqlite', writeFailures };
+    const upgradeNote = await backfillUnits(db);
+    return { db, engine: 'sqlite', writeFailures, upgradeNote };
   } catch (cause) {
     await db?.destroy();
     throw new Error(`Cannot open ${file}: ${messageOf(cause)}`, { cause });
@@ -36,9 +36,10 @@ async function openPostgres(url: string): Promise<Store> {
   const postgres = new Postgres(url);
   // A migration's statement can take as long as a table is large.
   const unhurried = new Kysely<Tables>({ dialect: postgres.dialect() });
+  let upgradeNote: string | undefined;
   try {
     await migrate(unhurried, 'postgres');
-    await backfillUnits(unhurried);
+    upgradeNote = await backfillUnits(unhurried);
   } catch (cause) {
     const problem = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
     const advice = tlsAdvice(cause);
@@ -54,7 +55,7 @@ async function openPostgres(url: string): Promise<Store> {
     dialect: postgres.dialect(STATEMENT_MS),
     log: writeFailures.observe,
   });
-  return { db, engine: 'postgres', writeFailures, postgres };
+  return { db, engine: 'postgres', writeFailures, postgres, upgradeNote };
 }
 
 /** Opens a SQLite file or a PostgreSQL URL, and brings its schema up to date. */

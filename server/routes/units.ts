@@ -1,10 +1,15 @@
 import { pageOf } from '../../protocol/api.js';
+import { STANDING_PATH } from '../../protocol/endpoints.js';
 import { text } from '../../protocol/inventory.js';
+import { standingAnswer } from '../../protocol/standing.js';
 import {
+  decisionInput,
+  reasonInput,
   runQuery,
   searchQuery,
   searchResult,
   serialQuery,
+  type UnitDecision,
   unitDetail,
   unitQuery,
   unitRun,
@@ -13,18 +18,38 @@ import {
   yieldQuery,
   yieldReport,
 } from '../../protocol/units.js';
-import { READERS } from '../http/access.js';
+import { ADMINS, READERS } from '../http/access.js';
 import { ApiError } from '../http/api-error.js';
 import { type Route, route } from '../http/route.js';
+import { decide, voidRecord } from '../units/decisions.js';
 import { findUnit, loadUnit, loadUnitState } from '../units/detail.js';
+import { loadHistory } from '../units/judge.js';
 import { listUnits } from '../units/list.js';
 import { listRuns } from '../units/runs.js';
 import { search } from '../units/search.js';
+import { standingOf } from '../units/standing.js';
 import { yieldOf } from '../units/yield.js';
 
 function found<Unit>(unit: Unit | undefined): Unit {
   if (!unit) throw new ApiError(404, 'No unit has that serial number.');
   return unit;
+}
+
+function decisionRoute(type: UnitDecision['type'], summary: string): Route {
+  return route({
+    method: 'POST',
+    path: `/api/v1/unit/${type}`,
+    summary,
+    roles: ADMINS,
+    body: decisionInput,
+    async handle({ db, body: { serial, reason }, principal, record }) {
+      await db.transaction().execute(async (tx) => {
+        const unit = found(await findUnit(tx, serial));
+        await decide(tx, unit.id, type, { reason, actor: principal.name || principal.id });
+        await record(tx, `unit.${type}`, `${unit.serial}: ${reason}`);
+      });
+    },
+  });
 }
 
 export const UNIT_ROUTES: readonly Route[] = [
@@ -45,6 +70,33 @@ export const UNIT_ROUTES: readonly Route[] = [
     query: serialQuery,
     response: unitState,
     handle: async ({ db, query }) => found(await loadUnitState(db, query.serial)),
+  }),
+  route({
+    method: 'GET',
+    path: `/${STANDING_PATH}`,
+    summary: 'Whether a unit is certified, and where it stands on its route',
+    roles: [...READERS, 'agent', 'enroll'],
+    query: serialQuery,
+    response: standingAnswer,
+    async handle({ db, query }) {
+      const unit = await findUnit(db, query.serial);
+      return { unit: unit ? standingOf(await loadHistory(db, unit.id)) : null };
+    },
+  }),
+  decisionRoute('release', 'Let a unit that has used up its attempts be tested again'),
+  decisionRoute('board-swap', "Accept that a unit's runs so far come from different machines"),
+  route({
+    method: 'POST',
+    path: '/api/v1/results/:id/void',
+    summary: "Take a test record out of every count. It stays among its unit's runs.",
+    roles: ADMINS,
+    body: reasonInput,
+    async handle({ db, id, body: { reason }, principal, record }) {
+      await db.transaction().execute(async (tx) => {
+        const isNew = await voidRecord(tx, id, { reason, actor: principal.name || principal.id });
+        if (isNew) await record(tx, 'result.void', `${id}: ${reason}`);
+      });
+    },
   }),
   route({
     method: 'GET',

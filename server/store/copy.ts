@@ -13,6 +13,9 @@ const KEYS = {
   units: ['id'],
   runs: ['id'],
   steps: ['run_id', 'position'],
+  decisions: ['id'],
+  tallies: ['unit_id', 'number'],
+  first_failures: ['unit_id', 'tally', 'position'],
   parts: ['id'],
   host_parts: ['id'],
   tokens: ['id'],
@@ -28,7 +31,16 @@ const KEYS = {
   audit: ['id'],
   samples: ['at'],
 } as const satisfies Record<Exclude<keyof Tables, 'nodes'>, readonly string[]>;
-const NUMBERED = ['events', 'results', 'units', 'parts', 'host_parts', 'deliveries', 'audit'];
+const NUMBERED = [
+  'events',
+  'results',
+  'units',
+  'decisions',
+  'parts',
+  'host_parts',
+  'deliveries',
+  'audit',
+];
 const ROWS_AT_ONCE = 500;
 
 async function copyTable(from: Db, to: Db, table: keyof typeof KEYS): Promise<number> {

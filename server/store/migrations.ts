@@ -9,6 +9,7 @@ import { HOST_KINDS_MIGRATION } from './migrations/006-host-kinds.js';
 import { SERIAL_KEYS_MIGRATION } from './migrations/007-serial-keys.js';
 import { revisionsAndBenchMigration } from './migrations/008-revisions-and-bench.js';
 import { lineAlertsMigration } from './migrations/009-line-alerts.js';
+import { standingMigration } from './migrations/010-standing.js';
 import type { Tables } from './schema.js';
 
 export type Engine = 'sqlite' | 'postgres';
@@ -85,6 +86,7 @@ function migrations(engine: Engine): Record<string, Migration> {
     '007-serial-keys': SERIAL_KEYS_MIGRATION,
     '008-revisions-and-bench': revisionsAndBenchMigration(engine),
     '009-line-alerts': lineAlertsMigration(engine),
+    '010-standing': standingMigration(engine),
   };
 }
 

@@ -12,6 +12,8 @@ export interface Store {
   readonly writeFailures: WriteFailures;
   /** The connections behind `db`, where that is PostgreSQL. */
   readonly postgres?: Postgres;
+  /** What opening it corrected in an earlier release's data. */
+  readonly upgradeNote?: string;
 }
 
 export function engineOfDb(db: Db): Engine {

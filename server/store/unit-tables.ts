@@ -1,5 +1,5 @@
 // The tables of units. All are derived from `results`, but for a run's time and tags, and for
-// `host_parts`.
+// `decisions` and `host_parts`.
 import type { Generated } from 'kysely';
 import type { Verdict } from '../../inventory/check/result.js';
 import type { Kind } from '../../inventory/kinds.js';
@@ -12,8 +12,11 @@ export interface Place {
   station: string;
 }
 
+/** Whether a tally is of all of a unit's runs or of one stage's, and of one station's checks. */
+export type TallyLevel = 'unit' | 'station' | 'stage' | 'stage-station';
+
 export interface UnitTables {
-  /** Its place and the spelling of its serial number are those of its first run. */
+  /** Its place and the spelling of its serial number are those of its first run that counts. */
   units: Place & {
     id: Generated<number>;
     serial_key: string;
@@ -25,6 +28,9 @@ export interface UnitTables {
     verdict: Verdict;
     runs: number;
     flagged: 0 | 1;
+    /** Null while it waits to be judged. */
+    certified: 0 | 1 | null;
+    different_machines: Generated<0 | 1>;
   };
   runs: Place & {
     /** That of its row in `results`. */
@@ -35,7 +41,37 @@ export interface UnitTables {
     at: number;
     verdict: Verdict;
     tags: string;
+    /** It is of production, was not turned away, and is not void. */
+    counts: 0 | 1;
   };
+  decisions: {
+    id: Generated<number>;
+    type: 'void' | 'release' | 'board-swap';
+    unit_id: number | null;
+    /** The run that is void, or else the unit's last to have been filed by then. */
+    run_id: number;
+    reason: string;
+    actor: string;
+    at: number;
+  };
+  /**
+   * What a unit adds to one yield. The time and the place are the unit's, but a station has its own
+   * site and line.
+   */
+  tallies: Place & {
+    unit_id: number;
+    /** 0 for the level `unit`. */
+    number: number;
+    level: TallyLevel;
+    stage: string;
+    /** Where the stage comes among the unit's. */
+    stage_order: number;
+    first_at: number;
+    first_verdict: Verdict;
+    verdict: Verdict;
+  };
+  /** A tally's checks that failed the first time that they were tried. */
+  first_failures: { unit_id: number; tally: number; position: number; name: string; cause: string };
   /** A run's steps, after those of its manifest's rows that did not pass. */
   steps: {
     run_id: number;

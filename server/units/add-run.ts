@@ -3,6 +3,7 @@ import { serialOf, type TestRecord } from '../../inventory/check/result.js';
 import { tidySerial } from '../../inventory/serial-number.js';
 import type { Db } from '../store/store.js';
 import { chunks } from '../../support/chunks.js';
+import { counts } from './evidence.js';
 import { indexedLabel, serialKey } from './keys.js';
 import { addParts } from './parts.js';
 import type { Place } from '../store/unit-tables.js';
@@ -31,43 +32,26 @@ export function placeOf({ record, tags }: Run): Place {
   };
 }
 
-/**
- * Runs arrive in any order. Of two with the same time, the one that was filed first is the earlier.
- */
-async function addToUnit(tx: Db, run: Run, serial: string): Promise<number> {
+/** The unit is left to be judged. Until then, a new one's row says what this run says. */
+async function unitFor(tx: Db, run: Run, serial: string): Promise<number> {
   const { id, at, record } = run;
-  const key = serialKey(serial);
-  const asFirst = {
-    ...placeOf(run),
-    serial,
-    first_run: id,
-    first_at: at,
-    first_verdict: record.verdict,
-  };
-  const asLast = { last_at: at, verdict: record.verdict };
   const unit = await tx
-    .selectFrom('units')
-    .select(['id', 'first_at', 'last_at', 'runs'])
-    .where('serial_key', '=', key)
-    .executeTakeFirst();
-  if (!unit) {
-    const row = { serial_key: key, ...asFirst, ...asLast, runs: 1, flagged: 0 as const };
-    const inserted = await tx
-      .insertInto('units')
-      .values(row)
-      .returning('id')
-      .executeTakeFirstOrThrow();
-    return inserted.id;
-  }
-  await tx
-    .updateTable('units')
-    .set({
-      runs: unit.runs + 1,
-      ...(at < unit.first_at && asFirst),
-      ...(at >= unit.last_at && asLast),
+    .insertInto('units')
+    .values({
+      ...placeOf(run),
+      serial_key: serialKey(serial),
+      serial,
+      first_run: id,
+      first_at: at,
+      first_verdict: record.verdict,
+      last_at: at,
+      verdict: record.verdict,
+      runs: 1,
+      flagged: 0,
     })
-    .where('id', '=', unit.id)
-    .execute();
+    .onConflict((conflict) => conflict.column('serial_key').doUpdateSet({ certified: null }))
+    .returning('id')
+    .executeTakeFirstOrThrow();
   return unit.id;
 }
 
@@ -85,11 +69,14 @@ async function addSteps(tx: Db, { id, record }: Run): Promise<void> {
     await tx.insertInto('steps').values(some).execute();
 }
 
-/** The caller makes sure that the run is new, and that nobody else adds one meanwhile. */
-export async function addRun(tx: Db, run: Run): Promise<void> {
+/**
+ * Resolves with the id of its unit, which the caller must judge. The caller also makes sure that the
+ * run is new, and that nobody else adds one meanwhile.
+ */
+export async function addRun(tx: Db, run: Run): Promise<number | null> {
   const { id, record, at, tags } = run;
   const serial = tidySerial(serialOf(record) ?? '');
-  const unitId = serial ? await addToUnit(tx, run, serial) : null;
+  const unitId = serial ? await unitFor(tx, run, serial) : null;
   await tx
     .insertInto('runs')
     .values({
@@ -99,11 +86,13 @@ export async function addRun(tx: Db, run: Run): Promise<void> {
       at,
       verdict: record.verdict,
       tags: JSON.stringify(tags),
+      counts: counts(record) ? 1 : 0,
       ...placeOf(run),
     })
     .execute();
   await addSteps(tx, run);
-  if (unitId !== null) await addParts(tx, unitId, run);
+  if (unitId !== null && counts(record)) await addParts(tx, unitId, run);
+  return unitId;
 }
 
 export async function hasRun(db: Db, record: TestRecord): Promise<boolean> {

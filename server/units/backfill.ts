@@ -1,13 +1,16 @@
 // Makes units and parts from what a store held before it had tables for them. It follows the
 // migrations and is no part of one, so it always meets the present tables, and can share the code
 // that files a new record.
-import type { TestRecord } from '../../inventory/check/result.js';
+import { sql } from 'kysely';
+import type { TestRecord, Verdict } from '../../inventory/check/result.js';
 import { chunks } from '../../support/chunks.js';
+import { audit } from '../store/history.js';
 import type { Db } from '../store/store.js';
 import { tagsFromSet } from '../store/schema.js';
 import { addRun, hasRun } from './add-run.js';
 import { lockFiling } from './filing-lock.js';
 import { addHostParts } from './host-parts.js';
+import { judgeUnit } from './judge.js';
 import { trueTime } from './run-time.js';
 
 const ROWS_AT_ONCE = 200;
@@ -74,8 +77,46 @@ async function fillFromHosts(tx: Db): Promise<void> {
   }
 }
 
-/** Takes up where it was interrupted, and changes nothing once it has finished. */
-export async function backfillUnits(db: Db): Promise<void> {
+/** For each unit that it judged, whether the verdict is another than its last run's. */
+async function judgeSomeUnits(tx: Db): Promise<boolean[]> {
+  await lockFiling(tx);
+  const lastVerdict = sql<Verdict>`(
+    select verdict from runs where unit_id = units.id order by at desc, id desc limit 1
+  )`;
+  const units = await tx
+    .selectFrom('units')
+    .select(['id', lastVerdict.as('lastVerdict')])
+    .where('certified', 'is', null)
+    .orderBy('id')
+    .limit(ROWS_AT_ONCE)
+    .execute();
+  const corrections: boolean[] = [];
+  for (const unit of units) corrections.push((await judgeUnit(tx, unit.id)) !== unit.lastVerdict);
+  return corrections;
+}
+
+/** Says what it did, if anything. The audit log has it too, since any command may open a store. */
+async function judgeUnits(db: Db): Promise<string | undefined> {
+  let judged = 0;
+  let corrected = 0;
+  for (;;) {
+    const corrections = await db.transaction().execute(judgeSomeUnits);
+    if (corrections.length === 0) break;
+    judged += corrections.length;
+    corrected += corrections.filter(Boolean).length;
+  }
+  if (judged === 0) return undefined;
+  const note = `Corrected ${corrected} of ${judged} stored units' verdicts, by judging all of each unit's runs.`;
+  if (corrected > 0) await audit(db, 'upgrade', 'units.judge', note);
+  return note;
+}
+
+/**
+ * Takes up where it was interrupted, and changes nothing once it has finished. Resolves with what an
+ * admin should be told.
+ */
+export async function backfillUnits(db: Db): Promise<string | undefined> {
   await fillFromResults(db);
   await db.transaction().execute(fillFromHosts);
+  return judgeUnits(db);
 }

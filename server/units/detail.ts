@@ -1,9 +1,12 @@
 import { type Selectable, sql } from 'kysely';
 import type { TestRecord } from '../../inventory/check/result.js';
 import type { Host } from '../../inventory/device.js';
-import type { UnitDetail, UnitPart, UnitRun, UnitState } from '../../protocol/units.js';
+import type { UnitDetail, UnitPart, UnitState } from '../../protocol/units.js';
 import type { Db } from '../store/store.js';
 import { setHas } from '../store/paging.js';
+import { listDecisions } from './decisions.js';
+import { loadHistory } from './judge.js';
+import { standingOf } from './standing.js';
 import { summaryOfUnit } from './list.js';
 import { isBenchPart } from './parts.js';
 import { listRuns } from './runs.js';
@@ -71,7 +74,8 @@ async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetai
     .selectFrom('runs')
     .innerJoin('results', 'results.id', 'runs.id')
     .select('results.host_id')
-    .where('runs.unit_id', '=', unitId);
+    .where('runs.unit_id', '=', unitId)
+    .where('runs.counts', '=', 1);
   const tested = sql<number>`case when id in ${testers} then 1 else 0 end`;
   const rows = await db
     .selectFrom('hosts')
@@ -89,14 +93,13 @@ async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetai
   return host && { id: host.id, name: host.facts.name, online: host.node !== null };
 }
 
-async function describeUnit(
-  db: Db,
-  unit: UnitRow,
-  lastRun: UnitRun,
-): Promise<Omit<UnitState, 'lastRun'>> {
+async function describeUnit(db: Db, unit: UnitRow): Promise<Omit<UnitState, 'lastRun'>> {
+  const history = await loadHistory(db, unit.id);
   return {
     ...summaryOfUnit(unit),
-    parts: await partsOf(db, unit.id, lastRun),
+    ...standingOf(history),
+    decisions: await listDecisions(db, unit.id),
+    parts: await partsOf(db, unit.id, history.runs.at(-1)?.record ?? {}),
     host: await hostOf(db, unit.id, unit.serial),
   };
 }
@@ -114,7 +117,7 @@ export async function loadUnitState(db: Db, serial: string): Promise<UnitState |
   const unit = await findUnit(db, serial);
   if (!unit) return undefined;
   const lastRun = (await listRuns(db, unit.id, { limit: 1 })).items[0]!;
-  return { ...(await describeUnit(db, unit, lastRun)), lastRun };
+  return { ...(await describeUnit(db, unit)), lastRun };
 }
 
 /** With every run. */
@@ -122,5 +125,5 @@ export async function loadUnit(db: Db, serial: string): Promise<UnitDetail | und
   const unit = await findUnit(db, serial);
   if (!unit) return undefined;
   const { items } = await listRuns(db, unit.id);
-  return { ...(await describeUnit(db, unit, items[0]!)), runs: items.toReversed() };
+  return { ...(await describeUnit(db, unit)), runs: items.toReversed() };
 }

@@ -4,6 +4,7 @@ import type { Db } from '../store/store.js';
 import { indexedSerial } from '../store/schema.js';
 import { addRun, hasRun, type Run } from './add-run.js';
 import { lockFiling } from './filing-lock.js';
+import { judgeUnit } from './judge.js';
 
 /**
  * Files a record that was made at `at` by the server's clock, all or nothing, and resolves with its
@@ -37,7 +38,8 @@ export async function fileResult(
     .executeTakeFirst();
   if (!result) return undefined;
   const run: Run = { id: result.id, record, tags, at: Math.round(at) };
-  await addRun(db, run);
+  const unitId = await addRun(db, run);
+  if (unitId !== null) await judgeUnit(db, unitId);
   await raiseRunAlerts(db, run);
   return run;
 }

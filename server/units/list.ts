@@ -22,7 +22,9 @@ export function summaryOfUnit(row: Selectable<UnitTables['units']>): UnitSummary
     runs: row.runs,
     firstRunAt: isoTime(row.first_at),
     lastRunAt: isoTime(row.last_at),
-    flagged: row.flagged === 1,
+    flagged: row.flagged === 1 || row.different_machines === 1,
+    differentMachines: row.different_machines === 1,
+    certified: row.certified === 1,
   };
 }
 
@@ -44,7 +46,7 @@ async function hasPiece(db: Db, piece: string): Promise<Expression<SqlBool>> {
 
 function firstFailedAt(name: string | undefined, cause: string | undefined): Expression<SqlBool> {
   return sql`first_verdict = 'fail' and exists (
-    select 1 from steps where run_id = units.first_run and steps.verdict = 'fail' and ${matching({ name, cause })}
+    select 1 from first_failures where unit_id = units.id and tally = 0 and ${matching({ name, cause })}
   )`;
 }
 
@@ -56,7 +58,7 @@ export async function listUnits(db: Db, query: UnitFilter & Paging): Promise<Pag
     matching({ verdict, first_verdict: firstVerdict }),
     serialKey(q) !== '' && (await hasPiece(db, q)),
     (failure !== undefined || cause !== undefined) && firstFailedAt(failure, cause),
-    flagged !== undefined && sql`flagged = ${Number(flagged)}`,
+    flagged !== undefined && sql`(flagged | different_machines) = ${Number(flagged)}`,
     afterCursor(after, 'number', 'id'),
   ]);
   const rows = await db

@@ -4,6 +4,7 @@ import type { UnitRun } from '../../protocol/units.js';
 import type { Db } from '../store/store.js';
 import { afterCursor, toPage } from '../store/paging.js';
 import { isoTime } from '../store/schema.js';
+import { purposeOf } from './evidence.js';
 
 /** A unit's runs, the latest first. Without a `limit`, all of them. */
 export async function listRuns(
@@ -17,7 +18,10 @@ export async function listRuns(
     .where(afterCursor(after, 'number', 'runs.at', 'runs.id'));
   const rows = await remaining
     .innerJoin('results', 'results.id', 'runs.id')
-    .select(['runs.id', 'runs.at', 'runs.tags', 'results.received_at', 'results.record'])
+    .leftJoin('decisions', (join) => join.onRef('run_id', '=', 'runs.id').on('type', '=', 'void'))
+    .select(['runs.id', 'runs.at', 'runs.tags', 'runs.counts'])
+    .select(['results.received_at', 'results.record'])
+    .select(['decisions.reason', 'decisions.actor', 'decisions.at as voided_at'])
     .select(remaining.select(sql<number>`count(*)`.as('count')).as('remaining'))
     .orderBy('runs.at', 'desc')
     .orderBy('runs.id', 'desc')
@@ -33,6 +37,11 @@ export async function listRuns(
       unitTime: record.time,
       receivedAt: isoTime(row.received_at),
       tags: JSON.parse(row.tags),
+      purpose: purposeOf(record),
+      counts: row.counts === 1,
+      ...(row.voided_at !== null && {
+        voided: { reason: row.reason!, by: row.actor!, time: isoTime(row.voided_at) },
+      }),
     };
   };
   return toPage(numbered, limit, toRun, ({ at, id }) => [at, id]);

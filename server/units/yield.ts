@@ -1,10 +1,12 @@
-import { type RawBuilder, sql } from 'kysely';
+import { type Expression, type RawBuilder, sql, type SqlBool } from 'kysely';
 import type { YieldCounts, YieldQuery, YieldReport } from '../../protocol/units.js';
 import type { Db } from '../store/store.js';
 import { isoTime } from '../store/schema.js';
 import { Calendar } from './calendar.js';
-import { inScope } from './conditions.js';
-import type { Place } from '../store/unit-tables.js';
+import { allOf, inScope } from './conditions.js';
+import { indexedLabel } from './keys.js';
+import { matching } from '../store/paging.js';
+import type { Place, TallyLevel } from '../store/unit-tables.js';
 
 /** Every time zone's hours begin on one of these. */
 const QUARTER_HOUR = 900_000;
@@ -18,6 +20,21 @@ const COUNTS = [
 ] as const;
 const byName = new Intl.Collator('en', { numeric: true });
 
+/** The tallies that a query counts. `by` asks for those of each station, or of each stage. */
+export function talliedIn(
+  query: Omit<YieldQuery, 'step'>,
+  by?: 'station' | 'stage',
+): Expression<SqlBool> {
+  const { stage, station } = query;
+  const isOfStation = by === 'station' || station !== undefined;
+  let level: TallyLevel = isOfStation ? 'station' : 'unit';
+  if (by === 'stage' || stage !== undefined) level = isOfStation ? 'stage-station' : 'stage';
+  return allOf([
+    matching({ level, stage: stage && indexedLabel(stage) }),
+    inScope('first_at', query),
+  ]);
+}
+
 function noUnits(): YieldCounts {
   return { units: 0, firstPass: 0, finalPass: 0 };
 }
@@ -29,13 +46,14 @@ function addTo(total: YieldCounts, more: YieldCounts): void {
 }
 
 function totalsBy<Key extends keyof Place>(
-  places: readonly (Place & YieldCounts)[],
+  places: readonly (Pick<Place, Key> & YieldCounts)[],
   keys: readonly Key[],
 ): (Pick<Place, Key> & YieldCounts)[] {
   const totals = new Map<string, Pick<Place, Key> & YieldCounts>();
   for (const place of places) {
     const name = keys.map((key) => place[key]).join('\n');
-    const labels = Object.fromEntries(keys.map((key) => [key, place[key]])) as Pick<Place, Key>;
+    const labels = {} as Pick<Place, Key>;
+    for (const key of keys) labels[key] = place[key];
     const total = totals.get(name) ?? { ...labels, ...noUnits() };
     addTo(total, place);
     totals.set(name, total);
@@ -45,9 +63,9 @@ function totalsBy<Key extends keyof Place>(
 
 async function seriesOf(db: Db, query: YieldQuery): Promise<YieldReport['series']> {
   const quarters = await db
-    .selectFrom('units')
+    .selectFrom('tallies')
     .select([sql<number>`first_at / ${sql.lit(QUARTER_HOUR)}`.as('quarter'), ...COUNTS])
-    .where(inScope('first_at', query))
+    .where(talliedIn(query))
     .groupBy('quarter')
     .orderBy('quarter')
     .execute();
@@ -67,16 +85,14 @@ async function seriesOf(db: Db, query: YieldQuery): Promise<YieldReport['series'
 }
 
 async function failuresOf(db: Db, query: YieldQuery): Promise<YieldReport['failures']> {
-  const failedRuns = db
-    .selectFrom('units')
-    .select('first_run')
-    .where(inScope('first_at', query))
-    .where('first_verdict', '=', 'fail');
   const failures = await db
-    .selectFrom('steps')
-    .select((eb) => ['name', 'cause', eb.fn.count<number>('run_id').distinct().as('units')])
-    .where('run_id', 'in', failedRuns)
-    .where('verdict', '=', 'fail')
+    .selectFrom('tallies')
+    .innerJoin('first_failures', (join) =>
+      join.onRef('first_failures.unit_id', '=', 'tallies.unit_id').onRef('tally', '=', 'number'),
+    )
+    .select(['name', 'cause', sql<number>`count(distinct tallies.unit_id)`.as('units')])
+    .where(talliedIn(query))
+    .where('first_verdict', '=', 'fail')
     .groupBy(['name', 'cause'])
     .orderBy(sql`name, cause`)
     .execute();
@@ -86,19 +102,44 @@ async function failuresOf(db: Db, query: YieldQuery): Promise<YieldReport['failu
   );
 }
 
-async function readYield(db: Db, query: YieldQuery): Promise<YieldReport> {
-  const places = await db
-    .selectFrom('units')
-    .select(['product', 'site', 'line', 'station', ...COUNTS])
-    .where(inScope('first_at', query))
-    .groupBy(['product', 'site', 'line', 'station'])
-    // Settles the order of names that compare as equal, such as 3 and 03.
-    .orderBy(sql`product, site, line, station`)
+async function stagesOf(db: Db, query: YieldQuery): Promise<YieldReport['stages']> {
+  return db
+    .selectFrom('tallies')
+    .select(['stage', ...COUNTS])
+    .where(talliedIn(query, 'stage'))
+    .where('stage', '<>', '')
+    .groupBy('stage')
+    .orderBy(sql`avg(stage_order), stage`)
     .execute();
+}
+
+function rolledYield(stages: readonly YieldCounts[]): number | undefined {
+  if (stages.length === 0) return undefined;
+  return stages.reduce((product, { firstPass, units }) => (product * firstPass) / units, 1);
+}
+
+async function countsBy<Key extends keyof Place>(
+  db: Db,
+  keys: readonly Key[],
+  tallies: Expression<SqlBool>,
+): Promise<(Pick<Place, Key> & YieldCounts)[]> {
+  const columns = sql.join(keys.map((key) => sql.ref(key)));
+  // The order settles that of names that compare as equal, such as 3 and 03.
+  const { rows } = await sql<Pick<Place, Key> & YieldCounts>`
+    select ${columns}, ${sql.join(COUNTS)} from tallies where ${tallies}
+    group by ${columns} order by ${columns}`.execute(db);
+  return rows;
+}
+
+async function readYield(db: Db, query: YieldQuery): Promise<YieldReport> {
+  const places = await countsBy(db, ['product', 'site', 'line'], talliedIn(query));
+  const stations = await countsBy(db, ['site', 'line', 'station'], talliedIn(query, 'station'));
+  const stages = await stagesOf(db, query);
   const withoutSerial = await db
     .selectFrom('runs')
     .select([sql<number>`count(*)`.as('runs'), passed('verdict').as('passed')])
     .where('unit_id', 'is', null)
+    .where('counts', '=', 1)
     .where(inScope('at', query))
     .executeTakeFirstOrThrow();
   const total = noUnits();
@@ -109,7 +150,9 @@ async function readYield(db: Db, query: YieldQuery): Promise<YieldReport> {
     series: await seriesOf(db, query),
     products: totalsBy(places, ['product']),
     lines: totalsBy(places, ['site', 'line']),
-    stations: totalsBy(places, ['site', 'line', 'station']),
+    stations: totalsBy(stations, ['site', 'line', 'station']),
+    stages,
+    rolled: rolledYield(stages),
     withoutSerial,
   };
 }

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { CLASS_GUIDS } from '../../inventory/classes.js';
 import { identify } from '../../probes/classify/identify.js';
 import { parseInterfaces } from '../../probes/classify/usb-descriptors.js';
-import { realSerial, realText, realUuid } from '../../probes/placeholders.js';
+import { realSerial, realText, realUuid } from '../../inventory/placeholders.js';
 import { rollcall } from '../rigs/process.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';
 

@@ -5,7 +5,7 @@ import { check } from '../../inventory/check/check.js';
 import { CLASS_GUIDS as C } from '../../inventory/classes.js';
 import { parseManifest } from '../../inventory/manifest/parse.js';
 import { identify } from '../../probes/classify/identify.js';
-import { realMac, realSerial } from '../../probes/placeholders.js';
+import { realMac, realSerial } from '../../inventory/placeholders.js';
 import { Ports } from '../../probes/ports.js';
 import { parseSmbios } from '../../probes/windows/smbios.js';
 import { device, snapshot } from '../rigs/fixtures.js';

@@ -31,6 +31,7 @@ const routes = () =>
 /** Stated here apart from the server's own table. */
 function rolesOf(method, path) {
   if (path.endsWith('/whoami')) return Object.keys(tokens);
+  if (path.endsWith('/unit/standing')) return Object.keys(tokens);
   if (path.endsWith('/enroll')) return ['enroll'];
   if (path.endsWith('/results') && method === 'POST') return ['agent', 'enroll'];
   if (path.endsWith('/manifests/assigned')) return ['agent', 'enroll'];

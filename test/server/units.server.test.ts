@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { sql } from 'kysely';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { ResultSpool } from '../../agent/results/result-spool.js';
 import { StateFile } from '../../support/files/state-file.js';
@@ -201,6 +202,7 @@ function unitSuite(newDatabase) {
     await file('N~-2', 'pass', 1000, '3', 'CAM~-2');
     await file('O-3', 'pass', 1000, '3', 'CAM-2');
     await file('~', 'pass', 1000, '3', 'CAM-1');
+    await sql`update results set record = replace(record, '~', ${'\u200b'})`.execute(old);
     await addHostParts(old, [{ host_id: 'h', serial: 'DISK~-1', kind: 'storage', name: 'Disk' }]);
     // As an earlier release stored them, with a zero-width space in the place of each tilde.
     const hide = (text) => text.replace('~', '\u200b');
@@ -211,6 +213,8 @@ function unitSuite(newDatabase) {
           .values({ ...row, serial: hide(row.serial), serial_key: hide(row.serial_key) })
           .execute();
     await SERIAL_KEYS_MIGRATION.up(old);
+    await old.deleteFrom('tallies').execute();
+    await old.updateTable('units').set({ certified: null }).execute();
 
     const { db } = await open(location);
     expect(await loadUnit(db, 'M-1')).toMatchObject({
@@ -255,7 +259,8 @@ function unitSuite(newDatabase) {
     ];
     await file('y1', 'fail', '2025-03-09T04:59Z', 'a', { requirements: [NO_READER], steps });
     await file('Y2', 'fail', '2025-03-09T05:00Z', 'a', { steps });
-    await file('Y3', 'pass', '2025-03-10T03:59Z', 'b');
+    const reader = { ...NO_READER, verdict: 'pass', cause: undefined };
+    await file('Y3', 'pass', '2025-03-10T03:59Z', 'b', { requirements: [reader] });
     await file('Y3', 'fail', '2025-03-12T00:00Z', 'b', { requirements: [NO_READER] });
     await file('Y4', 'unknown', '2025-03-10T04:00Z', 'b');
     await file(undefined, 'pass', '2025-03-09T12:00Z', 'a');

@@ -3,7 +3,7 @@ import { usbInterfaceKind } from '../../classify/class-codes.js';
 import { isSerialBridge } from '../../classify/serial-bridges.js';
 import { parseInterfaces } from '../../classify/usb-descriptors.js';
 import { WHOLE_COMPONENT } from '../../finding.js';
-import { realText } from '../../placeholders.js';
+import { realText } from '../../../inventory/placeholders.js';
 import { type Health, healthWithDriver, NO_DRIVER } from '../health.js';
 import { stablePath, type SysfsProbe, type Component } from '../model.js';
 import type { Kobject } from '../sysfs/sysfs.js';

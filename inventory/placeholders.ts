@@ -1,5 +1,5 @@
 // What firmware and cheap devices say when they have nothing to say.
-import { MAX_TEXT } from '../inventory/device.js';
+import { MAX_TEXT } from './device.js';
 import { cutToBytes, printable } from '../support/text.js';
 
 const FILLER =
