@@ -16,6 +16,8 @@ export interface ManifestText {
   readonly content: string;
   /** The author's text, where `content` is a copy in the first release's keys. */
   readonly original?: string;
+  /** In place of `original`, which the second release reads, where that release could not. */
+  readonly laterOriginal?: string;
 }
 
 export type ServerMessage =

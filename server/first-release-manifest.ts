@@ -1,6 +1,7 @@
 // The first release's agent refuses a manifest with a key that it does not know. It would then
 // publish no verdict in DNS, and probe no baud rate.
 import type { Manifest, Matcher, Product, Requirement } from '../inventory/manifest/model.js';
+import type { ManifestText } from '../protocol/server-messages.js';
 
 const MAX_BYTES = 2 ** 20;
 
@@ -26,6 +27,9 @@ const KNOWN = new Set<keyof Matcher | keyof Requirement | keyof Product>([
   'requirements',
 ]);
 
+/** The second release does not know these either. */
+const FOR_STAGES = ['checkLabel', 'stage', 'route', 'maxAttempts'] as const;
+
 /** No agent's verdict depends on these: they are for a run at the unit. */
 const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hint',
@@ -34,10 +38,7 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hold',
   'steps',
   'serialPattern',
-  'checkLabel',
-  'stage',
-  'route',
-  'maxAttempts',
+  ...FOR_STAGES,
 ]);
 
 function laterKeys({ products }: Manifest): string[] {
@@ -77,4 +78,12 @@ export function forFirstRelease(manifest: Manifest): string | undefined {
   const products = manifest.products.map(writeProduct);
   const content = JSON.stringify(products.length === 1 ? products[0] : { products });
   return Buffer.byteLength(content) <= MAX_BYTES ? content : undefined;
+}
+
+/** A manifest as agents are sent it, so that each release reads as much of it as it can. */
+export function offerOf(text: ManifestText, manifest: Manifest): ManifestText {
+  const content = forFirstRelease(manifest);
+  if (content === undefined) return text;
+  const hasStages = laterKeys(manifest).some((key) => FOR_STAGES.includes(key as never));
+  return { file: text.file, content, [hasStages ? 'laterOriginal' : 'original']: text.content };
 }

@@ -8,7 +8,7 @@ import { refuseCommands } from '../inventory/manifest/tests.js';
 import { fitsPattern, precision } from '../support/pattern.js';
 import type { HostState } from '../inventory/state.js';
 import type { ManifestText } from '../protocol/server-messages.js';
-import { forFirstRelease } from './first-release-manifest.js';
+import { offerOf } from './first-release-manifest.js';
 import type { Db } from './store/store.js';
 import { fromSet, type HostRow, type Tables } from './store/schema.js';
 
@@ -32,8 +32,7 @@ export async function toRule(
   const text = { file: name.replaceAll('.', ' '), content };
   const manifest = await parseManifest(content, text.file, { stored });
   refuseCommands(manifest, text.file);
-  const copy = forFirstRelease(manifest);
-  const offer = copy === undefined ? text : { file: text.file, content: copy, original: content };
+  const offer = offerOf(text, manifest);
   return { id, text, offer, model, tags: fromSet(tags), manifest };
 }
 

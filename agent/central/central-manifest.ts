@@ -14,9 +14,12 @@ export function isManifestText(value: Partial<ManifestText> | null): boolean {
 export async function readCentralManifest({
   content,
   original,
+  laterOriginal,
   file,
 }: ManifestText): Promise<Manifest> {
-  const manifest = await parseManifest(original ?? content, file, { stored: true });
+  const manifest = await parseManifest(laterOriginal ?? original ?? content, file, {
+    stored: true,
+  });
   refuseCommands(manifest, file);
   return manifest;
 }
