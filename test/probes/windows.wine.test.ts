@@ -439,6 +439,10 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
   });
 
   it('passes the smoke test, which fails when a probe does', async () => {
+    // Wine starts its desktop for the first program that asks about screens. If that were the smoke
+    // test's scan, the desktop would inherit its pipes and hold them open.
+    const desktopUser = wine.rollcall(['scan', '--watch']);
+    await desktopUser.waitFor(/Audio devices/);
     const script = wine.write('app/smoke.js', readFileSync(`${ROOT}scripts/smoke.js`));
     const smoke = (...flags) => wine.node([script, 'C:\\app\\dist\\cli\\main.js', ...flags]).done();
     expect(await smoke()).toMatchObject({
@@ -450,6 +454,7 @@ describeWith([...WINE, 'socat', 'dig'], 'under Wine', () => {
       status: 1,
       stderr: expect.stringMatching(/^The usb probe failed: (?!undefined)/),
     });
+    await desktopUser.stop();
   });
 
   it("reads a disk's size, and finds no storage in a slot without a card", async () => {
