@@ -47,11 +47,26 @@ const STATEMENTS = [
     select id, 0, 'Step ' || (n % 13), verdict, case when verdict = 'fail' then 'silence' else '' end, 900
     from planned_runs`,
   `insert into units (
-      id, serial_key, serial, product, site, line, station, first_run, first_at, first_verdict, last_at, verdict, runs, flagged
+      id, serial_key, serial, product, site, line, station, first_run, first_at, first_verdict, last_at, verdict, runs, flagged, certified
     )
     select n, serial, serial, product, site, line, station, n * 4, first_at, first_verdict,
-      first_at + (runs - 1) * ${MS_BETWEEN_RUNS}, last_verdict, runs, 0
+      first_at + (runs - 1) * ${MS_BETWEEN_RUNS}, last_verdict, runs, 0,
+      case when last_verdict = 'pass' then 1 else 0 end
     from planned_units`,
+  // Two stages, each at a station of its own.
+  `insert into tallies (
+      unit_id, number, level, stage, stage_order, first_at, product, site, line, station, first_verdict, verdict
+    )
+    with kinds (number, level, stage, stage_order) as (values
+      (0, 'unit', '', -1), (1, 'station', '', 0), (2, 'station', '', 1), (3, 'stage', 'assembly', 0),
+      (4, 'stage-station', 'assembly', 0), (5, 'stage', 'final', 1), (6, 'stage-station', 'final', 1)
+    )
+    select n, number, level, stage, stage_order, first_at, product, site, line,
+      case when stage_order = 1 then station || 'F' else station end,
+      case when stage_order = 1 then 'pass' else first_verdict end, last_verdict
+    from planned_units cross join kinds`,
+  `insert into first_failures (unit_id, tally, position, name, cause)
+    select unit_id, number, 0, 'Step ' || (unit_id % 13), 'silence' from tallies where first_verdict = 'fail'`,
   `insert into parts (unit_id, serial_key, serial, kind, model, name)
     select n, disk, disk, 'storage', 'Disk', 'Disk' from planned_units
     union all select n, battery, battery, 'battery', 'Battery', 'Battery' from planned_units`,
