@@ -9,7 +9,7 @@ import { ASSIGNED_MANIFEST_PATH } from '../protocol/endpoints.js';
 import type { ManifestText } from '../protocol/server-messages.js';
 import { InputError } from '../support/input-error.js';
 import { StateFile } from '../support/files/state-file.js';
-import { messageOf } from '../support/text.js';
+import { messageOf, printable } from '../support/text.js';
 import { fileProblem } from '../support/files/user-files.js';
 import { stationTokens } from './filing.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
@@ -49,7 +49,13 @@ function keep(store: StateFile<Cache>, cache: Cache, onNotice: (notice: string) 
   }
 }
 
-async function ask(options: Options, host: Host): Promise<ManifestText | null> {
+interface Answer {
+  readonly manifest: ManifestText | null;
+  /** With no manifest: the stages that have one. */
+  readonly stages?: readonly string[];
+}
+
+async function ask(options: Options, host: Host): Promise<Answer> {
   const server = serverAddress(options);
   const { stage } = options;
   const query = new URLSearchParams({ model: host.model ?? '', ...(stage && { stage }) });
@@ -67,10 +73,10 @@ async function ask(options: Options, host: Host): Promise<ManifestText | null> {
       });
     throw error;
   }
-  const { manifest } = answer as { manifest?: ManifestText | null };
+  const { manifest, stages } = answer as Partial<Answer>;
   if (manifest === undefined)
     throw new Error('Its answer holds no manifest. Is that a Rollcall server?');
-  return manifest;
+  return { manifest, stages };
 }
 
 export async function manifestFromServer(
@@ -92,12 +98,12 @@ export async function manifestFromServer(
       (one.tokenHash ?? tokenHash) === tokenHash,
   );
 
-  const text: ManifestText | null = await ask(options, host).catch((error: unknown) => {
+  const { manifest: text, stages } = await ask(options, host).catch((error: unknown): Answer => {
     if (!kept && error instanceof InputError) throw error;
     const problem = `Cannot get the manifest from ${server}: ${messageOf(error)}`;
     if (!kept) throw new Error(`${problem} None is kept from an earlier check.`);
     onNotice(`${problem} Using the one that was kept, "${kept.file}".`);
-    return kept;
+    return { manifest: kept };
   });
   // Stored before it is read, so that an older one cannot go on passing units in place of one that
   // is refused.
@@ -106,6 +112,12 @@ export async function manifestFromServer(
     : [];
   if (text !== kept && JSON.stringify(current[0]) !== JSON.stringify(kept))
     keep(store, { manifests: [...all.filter((one) => one !== kept), ...current] }, onNotice);
+  if (!text && stages)
+    throw new InputError(
+      printable(
+        `${server} has manifests for the model "${model}" at these stages: ${stages.join(', ')}. Choose one with --stage.`,
+      ),
+    );
   if (!text)
     throw new InputError(
       `${server} has no manifest for the model "${model}"${stage ? ` at the stage "${stage}"` : ''}. Add one there, or give a file.`,

@@ -198,7 +198,13 @@ export type FleetEvent = z.infer<typeof event>;
 export const resultFilter = z
   .strictObject({ host: identifier, serial: text, verdict: verdictSchema, ...period })
   .partial();
-export const filedResult = testRecordSchema.extend({ receivedAt: time });
+export const filedResult = testRecordSchema.extend({
+  receivedAt: time,
+  correctedTime: time.optional().describe("When it was made, by the server's clock."),
+  site: text.optional(),
+  line: text.optional(),
+  counts: z.boolean().describe('It is of production, was not turned away, and is not void.'),
+});
 export type FiledResult = z.infer<typeof filedResult>;
 
 const counts = z.record(z.enum(HOST_STATES), count);

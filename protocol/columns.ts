@@ -1,7 +1,7 @@
 // The columns of each CSV export.
 import { serialOf } from '../inventory/check/result.js';
 import type { FiledResult, FleetDevice, FleetEvent, HostSummary } from './api.js';
-import type { UnitSummary } from './units.js';
+import type { ListedUnit } from './units.js';
 
 export type Columns<T> = Readonly<
   Record<string, (item: T) => string | number | boolean | undefined>
@@ -64,19 +64,38 @@ export const RESULT_COLUMNS: Columns<FiledResult> = {
     return [...new Set(failures.flatMap(({ cause }) => cause ?? []))].join(' ');
   },
   model: ({ host }) => host.model,
-  ...fields<FiledResult>('receivedAt'),
+  ...fields<FiledResult>('receivedAt', 'id', 'site', 'line', 'stage'),
+  purpose: ({ purpose }) => purpose ?? 'production',
+  ...fields<FiledResult>('correctedTime', 'counts'),
 };
 
-export const UNIT_COLUMNS = fields<UnitSummary>(
-  'serial',
-  'product',
-  'verdict',
-  'firstVerdict',
-  'runs',
+export const UNIT_COLUMNS: Columns<ListedUnit> = {
+  ...fields<ListedUnit>(
+    'serial',
+    'product',
+    'verdict',
+    'firstVerdict',
+    'runs',
+    'firstRunAt',
+    'lastRunAt',
+    'site',
+    'line',
+    'station',
+    'flagged',
+    'certified',
+  ),
+  failures: ({ failures }) =>
+    failures.map(({ name, cause }) => (cause ? `${name}: ${cause}` : name)).join(', '),
+};
+
+/** The columns above that hold a time. */
+export const TIME_COLUMNS: ReadonlySet<string> = new Set([
+  'since',
+  'missingSince',
+  'lastSeen',
+  'time',
+  'receivedAt',
+  'correctedTime',
   'firstRunAt',
   'lastRunAt',
-  'site',
-  'line',
-  'station',
-  'flagged',
-);
+]);

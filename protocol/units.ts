@@ -37,13 +37,26 @@ export const unitScope = z
   .partial();
 export type UnitScope = z.infer<typeof unitScope>;
 
+const runCount = z.coerce.number().int().min(0).max(1e9).optional();
+
 export const unitFilter = unitScope.extend({
   q: text.optional().describe("Part of a unit's serial number or of a part's, in any letter case."),
-  verdict: verdictSchema.optional().describe('Of the last run.'),
+  stage: text
+    .optional()
+    .describe('Tested at this stage. The other filters then go by its runs there.'),
+  verdict: verdictSchema.optional(),
   firstVerdict: verdictSchema.optional(),
-  failure: text.optional().describe('The name of a row or step that failed in the first run.'),
+  failure: text.optional().describe('The name of a check that failed its first try.'),
   cause: text.optional().describe('With `failure`, its cause.'),
   flagged: z.stringbool().optional(),
+  minRuns: runCount,
+  maxRuns: runCount,
+  operator: text.optional().describe('Of any run that counts.'),
+  partModel: text
+    .trim()
+    .optional()
+    .describe("Part of a device's name, or of its ids as in 27c6:538d, in any letter case."),
+  driverVersion: text.optional().describe('Of any device, or with `partModel` of that one.'),
 });
 export type UnitFilter = z.infer<typeof unitFilter>;
 export const unitQuery = unitFilter.extend(paging.shape);
@@ -61,6 +74,19 @@ export const unitSummary = z.object({
   flagged: z.boolean().describe('One of its parts is in another unit too, or `differentMachines`.'),
 });
 export type UnitSummary = z.infer<typeof unitSummary>;
+
+const listedUnit = unitSummary.extend({
+  failures: z
+    .array(z.object({ name: text, cause: text }))
+    .describe('Of all its runs that count, whether mended or not.'),
+});
+export type ListedUnit = z.infer<typeof listedUnit>;
+
+export const unitPage = z.object({
+  items: z.array(listedUnit).readonly(),
+  next: z.string().nullable(),
+  total: count.describe('On all pages together.'),
+});
 
 export const reasonInput = z.strictObject({
   reason: text.refine((reason) => reason.trim() !== '', 'say why'),

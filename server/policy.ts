@@ -88,7 +88,8 @@ export class Policy {
 
   /**
    * For a station. Once a manifest that applies names a stage, no other stands in for the stage
-   * that is asked for. Where that leaves none, or the stage is in doubt, `stages` are those on offer.
+   * that is asked for. Where that leaves none, or the stage is in doubt, `stages` are those on
+   * offer.
    */
   forCheck(unit: Subject, stage?: string): { assigned?: Assigned; stages?: string[] } {
     const rules = this.#rules.filter((rule) => applies(rule, unit));

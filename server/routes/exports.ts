@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import type { z } from 'zod';
 import { type Cell, CSV_START, csvLine } from '../../support/document/csv-out.js';
-import { XLSX_MEDIA_TYPE, xlsxChunks } from '../../support/document/xlsx-out.js';
+import { XLSX_MEDIA_TYPE, type XlsxCell, xlsxChunks } from '../../support/document/xlsx-out.js';
 import {
   deviceFilter,
   eventFilter,
@@ -17,14 +17,15 @@ import {
   EVENT_COLUMNS,
   HOST_COLUMNS,
   RESULT_COLUMNS,
+  TIME_COLUMNS,
   UNIT_COLUMNS,
 } from '../../protocol/columns.js';
 import { unitFilter } from '../../protocol/units.js';
 import { READERS } from '../http/access.js';
 import { type Route, route } from '../http/route.js';
 import { listDevices, listHosts } from '../store/fleet.js';
-import { listEvents, listResults } from '../store/history.js';
 import type { Db } from '../store/store.js';
+import { listEvents, listResults } from '../units/history-lists.js';
 import { listUnits } from '../units/list.js';
 
 const PAGE = 500;
@@ -46,6 +47,12 @@ async function* pagesOf<T>(first: Page<T>, read: (after: string) => Promise<Page
 async function* rowsOf<T>(pages: Pages<T>, columns: Columns<T>): Pages<Cell[]> {
   const getters = Object.values(columns);
   for await (const items of pages) yield items.map((item) => getters.map((get) => get(item)));
+}
+
+async function* withDates(headings: readonly string[], pages: Pages<Cell[]>): Pages<XlsxCell[]> {
+  const typed = (cell: Cell, at: number): XlsxCell =>
+    typeof cell === 'string' && TIME_COLUMNS.has(headings[at]!) ? new Date(cell) : cell;
+  for await (const rows of pages) yield rows.map((row) => row.map(typed));
 }
 
 async function* csvChunks(
@@ -76,7 +83,8 @@ function chunksOf<T>(
   if (format === 'json') return jsonChunks(pages);
   const headings = Object.keys(columns);
   const rows = rowsOf(pages, columns);
-  return format === 'csv' ? csvChunks(headings, rows) : xlsxChunks(name, headings, rows);
+  if (format === 'csv') return csvChunks(headings, rows);
+  return xlsxChunks(name, headings, withDates(headings, rows));
 }
 
 function exported<Filter, T>(

@@ -11,10 +11,10 @@ import {
   serialQuery,
   type UnitDecision,
   unitDetail,
+  unitPage,
   unitQuery,
   unitRun,
   unitState,
-  unitSummary,
   yieldQuery,
   yieldReport,
 } from '../../protocol/units.js';
@@ -24,7 +24,7 @@ import { type Route, route } from '../http/route.js';
 import { decide, voidRecord } from '../units/decisions.js';
 import { findUnit, loadUnit, loadUnitState } from '../units/detail.js';
 import { loadHistory } from '../units/judge.js';
-import { listUnits } from '../units/list.js';
+import { countUnits, listUnits } from '../units/list.js';
 import { listRuns } from '../units/runs.js';
 import { search } from '../units/search.js';
 import { standingOf } from '../units/standing.js';
@@ -59,8 +59,11 @@ export const UNIT_ROUTES: readonly Route[] = [
     summary: 'Units, newest first',
     roles: READERS,
     query: unitQuery,
-    response: pageOf(unitSummary),
-    handle: ({ db, query }) => listUnits(db, query),
+    response: unitPage,
+    handle: async ({ db, query }) => ({
+      ...(await listUnits(db, query)),
+      total: await countUnits(db, query),
+    }),
   }),
   route({
     method: 'GET',

@@ -16,6 +16,8 @@ const KEYS = {
   decisions: ['id'],
   tallies: ['unit_id', 'number'],
   first_failures: ['unit_id', 'tally', 'position'],
+  run_facts: ['run_id'],
+  device_lists: ['list', 'position'],
   parts: ['id'],
   host_parts: ['id'],
   tokens: ['id'],

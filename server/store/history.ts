@@ -1,53 +1,15 @@
-// What has happened: events, test results, admin actions and counts over time. Newest first.
+// What has happened: admin actions and counts over time, and the pruning of old history.
 import { type SelectQueryBuilder, sql } from 'kysely';
-import type { z } from 'zod';
-import type { Kind } from '../../inventory/kinds.js';
-import type {
-  AuditEntry,
-  eventFilter,
-  FiledResult,
-  FleetEvent,
-  Page,
-  Paging,
-  resultFilter,
-  Sample,
-} from '../../protocol/api.js';
+import type { AuditEntry, Page, Paging, Sample } from '../../protocol/api.js';
 import type { Db } from './store.js';
-import { afterCursor, matching, toPage, within } from './paging.js';
+import { afterCursor, toPage } from './paging.js';
 import { isoTime, type Tables } from './schema.js';
 
 const SAMPLE_POINTS = 240;
 const DELETES_AT_ONCE = 5000;
 
-export function listEvents(
-  db: Db,
-  { after, limit, host, serial, kind, type, ...period }: z.infer<typeof eventFilter> & Paging,
-): Promise<Page<FleetEvent>> {
-  const events = db
-    .selectFrom('events')
-    .selectAll()
-    .select((eb) =>
-      eb.selectFrom('hosts').select('facts').whereRef('hosts.id', '=', 'events.host_id').as('host'),
-    )
-    .where(matching({ host_id: host, serial, kind, type: type === 'hardware' ? undefined : type }))
-    .where(within('at', period))
-    .$if(type === 'hardware', (query) => query.where('device_id', 'is not', null));
-  return newestFirst(events, { after, limit }, (row): FleetEvent => ({
-    id: row.id,
-    time: isoTime(row.at),
-    hostId: row.host_id,
-    hostName: JSON.parse(row.host ?? '{}').name ?? row.host_id,
-    type: row.type as FleetEvent['type'],
-    deviceId: row.device_id ?? undefined,
-    kind: (row.kind as Kind | null) ?? undefined,
-    name: row.name ?? undefined,
-    serialNumber: row.serial ?? undefined,
-    detail: row.detail ?? undefined,
-  }));
-}
-
-async function newestFirst<
-  Table extends 'events' | 'results' | 'audit',
+export async function newestFirst<
+  Table extends 'events' | 'audit',
   Row extends { id: number },
   Item,
 >(
@@ -61,21 +23,6 @@ async function newestFirst<
     .limit(limit + 1)
     .execute();
   return toPage(rows as Row[], limit, toItem, ({ id }) => [id]);
-}
-
-export function listResults(
-  db: Db,
-  { after, limit, host, serial, verdict, ...period }: z.infer<typeof resultFilter> & Paging,
-): Promise<Page<FiledResult>> {
-  const results = db
-    .selectFrom('results')
-    .selectAll()
-    .where(matching({ host_id: host, serial, verdict }))
-    .where(within('received_at', period));
-  return newestFirst(results, { after, limit }, (row): FiledResult => ({
-    ...JSON.parse(row.record),
-    receivedAt: isoTime(row.received_at),
-  }));
 }
 
 export async function audit(db: Db, actor: string, action: string, target: string): Promise<void> {

@@ -10,6 +10,7 @@ import { SERIAL_KEYS_MIGRATION } from './migrations/007-serial-keys.js';
 import { revisionsAndBenchMigration } from './migrations/008-revisions-and-bench.js';
 import { lineAlertsMigration } from './migrations/009-line-alerts.js';
 import { standingMigration } from './migrations/010-standing.js';
+import { runFactsMigration } from './migrations/011-run-facts.js';
 import type { Tables } from './schema.js';
 
 export type Engine = 'sqlite' | 'postgres';
@@ -87,6 +88,7 @@ function migrations(engine: Engine): Record<string, Migration> {
     '008-revisions-and-bench': revisionsAndBenchMigration(engine),
     '009-line-alerts': lineAlertsMigration(engine),
     '010-standing': standingMigration(engine),
+    '011-run-facts': runFactsMigration(engine),
   };
 }
 

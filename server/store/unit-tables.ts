@@ -72,6 +72,9 @@ export interface UnitTables {
   };
   /** A tally's checks that failed the first time that they were tried. */
   first_failures: { unit_id: number; tally: number; position: number; name: string; cause: string };
+  run_facts: { run_id: number; stage: string; operator: string; device_list: string };
+  /** `model` holds a device's ids and its name, in lower case. */
+  device_lists: { list: string; position: number; model: string; driver_version: string };
   /** A run's steps, after those of its manifest's rows that did not pass. */
   steps: {
     run_id: number;

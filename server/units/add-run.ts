@@ -6,6 +6,7 @@ import { chunks } from '../../support/chunks.js';
 import { counts } from './evidence.js';
 import { indexedLabel, serialKey } from './keys.js';
 import { addParts } from './parts.js';
+import { addRunFacts } from './run-facts.js';
 import type { Place } from '../store/unit-tables.js';
 
 const ROWS_AT_ONCE = 500;
@@ -91,6 +92,7 @@ export async function addRun(tx: Db, run: Run): Promise<number | null> {
     })
     .execute();
   await addSteps(tx, run);
+  await addRunFacts(tx, id, record);
   if (unitId !== null && counts(record)) await addParts(tx, unitId, run);
   return unitId;
 }

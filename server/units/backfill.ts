@@ -11,6 +11,7 @@ import { addRun, hasRun } from './add-run.js';
 import { lockFiling } from './filing-lock.js';
 import { addHostParts } from './host-parts.js';
 import { judgeUnit } from './judge.js';
+import { fillRunFacts } from './run-facts.js';
 import { trueTime } from './run-time.js';
 
 const ROWS_AT_ONCE = 200;
@@ -116,6 +117,7 @@ async function judgeUnits(db: Db): Promise<string | undefined> {
  * admin should be told.
  */
 export async function backfillUnits(db: Db): Promise<string | undefined> {
+  await fillRunFacts(db);
   await fillFromResults(db);
   await db.transaction().execute(fillFromHosts);
   return judgeUnits(db);

@@ -5,6 +5,7 @@ import { isoTime } from '../store/schema.js';
 import type { Db } from '../store/store.js';
 import { lockFiling } from './filing-lock.js';
 import { judgeUnit, loadHistory } from './judge.js';
+import { keepPartsOf } from './parts.js';
 import { standingOf } from './standing.js';
 
 interface Grounds {
@@ -30,7 +31,9 @@ export async function voidRecord(tx: Db, recordId: string, grounds: Grounds): Pr
       .values({ ...grounds, type: 'void', unit_id, run_id: id, at: Date.now() })
       .execute();
     await tx.updateTable('runs').set({ counts: 0 }).where('id', '=', id).execute();
-    if (unit_id !== null) await judgeUnit(tx, unit_id);
+    if (unit_id === null) continue;
+    await judgeUnit(tx, unit_id);
+    await keepPartsOf(tx, unit_id, (await loadHistory(tx, unit_id)).runs);
   }
   return valid.length > 0;
 }

@@ -104,3 +104,32 @@ export async function markBenchPart(
     .execute();
   return true;
 }
+
+/** Takes from a unit the parts that none of these runs saw, and the flags that they caused. */
+export async function keepPartsOf(tx: Db, unitId: number, runs: readonly Run[]): Promise<void> {
+  const seen = new Set(
+    runs
+      .flatMap(({ record }) => record.devices ?? [])
+      .map(
+        (device) => `${device.kind} ${modelOf(device)}\n${serialKey(device.serialNumber ?? '')}`,
+      ),
+  );
+  const parts = await tx.selectFrom('parts').selectAll().where('unit_id', '=', unitId).execute();
+  for (const { id, kind, model, serial_key } of parts) {
+    if (seen.has(`${kind} ${model}\n${serial_key}`)) continue;
+    await tx.deleteFrom('parts').where('id', '=', id).execute();
+    // If several others have had it, they go on flagging each other.
+    const other = await tx
+      .selectFrom('parts')
+      .select('unit_id')
+      .where((eb) => eb.and({ serial_key, kind, model }))
+      .limit(1)
+      .executeTakeFirst();
+    if (other)
+      await tx
+        .updateTable('units')
+        .set({ flagged: SHARES_A_PART })
+        .where('id', 'in', [unitId, other.unit_id])
+        .execute();
+  }
+}

@@ -12,19 +12,22 @@ const MAIN = `${SCHEMAS}/spreadsheetml/2006/main`;
 const RELATIONSHIPS = `${SCHEMAS}/officeDocument/2006/relationships`;
 const CONTENT = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
 
+export type XlsxCell = Cell | Date;
+
 export const XLSX_MEDIA_TYPE = `${CONTENT}.sheet`;
 
 /**
- * Indexes into `cellXfs`. Both have the format Text (49), so that editing a cell does not make a
- * number of it.
+ * Indexes into `cellXfs`. The first two have the format Text (49), so that editing a cell does not
+ * make a number of it.
  */
-const STYLE = { text: 1, heading: 2 };
+const STYLE = { text: 1, heading: 2, time: 3 };
 const STYLES = `<styleSheet xmlns="${MAIN}">
+<numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss&quot; UTC&quot;"/></numFmts>
 <fonts count="2"><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
 <fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>
 <borders count="1"><border/></borders>
 <cellStyleXfs count="1"><xf/></cellStyleXfs>
-<cellXfs count="3"><xf/><xf numFmtId="49" applyNumberFormat="1"/><xf numFmtId="49" fontId="1" applyNumberFormat="1" applyFont="1"/></cellXfs>
+<cellXfs count="4"><xf/><xf numFmtId="49" applyNumberFormat="1"/><xf numFmtId="49" fontId="1" applyNumberFormat="1" applyFont="1"/><xf numFmtId="164" applyNumberFormat="1"/></cellXfs>
 </styleSheet>`;
 
 /** XML cannot hold control characters at all, and a spreadsheet reads `_x0041_` as an escape. */
@@ -36,20 +39,30 @@ function escape(text: string): string {
     .replace(/[&<>"]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
-function cellXml(value: Cell, style: number): string {
+/** A spreadsheet's dates are days since this, and have no time zone. */
+const DAY_ZERO = Date.UTC(1899, 11, 30);
+/** Excel has no dates before 1900, and takes that for a leap year. */
+const FIRST_DATE = Date.UTC(1900, 2, 1);
+const DAY_MS = 86_400_000;
+
+function cellXml(value: XlsxCell, style: number): string {
+  if (value instanceof Date) {
+    if (value.getTime() < FIRST_DATE) return cellXml(value.toISOString(), style);
+    return `<c s="${STYLE.time}"><v>${(value.getTime() - DAY_ZERO) / DAY_MS}</v></c>`;
+  }
   if (value === undefined || value === null || value === '') return '<c/>';
   if (typeof value === 'number') return `<c><v>${value}</v></c>`;
   return `<c t="inlineStr" s="${style}"><is><t xml:space="preserve">${escape(String(value))}</t></is></c>`;
 }
 
-function rowXml(cells: readonly Cell[], style: number): string {
+function rowXml(cells: readonly XlsxCell[], style: number): string {
   return `<row>${cells.map((cell) => cellXml(cell, style)).join('')}</row>`;
 }
 
 function sheetStart(headings: readonly string[]): string {
   const frozenHeadings =
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>';
-  const widths = `<cols><col min="1" max="${headings.length}" width="22" customWidth="1"/></cols>`;
+  const widths = `<cols><col min="1" max="${headings.length}" width="24" customWidth="1"/></cols>`;
   return `${XML}<worksheet xmlns="${MAIN}">${frozenHeadings}${widths}<sheetData>${rowXml(headings, STYLE.heading)}`;
 }
 
@@ -93,7 +106,7 @@ function otherMembers(name: string, sheetCount: number): Record<string, string> 
 export async function* xlsxChunks(
   name: string,
   headings: readonly string[],
-  pages: AsyncIterable<readonly (readonly Cell[])[]>,
+  pages: AsyncIterable<readonly (readonly XlsxCell[])[]>,
   rowsInASheet = ROWS_IN_A_SHEET,
 ): AsyncGenerator<Uint8Array> {
   const ready: Uint8Array[] = [];

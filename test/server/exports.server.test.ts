@@ -68,11 +68,11 @@ describeWith(['openpyxl'], 'a workbook, read by openpyxl', () => {
     const file = `${scratch()}/export.xlsx`;
     writeFileSync(file, bytes);
     const script = `import json, sys, openpyxl
-print(json.dumps([[[[c.data_type, c.value] for c in row] for row in sheet] for sheet in openpyxl.load_workbook(sys.argv[1])]))`;
+print(json.dumps([[[[c.data_type, c.value] for c in row] for row in sheet] for sheet in openpyxl.load_workbook(sys.argv[1])], default=lambda time: time.isoformat(timespec='milliseconds') + 'Z'))`;
     return JSON.parse(await must('/usr/bin/python3', ['-c', script, file]));
   }
 
-  it('holds text as text', async () => {
+  it('holds text as text, and times as dates', async () => {
     const [[headings, row]] = await sheetsOf(
       await (await serverWithRecord()).download('export/results.xlsx'),
     );
@@ -81,7 +81,18 @@ print(json.dumps([[[[c.data_type, c.value] for c in row] for row in sheet] for s
       serialNumber: ['s', '0012345'],
       operator: ['s', record.operator],
       model: ['s', 'T10'],
+      time: ['d', record.time],
+      correctedTime: ['d', record.time],
     });
+  });
+
+  it('holds as text a time from before its dates begin', async () => {
+    const chunks = [];
+    for await (const chunk of xlsxChunks('rows', ['time'], [[[new Date('1601-01-01')]]]))
+      chunks.push(chunk);
+    expect((await sheetsOf(Buffer.concat(chunks)))[0][1]).toEqual([
+      ['s', '1601-01-01T00:00:00.000Z'],
+    ]);
   });
 
   it('goes on to another sheet when one is full', async () => {

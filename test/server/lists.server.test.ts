@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { openStore } from '../../server/open-store.js';
+import { listUnits } from '../../server/units/list.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';
 import { rollcall, ROOT } from '../rigs/process.js';
@@ -49,6 +51,8 @@ function listSuite(newDatabase) {
   }
   const serials = async (query) =>
     (await server.get(`units?${query}`)).items.map(({ serial }) => serial).sort();
+  const exported = async (path) =>
+    parse(await (await server.request('GET', `export/${path}`)).text(), { columns: true });
 
   it('keep the text that judged a run, after a change and after deletion', async () => {
     const first = '\ufeff# 指纹\r\nrequire: [{ kind: fingerprint, hint: Reseat it. }]\r\n';
@@ -93,6 +97,27 @@ function listSuite(newDatabase) {
     await add('Final', 'S*', 'stage: final');
     expect([await ask('stage=assembly'), await ask('stage=final')]).toEqual(['Assembly', 'Final']);
     expect(await ask('')).toEqual(['assembly', 'final']);
+    await server.send('POST', 'manifests', {
+      name: 'Any',
+      content: 'stage: one\nrequire: [camera]',
+    });
+    await server.send('POST', 'manifests', {
+      name: 'Too',
+      content: 'stage: two\nrequire: [camera]',
+    });
+    const where = ['--sysroot', new Sysroot().dir, '--data-dir', scratch()];
+    const check = await rollcall([
+      'check',
+      ...where,
+      '--server',
+      server.url,
+      '--enroll-token',
+      token,
+    ]);
+    expect([check.status, check.stderr]).toEqual([
+      2,
+      expect.stringContaining('one, two. Choose one with --stage.'),
+    ]);
     const agent = await join(server, 'staged', { model: 'S1' });
     await expect.poll(() => agent.manifests.at(-1)?.file).toBe('Assembly');
   });
@@ -125,6 +150,102 @@ function listSuite(newDatabase) {
       { action: 'part.bench', target: 'The input (scan-1)' },
     ]);
   });
+
+  it('take back the parts of a void run, and their flags', async () => {
+    const camera = (serialNumber) => ({ devices: [device('camera', '0002', { serialNumber })] });
+    await file('V-1', camera('own'));
+    await file('V-2', camera('other'));
+    const { id } = await file('V-1', camera('other'));
+    expect(await serials('q=V-&flagged=true')).toEqual(['V-1', 'V-2']);
+    await server.send('POST', `results/${id}/void`, { reason: 'Wrong label.' });
+    expect(await serials('q=V-&flagged=true')).toEqual([]);
+    expect((await server.get('units/V-1')).parts).toMatchObject([{ serialNumber: 'own' }]);
+  });
+
+  it('filter units, with a total, and agree with the yield', async () => {
+    const run = (serial, stage, operator, cause, devices = []) => {
+      const verdict = cause ? 'fail' : 'pass';
+      const steps = [{ name: stage, verdict, cause, reason: '', ms: 1, measurements: {} }];
+      return file(serial, {
+        product: 'F',
+        stage,
+        stationId: stage,
+        operator,
+        verdict,
+        steps,
+        devices,
+      });
+    };
+    const reader = (driverVersion) => device('fingerprint', '538d', { driverVersion });
+    await run('F-1', 'assembly', 'Ann', undefined, [
+      reader('1.0'),
+      device('camera', '0002', { driverVersion: '2.0' }),
+    ]);
+    await run('F-1', 'final', 'Bo', 'silence');
+    await run('F-1', 'final', 'Bo');
+    await run('F-2', 'assembly', 'Bo', 'loose', [reader('2.0')]);
+    const mistake = await run('F-3', 'assembly', 'Cy', 'loose', [reader('2.0')]);
+    await run('F-3', 'assembly', 'Ann');
+    await server.send('POST', `results/${mistake.id}/void`, { reason: 'Wrong unit.' });
+    const expected = {
+      'stage=final': ['F-1'],
+      'stage=assembly&firstVerdict=pass': ['F-1', 'F-3'],
+      'operator=Bo': ['F-1', 'F-2'],
+      'operator=Bo&stage=assembly': ['F-2'],
+      'operator=Cy': [],
+      'minRuns=3': ['F-1'],
+      'maxRuns=1&verdict=fail': ['F-2'],
+      'partModel=046D:538D': ['F-1', 'F-2'],
+      'partModel=Camera': ['F-1'],
+      'driverVersion=2.0': ['F-1', 'F-2'],
+      'partModel=fingerprint&driverVersion=2.0': ['F-2'],
+      'failure=final&cause=silence': ['F-1'],
+    };
+    for (const [query, units] of Object.entries(expected)) {
+      expect(await serials(`product=F&${query}`), query).toEqual(units);
+      expect((await server.get(`units?product=F&limit=1&${query}`)).total).toBe(units.length);
+    }
+    for (const scope of ['product=F', 'product=F&stage=final', 'product=F&station=final']) {
+      const { failures } = await server.get(`yield?${scope}`);
+      expect(failures).not.toEqual([]);
+      for (const { name, cause, units } of failures)
+        expect(await serials(`${scope}&failure=${name}&cause=${cause}`)).toHaveLength(units);
+    }
+    expect((await server.get('units?minRuns=some')).status).toBe(400);
+    expect(await exported('units.csv?product=F')).toMatchObject([
+      { serial: 'F-3', failures: '' },
+      { serial: 'F-2', failures: 'assembly: loose' },
+      { serial: 'F-1', failures: 'final: silence' },
+    ]);
+  });
+
+  it("export a record's id, place and corrected time after the released columns", async () => {
+    const time = '2001-01-01T00:00:00Z';
+    const { id } = await file('Ex-1', { time, stage: 'final', purpose: 'golden' }, '?ageMs=60000');
+    const [row] = await exported('results.csv?serial=Ex-1');
+    expect(Object.keys(row).join()).toBe(
+      'serialNumber,host,verdict,time,product,operator,stationId,manifestHash,problems,cause,model,receivedAt,id,site,line,stage,purpose,correctedTime,counts',
+    );
+    expect(row).toMatchObject({
+      id,
+      time,
+      site: 'sz',
+      line: '3',
+      stage: 'final',
+      purpose: 'golden',
+      counts: 'false',
+    });
+    expect(Date.parse(row.receivedAt) - Date.parse(row.correctedTime)).toBeCloseTo(60_000, -4);
+  });
+
+  it('find records and events by any spelling of a serial number', async () => {
+    await file('Sp-1');
+    await file('SP-1');
+    expect((await server.get('results?serial=ｓｐ-1')).items).toHaveLength(2);
+    const agent = await join(server, 'spelled', { devices: [] });
+    await agent.plug(device('camera', '0003', { serialNumber: 'Cam-9' }));
+    expect((await server.get('events?serial=cAM-9')).items).toMatchObject([{ type: 'attached' }]);
+  });
 }
 
 describe('lists on SQLite', () => {
@@ -139,6 +260,25 @@ describe('lists on SQLite', () => {
     expect(await db.selectFrom('manifest_revisions').selectAll().execute()).toMatchObject([
       { manifest_id: id, content, hash: sha256(content), author: null, saved_at: updated_at },
     ]);
+  });
+
+  it('find by operator and part the runs that were stored without those', async () => {
+    const file = `${scratch()}/rollcall.db`;
+    writeFileSync(file, gunzipSync(readFileSync(`${ROOT}test/formats/2/sqlite.db.gz`)));
+    const { db } = await openStore(file);
+    defer(() => db.destroy());
+    const records = await db.selectFrom('results').select('record').execute();
+    const {
+      serial,
+      operator = '',
+      devices,
+    } = records.map((row) => JSON.parse(row.record)).find((record) => record.devices);
+    const { items } = await listUnits(db, {
+      operator,
+      partModel: devices[0].name.slice(0, 5),
+      limit: 100,
+    });
+    expect(items.map((unit) => unit.serial)).toContain(serial);
   });
 });
 

@@ -417,7 +417,7 @@ describe('units on SQLite', () => {
     const file = `${scratch()}/rollcall.db`;
     writeFileSync(file, released('sqlite.db.gz'));
     const { db } = await open(file);
-    for (const table of ['units', 'runs', 'steps', 'parts', 'host_parts'])
+    for (const table of ['units', 'runs', 'run_facts', 'steps', 'parts', 'host_parts'])
       await db.deleteFrom(table).execute();
     await expectReleasedUnit(await open(file));
     await expectReleasedUnit(await open(file));

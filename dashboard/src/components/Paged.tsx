@@ -9,7 +9,7 @@ interface Props<T> {
   readonly params: Params;
   readonly empty: ReactNode;
   readonly refresh?: RefreshOptions;
-  readonly children: (items: readonly T[]) => ReactNode;
+  readonly children: (items: readonly T[], total?: number) => ReactNode;
 }
 
 /** One page of a list at a time, with a way to the next and back. */
@@ -17,7 +17,7 @@ export function Paged<T>({ path, params, empty, refresh, children }: Props<T>): 
   const list = withQuery(path, params);
   const [turned, turn] = useState({ list, cursors: [] as string[] });
   const cursors = turned.list === list ? turned.cursors : [];
-  const page = useResource<Page<T>>(
+  const page = useResource<Page<T> & { total?: number }>(
     withQuery(path, { limit: 25, ...params, after: cursors.at(-1) }),
     {
       host: params.host?.toString(),
@@ -26,9 +26,9 @@ export function Paged<T>({ path, params, empty, refresh, children }: Props<T>): 
   );
   return (
     <Loaded of={page}>
-      {({ items, next }) => (
+      {({ items, next, total }) => (
         <>
-          {items.length > 0 ? children(items) : <Empty>{empty}</Empty>}
+          {items.length > 0 ? children(items, total) : <Empty>{empty}</Empty>}
           {(next || cursors.length > 0) && (
             <div className="row pager screen-only">
               <button

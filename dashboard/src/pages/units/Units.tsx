@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { VERDICTS } from '../../../../inventory/check/result.js';
-import type { UnitSummary } from '../../../../protocol/units.js';
+import type { ListedUnit } from '../../../../protocol/units.js';
 import {
   Badge,
   Card,
@@ -15,20 +15,22 @@ import { OriginFilters } from '../../components/OriginFilters.js';
 import { Paged } from '../../components/Paged.js';
 import { Period, periodOf } from '../../components/Period.js';
 import { usePlace } from '../../route.js';
-import { lineName } from '../../words.js';
+import { count, lineName } from '../../words.js';
 import { failureName, NONE, originOf, unitHref } from '../../yield.js';
 
 const VERDICT_OPTIONS = VERDICTS.map((word) => [word, word] as const);
+const RUN_OPTIONS = ['1', '2', '3', '4', '5', '10'].map((runs) => [runs, runs] as const);
 
-function UnitTable({ units }: { units: readonly UnitSummary[] }): ReactNode {
+function UnitTable({ units }: { units: readonly ListedUnit[] }): ReactNode {
   return (
     <Table
       label="Units"
       headings={[
         'Unit',
-        'Last run',
-        'First run',
+        'Verdict',
+        'First try',
         'Runs',
+        'Failures',
         'Product',
         'Line',
         'Station',
@@ -39,7 +41,11 @@ function UnitTable({ units }: { units: readonly UnitSummary[] }): ReactNode {
         <tr key={unit.serial} className="nowrap">
           <td>
             <a href={unitHref(unit.serial)}>{unit.serial}</a>{' '}
-            {unit.flagged && <Badge tone="unknown">Shared part</Badge>}
+            {unit.flagged && (
+              <Badge tone="unknown">
+                {unit.differentMachines ? 'Different machines' : 'Shared part'}
+              </Badge>
+            )}
           </td>
           <td>
             <Badge tone={unit.verdict}>{unit.verdict}</Badge>
@@ -48,6 +54,11 @@ function UnitTable({ units }: { units: readonly UnitSummary[] }): ReactNode {
             <Badge tone={unit.firstVerdict}>{unit.firstVerdict}</Badge>
           </td>
           <td>{unit.runs}</td>
+          <td className="failures">
+            {unit.failures.map(failureName).map((name) => (
+              <div key={name}>{name}</div>
+            ))}
+          </td>
           <td>{unit.product}</td>
           <td>{lineName(unit)}</td>
           <td>{unit.station}</td>
@@ -77,6 +88,7 @@ function Removable({
 export function UnitsPage(): ReactNode {
   const { params, set } = usePlace();
   const { q, verdict, firstVerdict, failure, cause, flagged, from, to } = params;
+  const { minRuns, maxRuns, operator, partModel, driverVersion } = params;
   const days = periodOf(params);
   // A chart's week may reach beyond the chosen days, and both hold.
   const period = {
@@ -92,6 +104,11 @@ export function UnitsPage(): ReactNode {
     failure,
     cause: cause === NONE ? null : cause,
     flagged,
+    minRuns,
+    maxRuns,
+    operator: operator?.trim(),
+    partModel: partModel?.trim(),
+    driverVersion: driverVersion?.trim(),
   };
   return (
     <>
@@ -101,18 +118,41 @@ export function UnitsPage(): ReactNode {
       <search className="filters columns" aria-label="Filters">
         <Search label="Part of a serial number" value={q} onChange={(text) => set({ q: text })} />
         <Choice
-          label="Last run"
+          label="Verdict"
           value={verdict}
           options={VERDICT_OPTIONS}
           onChange={(word) => set({ verdict: word })}
         />
         <Choice
-          label="First run"
+          label="First try"
           value={firstVerdict}
           options={VERDICT_OPTIONS}
           onChange={(word) => set({ firstVerdict: word })}
         />
         <OriginFilters period={days} />
+        <Search label="Operator" value={operator} onChange={(text) => set({ operator: text })} />
+        <Search
+          label="A part's name or ids"
+          value={partModel}
+          onChange={(text) => set({ partModel: text })}
+        />
+        <Search
+          label="Its driver version"
+          value={driverVersion}
+          onChange={(text) => set({ driverVersion: text })}
+        />
+        <Choice
+          label="Runs, at least"
+          value={minRuns}
+          options={RUN_OPTIONS}
+          onChange={(runs) => set({ minRuns: runs })}
+        />
+        <Choice
+          label="Runs, at most"
+          value={maxRuns}
+          options={RUN_OPTIONS}
+          onChange={(runs) => set({ maxRuns: runs })}
+        />
         <Period days={params} onChange={(changed) => set({ ...changed, from: '', to: '' })} />
       </search>
       <div className="row">
@@ -120,7 +160,7 @@ export function UnitsPage(): ReactNode {
           aria-pressed={flagged === 'true'}
           onClick={() => set({ flagged: flagged === 'true' ? '' : 'true' })}
         >
-          Shares a part with another unit
+          Shares a part or a serial number
         </button>
         {failure && (
           <Removable onRemove={() => set({ failure: '', cause: '' })}>
@@ -134,8 +174,15 @@ export function UnitsPage(): ReactNode {
         )}
       </div>
       <Card title="Newest first">
-        <Paged<UnitSummary> path="units" params={filter} empty="No unit matches.">
-          {(units) => <UnitTable units={units} />}
+        <Paged<ListedUnit> path="units" params={filter} empty="No unit matches.">
+          {(units, total = 0) => (
+            <>
+              <p className="muted">
+                {total === 1 ? '1 unit matches.' : `${count(total)} units match.`}
+              </p>
+              <UnitTable units={units} />
+            </>
+          )}
         </Paged>
       </Card>
     </>
