@@ -43,6 +43,7 @@ const STATEMENTS = [
     from planned_runs`,
   `insert into runs (id, record_key, unit_id, at, verdict, product, site, line, station, tags)
     select id, serial || ' r' || id, n, at, verdict, product, site, line, station, '{}' from planned_runs`,
+  `insert into run_facts (run_id, stage, operator, device_list) select id, '', '', '' from planned_runs`,
   `insert into steps (run_id, position, name, verdict, cause, ms)
     select id, 0, 'Step ' || (n % 13), verdict, case when verdict = 'fail' then 'silence' else '' end, 900
     from planned_runs`,
