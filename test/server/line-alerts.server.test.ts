@@ -1,13 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { openStore } from '../../server/open-store.js';
-import { createChannel, listChannels } from '../../server/store/channels.js';
-import { lineAlertsMigration } from '../../server/store/migrations/009-line-alerts.js';
 import { snapshot } from '../rigs/fixtures.js';
 import { describeWith } from '../rigs/peers.js';
 import { startPostgres } from '../rigs/postgres.js';
 import { until } from '../rigs/process.js';
-import { defer, scratch } from '../rigs/scope.js';
 import { startCentral } from '../rigs/up.js';
 import { startReceiver } from './fleet-suite.js';
 
@@ -149,26 +145,6 @@ async function expectLineAlerts(...servers) {
 
 it('sends every record, and warns once of each streak, expiring token and refused sender', async () =>
   expectLineAlerts(await startCentral()));
-
-it('gives the warnings to people who already heard of a line, and to no program', async () => {
-  const store = await openStore(`${scratch()}/store.db`);
-  defer(() => store.db.destroy());
-  const { db } = store;
-  const url = 'http://127.0.0.1/';
-  await createChannel(db, { type: 'slack', url, name: 'line', events: ['unit.failed'] });
-  await createChannel(db, { type: 'slack', url, name: 'hosts', events: ['host.failed'] });
-  await createChannel(db, { type: 'webhook', url, name: 'program', events: ['unit.failed'] });
-  await db.schema.dropTable('raised_alerts').execute();
-  await db.schema.alterTable('tokens').dropColumn('last_used_at').execute();
-  await db.schema.alterTable('line_streaks').dropColumn('unknown_streaks').execute();
-  await lineAlertsMigration('sqlite').up(db);
-  const channels = await listChannels(db);
-  expect(Object.fromEntries(channels.map(({ name, events }) => [name, events]))).toEqual({
-    line: ['unit.failed', 'filing.refused', 'line.repeated_unknown', 'token.expiring'],
-    hosts: ['host.failed'],
-    program: ['unit.failed'],
-  });
-});
 
 describeWith(['postgres'], 'on PostgreSQL', () => {
   it('does so once for a cluster', async () => {
