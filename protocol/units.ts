@@ -131,6 +131,9 @@ export const unitState = unitSummary.extend({
   ...standing.shape,
   decisions: z.array(unitDecision).describe('Oldest first.'),
   lastRun: unitRun,
+  decidingRuns: z
+    .array(unitRun)
+    .describe('The last that counts of each stage, or of each manifest where there is none.'),
   parts: z.array(unitPart),
   host: z
     .object({ id: identifier, name: text, online: z.boolean() })
@@ -140,7 +143,7 @@ export const unitState = unitSummary.extend({
 export type UnitState = z.infer<typeof unitState>;
 
 export const unitDetail = unitState
-  .omit({ lastRun: true })
+  .omit({ lastRun: true, decidingRuns: true })
   .extend({ runs: z.array(unitRun).describe('Oldest first.') });
 export type UnitDetail = z.infer<typeof unitDetail>;
 

@@ -13,6 +13,7 @@ import { messageOf } from '../../support/text.js';
 import { createToken } from '../../server/store/tokens.js';
 import { dashboardLink, startCentral } from '../central.js';
 import { simulateProduction } from './production.js';
+import { manifestText, ROUTE } from './stages.js';
 import { DEMO_MANIFEST, type Fault, FAULTS, simulatedTablet } from './tablets.js';
 import { zoneTarget } from '../dns-access.js';
 import { serveDns } from '../embedded-dns.js';
@@ -35,10 +36,12 @@ export async function startDemo(
     sampleMs: 1000,
   });
   const dashboard = await dashboardLink(store, server, defer);
-  await call(server, 'api/v1/manifests', {
-    token: dashboard.split('#token=')[1],
-    body: { name: 'Tablet T10', model: 'T10', content: DEMO_MANIFEST },
-  });
+  const manifests = [
+    { name: 'Tablet T10', model: 'T10', content: DEMO_MANIFEST },
+    ...ROUTE.map((stage) => ({ name: `Stage: ${stage}`, content: manifestText(stage) })),
+  ];
+  for (const body of manifests)
+    await call(server, 'api/v1/manifests', { token: dashboard.split('#token=')[1], body });
   const { token } = await createToken(store.db, { role: 'enroll', name: 'Simulated fleet' });
 
   const faults = new Map<number, Fault>();

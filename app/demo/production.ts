@@ -6,15 +6,15 @@ import type { Db } from '../../server/store/store.js';
 import { fileResult } from '../../server/units/file-result.js';
 import { DAY_MS, type PlannedRun, planUnit } from './factory.js';
 import { simulatedRecord } from './runs.js';
-import { DEMO_MANIFEST } from './tablets.js';
+import { manifestText } from './stages.js';
 
 const PAST_DAYS = 21;
 /**
  * The mean time between two units. The present runs faster, so that there is something to watch.
  */
-const PAST_GAP_MS = 900_000;
+const PAST_GAP_MS = 1_800_000;
 const LIVE_GAP_MS = 15_000;
-const RUNS_AT_ONCE = 50;
+const RUNS_AT_ONCE = 10;
 const POLL_MS = 1000;
 
 /**
@@ -25,7 +25,10 @@ export async function simulateProduction(
   hosts: number,
   signal: AbortSignal,
 ): Promise<void> {
-  const manifest = await parseManifest(DEMO_MANIFEST, 'demo.yaml');
+  const manifests = {
+    assembly: await parseManifest(manifestText('assembly'), 'assembly.yaml'),
+    final: await parseManifest(manifestText('final'), 'final.yaml'),
+  };
   const started = Date.now();
   const planned: PlannedRun[] = [];
   let nextUnitAt = started - PAST_DAYS * DAY_MS;
@@ -43,8 +46,10 @@ export async function simulateProduction(
     const due = planned.slice(0, RUNS_AT_ONCE).filter(({ time }) => time <= now);
     planned.splice(0, due.length);
     await db.transaction().execute(async (transaction) => {
-      for (const { unit, tags, time } of due)
-        await fileResult(transaction, simulatedRecord(manifest, unit, time), tags, time, time);
+      for (const { unit, tags, time } of due) {
+        const record = simulatedRecord(manifests[unit.stage], unit, time);
+        await fileResult(transaction, record, tags, time, time);
+      }
     });
     // The only rejection is the signal's, which the loop's condition sees.
     await (due.length > 0 ? turn() : sleep(POLL_MS, undefined, { signal }).catch(() => {}));

@@ -3,6 +3,7 @@ import { randomInt, randomUUID } from 'node:crypto';
 import { check } from '../../inventory/check/check.js';
 import { type StepResult, type TestRecord, worstOf } from '../../inventory/check/result.js';
 import type { Manifest } from '../../inventory/manifest/model.js';
+import { MAX_ATTEMPTS, ROUTE, type Stage } from './stages.js';
 import { FAULTS, simulatedTablet } from './tablets.js';
 
 const STEP_DEFECTS = {
@@ -31,6 +32,8 @@ export type Defect = (typeof FAULTS)[number] | keyof typeof STEP_DEFECTS;
 export interface SimulatedUnit {
   readonly number: number;
   readonly model: string;
+  readonly stage: Stage;
+  readonly attempt: number;
   readonly stationId: string;
   readonly operator: string;
   /** The number of the tablet that its fingerprint reader was meant for. */
@@ -66,12 +69,12 @@ function stepsOf(defect?: Defect): StepResult[] {
 }
 
 export function simulatedRecord(manifest: Manifest, unit: SimulatedUnit, time: number): TestRecord {
-  const { number, model, stationId, operator, reader, defect } = unit;
+  const { number, model, stage, attempt, stationId, operator, reader, defect } = unit;
   const fault = FAULTS.find((name) => name === defect);
   const tablet = simulatedTablet(number, fault, reader);
   const host = { ...tablet.host, model };
   const result = check(manifest, { ...tablet, host });
-  const steps = stepsOf(defect);
+  const steps = stage === 'final' ? stepsOf(defect) : [];
   return {
     ...result,
     schema: 1,
@@ -84,5 +87,11 @@ export function simulatedRecord(manifest: Manifest, unit: SimulatedUnit, time: n
     steps,
     stationId,
     operator,
+    stage,
+    route: ROUTE,
+    maxAttempts: MAX_ATTEMPTS,
+    attempt,
+    // A tablet keeps its network adapter when its reader is replaced.
+    macHashes: [host.id],
   };
 }

@@ -2,6 +2,7 @@ import { askApi } from '../../app/fleet.js';
 import type { YieldCounts, YieldReport } from '../../protocol/units.js';
 import type { Cell } from '../../support/document/csv-out.js';
 import { InputError } from '../../support/input-error.js';
+import { perThousand } from '../../support/per-thousand.js';
 import { table } from '../../support/terminal-table.js';
 import { plural } from '../../support/text.js';
 import type { Run } from '../commands.js';
@@ -10,9 +11,8 @@ import { print, printCsv, printJson } from '../output.js';
 
 const FAILURES_SHOWN = 10;
 
-/** Rounded down, so that 100% means every unit. */
 function share(part: number, whole: number): string {
-  return `${(Math.floor((part * 1000) / whole) / 10).toFixed(1)}%`;
+  return `${(perThousand(part, whole) / 10).toFixed(1)}%`;
 }
 
 function yieldRow(name: string, { units, firstPass, finalPass }: YieldCounts): string[] {
@@ -20,7 +20,8 @@ function yieldRow(name: string, { units, firstPass, finalPass }: YieldCounts): s
 }
 
 function asText(report: YieldReport): string {
-  const { units, lines, failures, withoutSerial } = report;
+  // An older server knows of no stages.
+  const { units, lines, stages = [], rolled, failures, withoutSerial } = report;
   const lineRows = lines.map((line) =>
     yieldRow([line.site, line.line].filter(Boolean).join(' ') || '(no line)', line),
   );
@@ -29,13 +30,18 @@ function asText(report: YieldReport): string {
     ...(lines.length > 1 ? lineRows : []),
     yieldRow('All', report),
   ];
+  const stageYields = [
+    ['STAGE', 'UNITS', 'FIRST PASS', 'FINAL'],
+    ...stages.map((stage) => yieldRow(stage.stage, stage)),
+  ];
   const commonest = failures
     .slice(0, FAILURES_SHOWN)
     .map((failure) => [failure.name, failure.cause, String(failure.units)]);
   return [
     units > 0 ? table(yields).join('\n') : 'No unit had its first run then.',
+    rolled !== undefined && [...table(stageYields), `Rolled yield: ${share(rolled, 1)}`].join('\n'),
     commonest.length > 0 &&
-      table([['FAILED FIRST RUN', 'CAUSE', 'UNITS'], ...commonest]).join('\n'),
+      table([['FAILED FIRST TRY', 'CAUSE', 'UNITS'], ...commonest]).join('\n'),
     withoutSerial.runs > 0 &&
       `Not counted: ${plural(withoutSerial.runs, 'run')} without a serial number.`,
   ]

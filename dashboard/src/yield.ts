@@ -1,5 +1,6 @@
 // What the pages about units share: their filters in the URL, their links and their figures.
 import type { YieldCounts, YieldReport } from '../../protocol/units.js';
+import { perThousand } from '../../support/per-thousand.js';
 import { type Params, withQuery } from './api.js';
 import { type Resource, useResource } from './live.js';
 import { href } from './route.js';
@@ -13,9 +14,9 @@ export const SELDOM_MS = 60_000;
 
 type Texts = Readonly<Record<string, string | undefined>>;
 
-/** The API's `product`, `site`, `line` and `station`. */
+/** The API's `product`, `site`, `line`, `station` and `stage`. */
 export function originOf(params: Texts): Params {
-  const keys = ['product', 'site', 'line', 'station'];
+  const keys = ['product', 'site', 'line', 'station', 'stage'];
   return Object.fromEntries(keys.map((key) => [key, params[key] === NONE ? null : params[key]]));
 }
 
@@ -28,10 +29,9 @@ export function unitHref(serial: string): string {
   return href(`units/${encodeURIComponent(serial)}`);
 }
 
-/** Rounded down, so that 100% means every unit. */
 export function percent(part: number, whole: number): string {
   if (whole === 0) return '–';
-  const share = Math.floor((part * 1000) / whole) / 1000;
+  const share = perThousand(part, whole) / 1000;
   return share.toLocaleString(undefined, {
     style: 'percent',
     minimumFractionDigits: share === 1 ? 0 : 1,

@@ -4,6 +4,7 @@ import type { Host } from '../../inventory/device.js';
 import type { UnitDetail, UnitPart, UnitState } from '../../protocol/units.js';
 import type { Db } from '../store/store.js';
 import { setHas } from '../store/paging.js';
+import { decidingRuns } from './deciding-runs.js';
 import { listDecisions } from './decisions.js';
 import { loadHistory } from './judge.js';
 import { standingOf } from './standing.js';
@@ -93,7 +94,10 @@ async function hostOf(db: Db, unitId: number, serial: string): Promise<UnitDetai
   return host && { id: host.id, name: host.facts.name, online: host.node !== null };
 }
 
-async function describeUnit(db: Db, unit: UnitRow): Promise<Omit<UnitState, 'lastRun'>> {
+async function describeUnit(
+  db: Db,
+  unit: UnitRow,
+): Promise<Omit<UnitState, 'lastRun' | 'decidingRuns'>> {
   const history = await loadHistory(db, unit.id);
   return {
     ...summaryOfUnit(unit),
@@ -112,12 +116,16 @@ export function findUnit(db: Db, serial: string): Promise<UnitRow | undefined> {
     .executeTakeFirst();
 }
 
-/** With the last run only. */
+/** With the last run, and those that its certificate shows. */
 export async function loadUnitState(db: Db, serial: string): Promise<UnitState | undefined> {
   const unit = await findUnit(db, serial);
   if (!unit) return undefined;
-  const lastRun = (await listRuns(db, unit.id, { limit: 1 })).items[0]!;
-  return { ...(await describeUnit(db, unit)), lastRun };
+  const { items } = await listRuns(db, unit.id);
+  return {
+    ...(await describeUnit(db, unit)),
+    lastRun: items[0]!,
+    decidingRuns: decidingRuns(items),
+  };
 }
 
 /** With every run. */

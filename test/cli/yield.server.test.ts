@@ -48,5 +48,24 @@ it('prints the yield of units that were really checked', async () => {
   const days = parse((await printed('--csv')).stdout, { bom: true, columns: true });
   expect(days.reduce((sum, { units }) => sum + Number(units), 0)).toBe(3);
   expect((await printed('--to', '2020-01-01')).stdout).toBe('No unit had its first run then.\n');
+  const atStage = (stage, root) =>
+    rollcall([
+      'check',
+      '--require',
+      'fingerprint',
+      '--sysroot',
+      root.dir,
+      '--serial',
+      'D',
+      '--stage',
+      stage,
+      ...filing,
+    ]);
+  await atStage('board', good);
+  await atStage('final', bad);
+  expect((await printed()).stdout).toMatch(
+    /board +1 +100.0% +100.0%\nfinal +1 +0.0% +0.0%\nRolled yield: 0.0%/,
+  );
+  expect((await printed('--stage', 'board')).stdout).toMatch(/All +1 +100.0% +100.0%/);
   expect((await printed('--from', 'yesterday')).status).toBe(2);
 });

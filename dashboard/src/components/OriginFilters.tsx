@@ -15,14 +15,17 @@ function optionsOf(values: readonly string[]): [string, string][] {
 }
 
 /**
- * Offers the products, sites, lines and stations that made units in the period, or lately if there
- * is none.
+ * Offers the products, sites, lines, stations and stages that made units in the period, or lately
+ * if there is none.
  */
 export function OriginFilters({ period }: { period: Params }): ReactNode {
   const { params, set } = usePlace();
   const offered = period.from || period.to ? period : { from: dayBefore(RECENT_DAYS) };
-  const { products = [], stations = [] } =
-    useYield({ ...offered, step: 'week' }, SELDOM_MS).data ?? {};
+  const {
+    products = [],
+    stations = [],
+    stages = [],
+  } = useYield({ ...offered, step: 'week' }, SELDOM_MS).data ?? {};
   const sites = optionsOf(stations.map(({ site }) => site));
   const atSite = stations.filter(({ site }) => !params.site || params.site === (site || NONE));
   const onLine = atSite.filter(({ line }) => !params.line || params.line === (line || NONE));
@@ -57,6 +60,14 @@ export function OriginFilters({ period }: { period: Params }): ReactNode {
         options={optionsOf(onLine.map(({ station }) => station))}
         onChange={(station) => set({ station })}
       />
+      {(stages.length > 0 || params.stage) && (
+        <Choice
+          label="Stage"
+          value={params.stage}
+          options={stages.map(({ stage }) => [stage, stage])}
+          onChange={(stage) => set({ stage })}
+        />
+      )}
     </>
   );
 }

@@ -53,7 +53,7 @@ function Found({
     <>
       {units.length > 0 && (
         <Card title="Units" action={<a href={href('units', { q })}>All units that match</a>}>
-          <Table label="Units" headings={['Unit', 'Last run', 'Product', 'Last tested']}>
+          <Table label="Units" headings={['Unit', 'Verdict', 'Product', 'Last tested']}>
             {units.slice(0, UNITS_SHOWN).map(({ serial, verdict, product, lastRunAt }) => (
               <tr key={serial}>
                 <td>

@@ -12,17 +12,27 @@ interface Row extends YieldCounts {
   readonly scope: Params;
 }
 
-/** The lowest first-pass yield comes first. */
-export function Comparison({ what, rows }: { what: string; rows: readonly Row[] }): ReactNode {
-  const sorted = rows.toSorted((a, b) => a.firstPass / a.units - b.firstPass / b.units);
+export function worstFirst(rows: readonly Row[]): Row[] {
+  return rows.toSorted((a, b) => a.firstPass / a.units - b.firstPass / b.units);
+}
+
+export function Comparison({
+  what,
+  rows,
+  action,
+}: {
+  what: string;
+  rows: readonly Row[];
+  action?: ReactNode;
+}): ReactNode {
   return (
-    <Card title={`By ${what.toLowerCase()}`}>
+    <Card title={`By ${what.toLowerCase()}`} action={action}>
       <div className="comparison">
         <Table
           label={`Yield by ${what.toLowerCase()}`}
           headings={[what, 'Units', 'First pass', 'Final']}
         >
-          {sorted.map((row) => (
+          {rows.map((row) => (
             <tr key={JSON.stringify(row.scope)}>
               <td>
                 <a href={href('quality', row.scope)}>{row.name}</a>{' '}

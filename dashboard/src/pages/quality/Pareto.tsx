@@ -19,10 +19,10 @@ export function Pareto({
   const total = sum(failures);
   return (
     <Card
-      title="Failures in first runs"
+      title="Failures at the first try"
       action={total > 0 && <span className="muted small">Units · running share</span>}
     >
-      {total === 0 && <Empty>No first run failed.</Empty>}
+      {total === 0 && <Empty>No check failed at its first try.</Empty>}
       {(all ? failures : failures.slice(0, SHOWN)).map((failure, index) => {
         const above = sum(failures.slice(0, index));
         return (

@@ -7,8 +7,9 @@ import { Period, periodOf } from '../../components/Period.js';
 import { href, usePlace } from '../../route.js';
 import { count, lineName } from '../../words.js';
 import { dayBefore, NONE, originOf, TIME_ZONE, useYield } from '../../yield.js';
-import { Comparison } from './Comparison.js';
+import { Comparison, worstFirst } from './Comparison.js';
 import { Pareto } from './Pareto.js';
+import { Stages } from './Stages.js';
 import { YieldChart } from './YieldChart.js';
 import { YieldTiles } from './YieldTiles.js';
 
@@ -35,25 +36,31 @@ function Comparisons({ report, scope }: { report: YieldReport; scope: Params }):
       <div className="stack">
         <Comparison
           what="Line"
-          rows={report.lines.map((row) => ({ ...row, name: nameOf(row), scope: onLine(row) }))}
+          rows={worstFirst(
+            report.lines.map((row) => ({ ...row, name: nameOf(row), scope: onLine(row) })),
+          )}
         />
         <Comparison
           what="Product"
-          rows={report.products.map((row) => ({
-            ...row,
-            name: row.product || 'No product',
-            scope: { ...scope, product: row.product || NONE },
-          }))}
+          rows={worstFirst(
+            report.products.map((row) => ({
+              ...row,
+              name: row.product || 'No product',
+              scope: { ...scope, product: row.product || NONE },
+            })),
+          )}
         />
       </div>
       <Comparison
         what="Station"
-        rows={report.stations.map((row) => ({
-          ...row,
-          name: row.station || 'No station',
-          note: nameOf(row),
-          scope: { ...onLine(row), station: row.station || NONE },
-        }))}
+        rows={worstFirst(
+          report.stations.map((row) => ({
+            ...row,
+            name: row.station || 'No station',
+            note: nameOf(row),
+            scope: { ...onLine(row), station: row.station || NONE },
+          })),
+        )}
       />
     </div>
   );
@@ -61,9 +68,9 @@ function Comparisons({ report, scope }: { report: YieldReport; scope: Params }):
 
 export function QualityPage(): ReactNode {
   const { params, set } = usePlace();
-  const { product, site, line, station, lastDay } = params;
+  const { product, site, line, station, stage, lastDay } = params;
   const firstDay = params.firstDay ?? (lastDay ? undefined : dayBefore(DEFAULT_DAYS - 1));
-  const scope = { firstDay, lastDay, product, site, line, station };
+  const scope = { firstDay, lastDay, product, site, line, station, stage };
   const period = periodOf(scope);
   const step = stepOf(period);
   const resource = useYield({ ...period, ...originOf(params), step });
@@ -80,7 +87,7 @@ export function QualityPage(): ReactNode {
     <>
       <PageHead
         title="Quality"
-        about={`A unit counts where and when it was first tested. Days are in ${TIME_ZONE}.`}
+        about={`A unit counts for the line and day of its first test. Days are in ${TIME_ZONE}.`}
       >
         <div className="segments">
           {presets.map((preset) => (
@@ -124,6 +131,7 @@ export function QualityPage(): ReactNode {
                   </Card>
                   <Pareto failures={report.failures} scope={scope} />
                 </div>
+                <Stages report={report} scope={scope} />
                 <Comparisons report={report} scope={scope} />
               </>
             )}

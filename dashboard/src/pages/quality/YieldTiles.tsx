@@ -12,14 +12,14 @@ export function YieldTiles({ report, scope }: { report: YieldReport; scope: Para
       <a className="card tile" href={href('units', scope)}>
         <span>Units tested</span>
         <b>{count(report.units)}</b>
-        <small className="muted">by their first run</small>
+        <small className="muted">first tested in this period</small>
       </a>
       {MEASURES.map(({ key, name, filter }) => (
         <a key={key} className="card tile" href={href('units', { ...scope, ...filter })}>
           <span className={`legend ${key}`}>{name}</span>
           <b>{percent(report[key], report.units)}</b>
           <small className="muted">
-            {count(report[key])} passed their {key === 'firstPass' ? 'first' : 'last'} run
+            {count(report[key])} {key === 'firstPass' ? 'passed each check first time' : 'pass now'}
           </small>
         </a>
       ))}

@@ -1,87 +1,43 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { UnitRun, UnitState } from '../../../../protocol/units.js';
 import { withQuery } from '../../api.js';
 import { useResource } from '../../live.js';
-import {
-  Badge,
-  Card,
-  Empty,
-  FactList,
-  Loaded,
-  PageHead,
-  Table,
-  type Tone,
-  When,
-} from '../../components/basics.js';
+import { Card, FactList, Loaded, PageHead, When } from '../../components/basics.js';
 import { Paged } from '../../components/Paged.js';
 import { href, usePlace } from '../../route.js';
-import { kindName, lineName } from '../../words.js';
-import { TIME_ZONE, unitHref } from '../../yield.js';
+import { lineName } from '../../words.js';
+import { TIME_ZONE } from '../../yield.js';
+import { Parts } from './Parts.js';
 import { RunDetails, RunHeading } from './Run.js';
+import { Decisions, DifferentMachines, Headline, Stages, StandingFailures } from './Standing.js';
 
 const REFRESH = { host: 'none', everyMs: 4000 };
 
-/** Only a whole test that passed earns a certificate. */
-function standingOf({ verdict, presenceOnly }: UnitRun): {
-  tone: Tone;
-  word: string;
-  says: string;
-} {
-  if (verdict === 'fail')
-    return { tone: 'fail', word: '✕ Failed', says: 'This unit failed its last run' };
-  if (verdict !== 'pass')
-    return {
-      tone: 'unknown',
-      word: '? No verdict',
-      says: 'The last run could not judge this unit',
-    };
-  if (presenceOnly)
-    return {
-      tone: 'unknown',
-      word: '? Incomplete',
-      says: "The last run found the parts, but left out the manifest's tests",
-    };
-  return { tone: 'pass', word: '✓ Passed', says: 'This unit passed its last run' };
+/** A run that does not count may have been made on another machine. */
+function machineOf({ decidingRuns, lastRun }: UnitState): UnitRun['host'] {
+  return (decidingRuns.at(-1) ?? lastRun).host;
 }
 
-function Parts({ parts }: Pick<UnitState, 'parts'>): ReactNode {
-  if (parts.length === 0) return <Empty>No part gave a serial number.</Empty>;
-  return (
-    <Table label="Parts" headings={['Serial number', 'Part', 'Note']}>
-      {parts.map((part, index) => (
-        <tr key={index}>
-          <td>
-            <code>{part.serialNumber}</code>
-          </td>
-          <td>
-            {part.name}
-            <div className="muted small">
-              {kindName(part.kind)} {part.vendorId && `· ${part.vendorId}:${part.productId ?? ''}`}
-            </div>
-          </td>
-          <td>
-            {!part.current && <Badge tone="offline">Not in the last run</Badge>}
-            {part.alsoIn.map((serial) => (
-              <div key={serial}>
-                Also in{' '}
-                <a className="nowrap" href={unitHref(serial)}>
-                  {serial}
-                </a>
-              </div>
-            ))}
-          </td>
-        </tr>
-      ))}
-    </Table>
-  );
+function modelOf(unit: UnitState): string {
+  const { vendor, model } = machineOf(unit);
+  return [vendor, model].filter(Boolean).join(' ');
 }
 
-function Facts({ unit, last }: { unit: UnitState; last: UnitRun }): ReactNode {
-  const { vendor, model, serialNumber, os } = last.host;
+/** Where the stations' manifests have different names, none of them is the product's. */
+function productOf(unit: UnitState): string {
+  const names = new Set(unit.decidingRuns.map(({ product }) => product));
+  return names.size > 1 ? modelOf(unit) : unit.product;
+}
+
+function titleOf({ stage, product, number }: UnitRun): string {
+  return stage ? `Last run at ${stage}` : `${product ?? 'Test'}, run ${number}`;
+}
+
+function Facts({ unit }: { unit: UnitState }): ReactNode {
+  const { serialNumber, os } = machineOf(unit);
   const facts = {
-    Product: last.product ?? unit.product,
-    Model: [vendor, model].filter(Boolean).join(' '),
-    'Firmware serial': serialNumber !== unit.serial && serialNumber,
+    Model: modelOf(unit),
+    'Firmware serial': serialNumber,
     System: os,
     'First tested': <When time={unit.firstRunAt} />,
     Line: (unit.site || unit.line) && lineName(unit),
@@ -96,86 +52,89 @@ function Facts({ unit, last }: { unit: UnitState; last: UnitRun }): ReactNode {
   return <FactList facts={facts} />;
 }
 
-function EarlierRuns({ unit }: { unit: UnitState }): ReactNode {
-  const total = unit.lastRun.number - 1;
+function FoldedRun({ run }: { run: UnitRun }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  const problems = [...run.requirements, ...(run.steps ?? [])].filter(
+    ({ verdict }) => verdict !== 'pass',
+  );
   return (
-    <Paged<UnitRun>
-      path="runs"
-      params={{ serial: unit.serial }}
-      refresh={REFRESH}
-      empty="There are no more runs."
-    >
-      {(runs) => {
-        const earlier = runs.filter(({ number }) => number <= total);
-        return (
-          <>
-            {earlier.map((run) => (
-              <details key={run.number} className="earlier">
-                <summary>
-                  <RunHeading run={run} />{' '}
-                  {[...run.requirements, ...(run.steps ?? [])]
-                    .filter(({ verdict }) => verdict !== 'pass')
-                    .map(({ name }) => name)
-                    .join(', ')}
-                </summary>
-                <RunDetails run={run} />
-              </details>
-            ))}
-            {earlier.length < total && (
-              <p className="muted small">
-                These are {earlier.length} of {total} earlier runs.
-              </p>
-            )}
-          </>
-        );
-      }}
-    </Paged>
+    <details className="folded-run" onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
+      <summary>
+        <RunHeading run={run} /> {problems.map(({ name }) => name).join(', ')}
+      </summary>
+      {isOpen && <RunDetails run={run} />}
+    </details>
+  );
+}
+
+function OtherRuns({ unit }: { unit: UnitState }): ReactNode {
+  const shownAbove = new Set(unit.decidingRuns.map(({ number }) => number));
+  const total = unit.lastRun.number - shownAbove.size;
+  if (total === 0) return null;
+  return (
+    <Card title="Other runs">
+      <Paged<UnitRun>
+        path="runs"
+        params={{ serial: unit.serial }}
+        refresh={REFRESH}
+        empty="There are no more runs."
+      >
+        {(runs) => {
+          const others = runs.filter(({ number }) => !shownAbove.has(number));
+          return (
+            <>
+              {others.map((run) => (
+                <FoldedRun key={run.host.id + run.id} run={run} />
+              ))}
+              {others.length < total && (
+                <p className="muted small">
+                  These are {others.length} of {total} other runs.
+                </p>
+              )}
+            </>
+          );
+        }}
+      </Paged>
+    </Card>
   );
 }
 
 function Unit({ unit }: { unit: UnitState }): ReactNode {
-  const last = unit.lastRun;
-  const { tone, word, says } = standingOf(last);
-  const paper = tone === 'pass' ? 'certificate' : 'report';
+  const paper = unit.certified ? 'certificate' : 'report';
   return (
     <>
       <p className="print-only document-kind">Test {paper}</p>
-      <PageHead title={unit.serial} about={unit.product}>
+      <PageHead title={unit.serial} about={productOf(unit)}>
         <button className="primary" onClick={() => print()}>
           Print {paper}
         </button>
       </PageHead>
-      <p className={`notice standing ${tone}`}>
-        <b>{word}</b>
-        <span>
-          {says}, on <When time={last.time} />.
-        </span>
-      </p>
-      {unit.flagged && (
+      <Headline unit={unit} />
+      {unit.parts.some(({ bench, alsoIn }) => !bench && alsoIn.length > 0) && (
         <p className="notice unknown">
           <b>Shared part.</b> The serial number of one of its parts has been seen in another unit
           too.
         </p>
       )}
+      <DifferentMachines unit={unit} />
+      <StandingFailures unit={unit} />
+      <Stages unit={unit} />
+      <Decisions unit={unit} />
       <div className="split">
         <Card title="Unit">
-          <Facts unit={unit} last={last} />
+          <Facts unit={unit} />
         </Card>
-        <Card title="Parts">
-          <Parts parts={unit.parts} />
-        </Card>
+        <Parts parts={unit.parts} />
       </div>
-      <Card title="Last run">
-        <p className="row">
-          <RunHeading run={last} />
-        </p>
-        <RunDetails run={last} />
-      </Card>
-      {last.number > 1 && (
-        <Card title="Earlier runs">
-          <EarlierRuns unit={unit} />
+      {unit.decidingRuns.map((run) => (
+        <Card key={run.host.id + run.id} title={titleOf(run)}>
+          <p className="row">
+            <RunHeading run={run} />
+          </p>
+          <RunDetails run={run} />
         </Card>
-      )}
+      ))}
+      <OtherRuns unit={unit} />
       <p className="print-only muted small">From Rollcall's records. Times are in {TIME_ZONE}.</p>
     </>
   );
