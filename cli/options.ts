@@ -186,6 +186,7 @@ export const OPTIONS = {
     ...toggle('with --station: show it as a page for a touch screen, and print its link'),
     flagOnly: true,
   },
+  open: { ...toggle('with --web: open the page full-screen in Edge or Chromium'), flagOnly: true },
   snapshot: { ...path('FILE', 'use a saved "scan --json" instead of scanning'), flagOnly: true },
   report: {
     ...path(
