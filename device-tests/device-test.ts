@@ -3,6 +3,7 @@
 import type { Measurements, Verdict } from '../inventory/check/result.js';
 import type { Device } from '../inventory/device.js';
 import type { TestSettings } from '../inventory/manifest/model.js';
+import type { Language, Messages } from '../support/languages/index.js';
 
 export interface Outcome {
   /** Unknown when the test could not be made. The reason then says what to do. */
@@ -30,6 +31,7 @@ export interface TestRequest {
   readonly sysroot?: string;
   /** How long the operator may take. */
   readonly timeoutMs: number;
+  readonly language?: Language;
 }
 
 export interface TestContext extends TestRequest {
@@ -38,6 +40,8 @@ export interface TestContext extends TestRequest {
    * back.
    */
   readonly signal: AbortSignal;
+  /** In the operator's language, for `instruct`. An outcome is in English. */
+  readonly messages: Messages;
   /** Tells the operator what to do, or what is going on. */
   instruct(text: string): Promise<void>;
   /** Unless the test ends or calls this again within `ms`, its outcome is `otherwise`. */

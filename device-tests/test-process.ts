@@ -1,4 +1,5 @@
 // The process in which one device test runs.
+import { MESSAGES } from '../support/languages/index.js';
 import { messageOf } from '../support/text.js';
 import type { DeviceTest, FromTest, Outcome, TestRequest, ToTest } from './device-test.js';
 
@@ -18,6 +19,7 @@ async function runTest(name: string, request: TestRequest): Promise<Outcome> {
     return await run({
       ...request,
       signal: stop.signal,
+      messages: MESSAGES[request.language ?? 'en'],
       instruct: (text) => send({ type: 'instruct', text }),
       setDeadline: (ms, otherwise) => send({ type: 'deadline', ms, otherwise }),
     });

@@ -1,6 +1,7 @@
 // What the operator sees and can do. The terminal and the page are views of it.
 import { EventEmitter } from 'node:events';
 import type { Verdict } from '../inventory/check/result.js';
+import { type Language, MESSAGES, type Messages } from '../support/languages/index.js';
 
 /** A row of the manifest, or a step of the run. */
 export interface Line {
@@ -46,6 +47,15 @@ export class Panel extends EventEmitter<{
   #display: Display = { labels: [], steps: [], problems: [] };
   #prompts = 0;
   #onAnswer: ((answer: string | undefined) => void) | undefined;
+
+  constructor(readonly language: Language = 'en') {
+    super();
+  }
+
+  /** For prompts, instructions and notices. The views translate steps' names and causes. */
+  get messages(): Messages {
+    return MESSAGES[this.language];
+  }
 
   get display(): Display {
     return this.#display;

@@ -39,7 +39,7 @@ export const run: DeviceTest = async (context) => {
   const { withPort } =
     process.platform === 'win32' ? await import('./windows.js') : await import('./linux.js');
 
-  await context.instruct(`Testing ${path}, which needs its loopback plug.`);
+  await context.instruct(context.messages.testingPort(path));
   const hung = unknown(
     `The driver of ${path} does not answer. Replug the adapter or restart the unit, and test again.`,
   );

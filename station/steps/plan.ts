@@ -39,13 +39,14 @@ function deviceSteps(
     name: devices.length > 1 ? `${name} (${device.port?.path ?? index + 1})` : name,
     hint,
     deviceId: device.id,
-    async run({ instruct, signal }) {
+    async run({ panel, instruct, signal }) {
       const request = {
         device,
         devices: snapshot.devices,
         row,
         baud: row.anyOf.find((matcher) => fit([matcher], device) === 'yes')?.baud,
         sysroot: options.sysroot,
+        language: panel.language,
         timeoutMs: (options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
       };
       return runDeviceTest(test, request, instruct, signal);
