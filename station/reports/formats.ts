@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { serialOf, type TestRecord } from '../../inventory/check/result.js';
+import { isSameSerial } from '../../inventory/serial-number.js';
 import { CSV_START, csvLine } from '../../support/document/csv-out.js';
 import { InputError } from '../../support/input-error.js';
 import { printable } from '../../support/text.js';
@@ -81,17 +82,21 @@ export function csvRows(record: TestRecord): string {
 
 /** Whether every row is that unit's: a file that `--append` made may hold several units. */
 function isCsvOfUnit(text: string, serial: string): boolean {
-  const serialCell = csvLine([serial, '']).trimEnd();
+  const serialCell = csvLine([serial, '']).trimEnd().toUpperCase();
   const rows = text
     .replace(/"[^"]*"/g, (quoted) => quoted.replaceAll('\r\n', ' '))
     .split('\r\n')
     .slice(1, -1);
-  return rows.length > 0 && rows.every((row) => row.startsWith(serialCell));
+  return rows.length > 0 && rows.every((row) => row.toUpperCase().startsWith(serialCell));
+}
+
+function includesInAnyCase(text: string, part: string): boolean {
+  return text.toUpperCase().includes(part.toUpperCase());
 }
 
 function isJsonOfUnit(text: string, serial: string): boolean {
   try {
-    return serialOf(JSON.parse(text) as TestRecord) === serial;
+    return isSameSerial(serialOf(JSON.parse(text) as TestRecord) ?? '', serial);
   } catch {
     return false;
   }
@@ -177,13 +182,14 @@ ${notes.join('')}</html>
 
 export interface ReportFormat {
   write(record: TestRecord): string;
-  /** Whether a file's text is a report of the unit with exactly this serial number. */
+  /** Whether a file's text is a report of the unit with this serial number, in any letter case. */
   isOfUnit(text: string, serial: string): boolean;
 }
 
 const HTML: ReportFormat = {
   write: html,
-  isOfUnit: (text, serial) => text.includes(`<th>Serial number</th><td>${escape(serial)}</td>`),
+  isOfUnit: (text, serial) =>
+    includesInAnyCase(text, `<th>Serial number</th><td>${escape(serial)}</td>`),
 };
 
 const FORMATS: Readonly<Record<string, ReportFormat>> = {
@@ -191,7 +197,7 @@ const FORMATS: Readonly<Record<string, ReportFormat>> = {
   '.xml': {
     write: junit,
     isOfUnit: (text, serial) =>
-      text.includes(`<property name="serialNumber" value="${escape(serial)}"/>`),
+      includesInAnyCase(text, `<property name="serialNumber" value="${escape(serial)}"/>`),
   },
   '.csv': { write: (record) => CSV_HEADER + csvRows(record), isOfUnit: isCsvOfUnit },
   '.html': HTML,

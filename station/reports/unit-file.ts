@@ -1,7 +1,7 @@
 // A report's file name, chosen so that one unit's report never replaces another's.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { serialOf, type TestRecord, wasTurnedAway } from '../../inventory/check/result.js';
 import { cutToBytes } from '../../support/text.js';
 import { createWhole, writeWhole } from '../../support/files/whole-file.js';
@@ -27,11 +27,38 @@ export function makeFolders(folder: string): void {
     mkdirSync(folder, { recursive: true });
 }
 
+/**
+ * `fill` gives a pattern's path. Where a file or folder that is named after the unit is there in
+ * another letter case, that one is meant.
+ */
+function inExistingCase(pattern: string, fill: (pattern: string) => string): string {
+  const wanted = fill(pattern);
+  if (!pattern.includes('{serial}') || existsSync(wanted)) return wanted;
+  const folder = inExistingCase(dirname(pattern), fill);
+  const name = basename(wanted);
+  // A name with the time in it is new, and a folder of those is long.
+  const mayBeThere = basename(pattern).includes('{serial}') && !pattern.includes('{time}');
+  const names = mayBeThere ? namesIn(folder) : [];
+  const existing = names.find((other) => other.toUpperCase() === name.toUpperCase());
+  return join(folder, existing ?? name);
+}
+
+/** A share may let a station write without letting it list. */
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
 /** Fills in the pattern, and makes the folders in it. `suffix` follows the unit's name. */
 export function preparePath(pattern: string, record: TestRecord, suffix = ''): string {
-  const path = pattern
-    .replaceAll('{serial}', unitName(record) + suffix)
-    .replaceAll('{time}', record.time.replace(/[-:.]/g, ''));
+  const path = inExistingCase(pattern, (part) =>
+    part
+      .replaceAll('{serial}', unitName(record) + suffix)
+      .replaceAll('{time}', record.time.replace(/[-:.]/g, '')),
+  );
   makeFolders(dirname(path));
   return path;
 }
@@ -84,7 +111,7 @@ export function writeReportFile(
   const aside = asideAs(record);
   if (writeIfOwn(wanted, record, format, aside === undefined)) return undefined;
   // The serial number's hash comes first, so that a retest finds the unit's own file again.
-  const serial = serialOf(record);
+  const serial = serialOf(record)?.toUpperCase();
   const serialHash = serial && createHash('sha256').update(serial).digest('hex').slice(0, 8);
   const ownSuffix = aside ?? serialHash;
   for (const suffix of ownSuffix ? [ownSuffix, record.id] : [record.id]) {

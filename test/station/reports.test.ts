@@ -33,6 +33,14 @@ const record = (serialNumber, facts = {}) => ({
 const textsIn = (dir) => readdirSync(dir).map((name) => readFileSync(`${dir}/${name}`, 'utf8'));
 const rowsOf = (file) => parse(readFileSync(file), { bom: true, columns: true });
 
+it.each(TYPES)('keeps one %s report of a unit, whatever the letter case', async (type) => {
+  const dir = scratch();
+  const write = reportWriter({ report: [`${dir}/{serial}/{serial}.${type}`] });
+  for (const serial of ['sn-1', 'SN-1', 'Sn-1']) expect(await write(record(serial))).toEqual([]);
+  expect(readdirSync(dir, { recursive: true })).toHaveLength(2);
+  expect(textsIn(`${dir}/sn-1`)).toEqual([expect.stringContaining('Sn-1')]);
+});
+
 it.each(TYPES)("replaces a unit's own %s report, and never another's", async (type) => {
   const dir = `${scratch()}/made/here`;
   const write = reportWriter({ report: [`${dir}/{serial}.${type}`] });
