@@ -7,7 +7,7 @@ import type { RunResult } from '../station/run.js';
 import { InputError } from '../support/input-error.js';
 import { messageOf } from '../support/text.js';
 import { type EnrolmentOptions, serverAddress } from './server-address.js';
-import { prepareFiling } from './filing.js';
+import { type Filing, prepareFiling } from './filing.js';
 
 export interface RecordOptions extends EnrolmentOptions, ReportOptions {
   readonly manifest?: string;
@@ -20,17 +20,23 @@ export interface RecordOptions extends EnrolmentOptions, ReportOptions {
 export interface Kept {
   /** The server has confirmed the record. */
   readonly filed: boolean;
-  /** The record's, but for a pass that had to be filed and was not. */
+  /** The record's, but for a pass whose record is lost, or had to be filed and was not. */
   readonly verdict: Verdict;
   /** A report could not be written, or the record was neither filed nor kept for the server. */
   readonly isLost: boolean;
   /** What the operator should know about all that. */
   readonly notice?: string;
+  /** For a pass that still waits for the server. Resolves with undefined if it is stopped. */
+  readonly keepTrying?: () => Promise<Kept | undefined>;
 }
 
 export interface Recorder {
   make(result: RunResult): TestRecord;
-  keep(record: TestRecord): Promise<Kept>;
+  /**
+   * `stop` ends further tries to file it. `onVerdictHolds` is called before the server is asked, if
+   * the record's verdict holds whatever that answers.
+   */
+  keep(record: TestRecord, stop: AbortSignal, onVerdictHolds: () => void): Promise<Kept>;
 }
 
 /** Checks its settings at once, so that a mistake in them shows before a unit is tested. */
@@ -49,23 +55,40 @@ export function recorderFor(settings: RecordOptions): Recorder {
       operator,
       stationId,
     }),
-    async keep(record) {
+    async keep(record, stop, onVerdictHolds) {
       // A unit that shows its verdict may be switched off, so nothing waits for the server to be
       // written.
-      const file = server && prepareFiling(record, server, settings);
+      const filer = server && prepareFiling(record, server, settings);
       let lostReport: string | undefined;
       const reportNotices = await writeReports(record).catch((error: unknown) => {
         lostReport = messageOf(error);
         return [];
       });
-      const filing = await file?.();
-      const filed = filing?.filed ?? false;
-      const isHeld = mustFile && !filed && record.verdict === 'pass';
-      const held = isHeld && 'Do not ship this unit: the server has no record of it.';
-      const notices = [held, ...(filing?.notices ?? []), ...reportNotices, lostReport];
-      const notice = notices.filter(Boolean).join(' ') || undefined;
-      const isLost = Boolean(filing?.isLost) || lostReport !== undefined;
-      return { filed, verdict: isHeld ? 'unknown' : record.verdict, isLost, notice };
+      const isPass = record.verdict === 'pass';
+      const needsServer = isPass && mustFile === true;
+      const isOnDisk = lostReport === undefined && (filer?.isOnDisk ?? true);
+      if (!isPass || (isOnDisk && !needsServer)) onVerdictHolds();
+
+      function keptAs(filing: Filing | undefined): Kept {
+        const filed = filing?.filed ?? false;
+        const isLost = Boolean(filing?.isLost) || lostReport !== undefined;
+        const isHeld = isPass && (isLost || (needsServer && !filed));
+        const why = isLost ? 'its record is not kept' : 'the server has no record of it';
+        const held = isHeld && `Do not ship this unit: ${why}.`;
+        const notices = [held, ...(filing?.notices ?? []), ...reportNotices, lostReport];
+        const notice = notices.filter(Boolean).join(' ') || undefined;
+        return { filed, verdict: isHeld ? 'unknown' : record.verdict, isLost, notice };
+      }
+
+      if (!filer || !needsServer) return keptAs(await filer?.send());
+      const filing = await filer.insist(stop);
+      if (!filing.mayWorkLater) return keptAs(filing);
+      const keepTrying = async (): Promise<Kept | undefined> => {
+        let later = filing;
+        while (later.mayWorkLater && !stop.aborted) later = await filer.insist(stop);
+        return stop.aborted ? undefined : keptAs(later);
+      };
+      return { ...keptAs(filing), keepTrying };
     },
   };
 }

@@ -1,9 +1,10 @@
 import type { PreparedCheck } from '../app/check.js';
+import type { Kept } from '../app/recorder.js';
 import { listening } from '../app/resources.js';
 import type { TestRecord, Verdict } from '../inventory/check/result.js';
 import { Panel } from '../station/panel.js';
-import type { RunOptions, RunResult } from '../station/run.js';
-import { runStation } from '../station/station.js';
+import type { RunOptions } from '../station/run.js';
+import { type KeepResult, runStation } from '../station/station.js';
 import { showFullScreen } from '../station/terminal/full-screen.js';
 import { showAsLines } from '../station/terminal/lines.js';
 import { summary } from '../station/terminal/summary.js';
@@ -41,27 +42,34 @@ export async function showStation(
   const { json, web } = settings;
   const panel = new Panel();
   const isFullScreen = process.stdout.isTTY && !json && !web;
-  let lostRecord = false;
+  const lost = new Set<string>();
   let keeping: Promise<unknown> = Promise.resolve();
 
-  const keep = async (record: TestRecord): Promise<Verdict> => {
-    const { filed, verdict, isLost, notice } = await recorder.keep(record);
-    lostRecord ||= isLost;
+  const show = (record: TestRecord, { filed, verdict, isLost, notice }: Kept): void => {
+    if (isLost) lost.add(record.id);
+    else lost.delete(record.id);
     panel.update({ notice });
-    if (!isFullScreen)
-      print(json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict })}\n`);
-    if (notice && !isFullScreen) warn(notice);
-    return verdict;
+    if (isFullScreen) return;
+    print(json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict })}\n`);
+    if (notice) warn(notice);
   };
-  const onResult = async (result: RunResult): Promise<Verdict> => {
+  const keepResult: KeepResult = async (result, signal, onKept) => {
     const record = recorder.make(result);
-    const kept = keeping.then(() => keep(record));
-    keeping = kept;
+    const keep = async (onVerdict: (verdict: Verdict) => void): Promise<void> => {
+      const kept = await recorder.keep(record, signal, () => onVerdict(record.verdict));
+      show(record, kept);
+      onVerdict(kept.verdict);
+      void kept.keepTrying?.().then((later) => {
+        if (!later) return;
+        show(record, later);
+        if (later.verdict === 'pass') onKept();
+      });
+    };
+    const verdict = new Promise<Verdict>((resolve) => {
+      keeping = keeping.then(() => keep(resolve));
+    });
     // The next run does not wait for a slow server.
-    if (!run.mustFile || record.verdict !== 'pass') return record.verdict;
-    const verdict = await kept;
-    panel.showFiling(verdict);
-    return verdict;
+    return record.verdict === 'pass' ? verdict : record.verdict;
   };
 
   const { askStages } = run;
@@ -76,10 +84,10 @@ export async function showStation(
   if (web) close = await showAsPage(panel, settings, stop);
   else if (isFullScreen) close = showFullScreen(panel, requestStop);
   else close = showAsLines(panel);
-  const verdict = await runStation(watch, panel, options, onResult, stop).finally(async () => {
+  const verdict = await runStation(watch, panel, options, keepResult, stop).finally(async () => {
     await keeping;
     close();
   });
   if (isFullScreen) print([verdict.toUpperCase(), panel.display.notice].filter(Boolean).join('\n'));
-  return lostRecord ? EXIT.usage : VERDICT_STATUS[verdict];
+  return lost.size > 0 ? EXIT.usage : VERDICT_STATUS[verdict];
 }

@@ -1,6 +1,7 @@
 // What the operator sees and can do. The terminal and the page are views of it.
 import { EventEmitter } from 'node:events';
 import type { Verdict } from '../inventory/check/result.js';
+import { Attendance } from './attendance.js';
 import { type Language, MESSAGES, type Messages } from '../support/languages/index.js';
 
 /** A row of the manifest, or a step of the run. */
@@ -44,6 +45,7 @@ export class Panel extends EventEmitter<{
   instruction: [string];
   testAgain: [];
 }> {
+  readonly attendance = new Attendance();
   #display: Display = { labels: [], steps: [], problems: [] };
   #prompts = 0;
   #onAnswer: ((answer: string | undefined) => void) | undefined;
@@ -88,16 +90,6 @@ export class Panel extends EventEmitter<{
     if (this.#display.prompt?.id !== promptId) return;
     this.#onAnswer?.(answer);
     this.update({ prompt: undefined });
-  }
-
-  /** Ends a run whose pass was waiting for the server to confirm its record. */
-  showFiling(verdict: Verdict): void {
-    const reason =
-      verdict === 'pass' ? undefined : 'The server has not confirmed it. Do not ship this unit.';
-    const steps = this.#display.steps.map((line) =>
-      line.state === 'running' ? { ...line, state: verdict, reason } : line,
-    );
-    this.update({ verdict, steps, problems: steps.filter(({ state }) => state !== 'pass') });
   }
 
   /** Has no effect until a verdict is shown. */

@@ -21,6 +21,7 @@ import {
   placingOf,
   type StageOptions,
 } from './route.js';
+import { runAttended } from './steps/attend.js';
 import { planSteps, type StepOptions } from './steps/plan.js';
 import { askSerial, judgeSerial, wrongLabel } from './steps/serial-number.js';
 import { type PlannedStep, stepResult } from './steps/step.js';
@@ -29,12 +30,11 @@ const DEFAULT_HOLD_SECONDS = 2;
 const PARTS = 'Parts';
 const ROUTE = 'Route';
 const INTERRUPTED = 'The unit slept, or Windows installed a driver, during the run. Test again.';
-const FILING: Line = {
-  name: 'Record',
-  state: 'running',
-  reason: 'Filing it with the server.',
-  isProgress: true,
-};
+const ABORTED = {
+  verdict: 'unknown',
+  cause: 'aborted',
+  reason: 'The run was stopped here. Test again.',
+} as const;
 
 /** Times are in seconds. */
 export interface RunOptions extends StepOptions, StageOptions {
@@ -49,10 +49,6 @@ export interface RunOptions extends StepOptions, StageOptions {
   readonly stationId?: string;
   /** Left out where there is no server. */
   readonly askStages?: AskStages;
-  /**
-   * A pass is not shown until the server has its record. Whoever files that then shows the verdict.
-   */
-  readonly mustFile?: boolean;
 }
 
 export interface RunResult extends CheckResult, Placing {
@@ -82,6 +78,7 @@ class Run {
   readonly #afterParts: StepResult[] = [];
   /** The watch's count when the hold ended. */
   #interruptions = 0;
+  #hasBegunTests = false;
 
   constructor(
     private readonly watch: PresenceWatch,
@@ -107,12 +104,11 @@ class Run {
     const { presenceOnly, ...parts } = this.watch.result;
     const steps = [...this.#beforeParts, ...this.#afterParts];
     const verdict = worstOf([parts, ...steps]);
-    if (verdict !== 'fail' && (!heldToTheEnd || (this.signal.aborted && verdict !== 'pass')))
-      return undefined;
+    const wasCutShort = !heldToTheEnd || (this.signal.aborted && verdict !== 'pass');
+    if (wasCutShort && verdict !== 'fail' && !this.#hasBegunTests) return undefined;
     this.#parts = { name: PARTS, state: parts.verdict };
-    const awaitsFiling = verdict === 'pass' && this.options.mustFile;
-    if (awaitsFiling) this.#show([FILING]);
-    else this.#show([], verdict);
+    // Whoever keeps the record shows a pass.
+    this.#show([], verdict === 'pass' ? undefined : verdict);
     const { host, devices } = this.watch.snapshot;
     const { attempt } = this.#admission;
     const notes = this.#notes();
@@ -276,7 +272,10 @@ class Run {
 
   #whyNotRun(): string | undefined {
     if (!this.options.isLive) return 'Not run: this is a saved scan, not the unit itself.';
-    if (this.signal.aborted) return 'Not run: the run was stopped.';
+    // A stop between two steps falls to the second, so that the record always names one.
+    const isStopRecorded = this.#afterParts.some(({ cause }) => cause === ABORTED.cause);
+    if (this.signal.aborted && (isStopRecorded || !this.#hasBegunTests))
+      return 'Not run: the run was stopped.';
     if (this.#wasInterrupted()) return 'Not run: the run was interrupted.';
     return this.watch.result.verdict === 'pass' ? undefined : 'Not run: the parts did not pass.';
   }
@@ -305,9 +304,11 @@ class Run {
       };
       instruct();
       const began = performance.now();
-      const outcome = await step.run({ panel, signal, instruct });
+      this.#hasBegunTests = true;
+      const ending = await runAttended(step, { panel, signal, instruct });
       const tookMs = performance.now() - began;
       await watch.lookNow();
+      const outcome = signal.aborted && ending.verdict === 'unknown' ? ABORTED : ending;
       // A sleep fails a test of a good part, but does not change what the operator saw.
       const isVoid = outcome.verdict === 'fail' && !step.isQuestion && this.#wasInterrupted();
       this.#afterParts.push(
@@ -317,7 +318,7 @@ class Run {
   }
 }
 
-/** Undefined if it was stopped before it was complete, and before anything had failed. */
+/** Undefined if it was stopped before a test had begun, and before anything had failed. */
 export async function runOnce(
   watch: PresenceWatch,
   panel: Panel,

@@ -1,13 +1,59 @@
 // Run after run of one unit, until the operator stops.
 import { type Verdict, wasTurnedAway, worstOf } from '../inventory/check/result.js';
-import { type Panel, problemsOf } from './panel.js';
+import { type Line, type Panel, problemsOf } from './panel.js';
 import type { PresenceWatch } from './presence-watch.js';
 import { runOnce, type RunOptions, type RunResult } from './run.js';
 
-/** A pass stands only while the parts are seen to. A drop-out now counts in the next run. */
-async function whilePassing(watch: PresenceWatch, signal: AbortSignal): Promise<void> {
-  while (!signal.aborted && watch.result.verdict === 'pass' && !watch.isRecovering)
+const KEEPING: Line = { name: 'Record', state: 'running', reason: 'Saving it.', isProgress: true };
+const NOT_KEPT: Line = {
+  name: 'Record',
+  state: 'unknown',
+  reason: 'The record is not kept where it must be. Do not ship this unit.',
+};
+
+/**
+ * Keeps a run's record, and resolves with the verdict that holds then. If a pass has to wait for the
+ * server, it goes on trying until `signal` aborts, and calls `onKept` when it succeeds.
+ */
+export type KeepResult = (
+  result: RunResult,
+  signal: AbortSignal,
+  onKept: () => void,
+) => Promise<Verdict>;
+
+/**
+ * Shows a pass once its record is kept, and for as long as the parts are right. A drop-out or a
+ * sleep ends it, and counts in the next run. What is plugged in later makes no run: it only holds
+ * the pass back until it has gone. Resolves with the verdict that held last.
+ */
+async function followPass(
+  watch: PresenceWatch,
+  panel: Panel,
+  result: RunResult,
+  keep: KeepResult,
+  signal: AbortSignal,
+): Promise<Verdict> {
+  const { steps } = panel.display;
+  const { interruptions } = watch;
+  const ended = new AbortController();
+  let isKept = false;
+  const onKept = (): void => {
+    isKept = true;
+    void watch.lookNow();
+  };
+  panel.update({ steps: [...steps, KEEPING] });
+  if ((await keep(result, AbortSignal.any([signal, ended.signal]), onKept)) === 'pass')
+    isKept = true;
+
+  const verdict = (): Verdict => (isKept && watch.result.verdict === 'pass' ? 'pass' : 'unknown');
+  while (!signal.aborted && watch.dropOuts === 0 && watch.interruptions === interruptions) {
+    const record = isKept ? [] : [NOT_KEPT];
+    const problems = [...problemsOf(watch.latest.requirements), ...record];
+    panel.update({ verdict: verdict(), steps: [...steps, ...record], problems });
     await watch.nextLook(signal);
+  }
+  ended.abort();
+  return verdict();
 }
 
 /**
@@ -45,25 +91,30 @@ async function untilNextRun(
   last: RunResult,
   signal: AbortSignal,
 ): Promise<void> {
-  if (last.verdict === 'pass') await whilePassing(watch, signal);
-  else if (worstOf(last.requirements) === 'pass') await untilAsked(watch, signal);
+  if (worstOf(last.requirements) === 'pass') await untilAsked(watch, signal);
   else if (watch.dropOuts > 0) await keepCounting(watch, panel, signal);
   else await untilMended(watch, panel, signal);
 }
 
-/**
- * `onResult` has the last word on each verdict. Resolves with the last one, which is unknown if
- * that run was cut short.
- */
+/** Resolves with the last verdict, which is unknown if that run was cut short. */
 export async function runStation(
   watch: PresenceWatch,
   panel: Panel,
   options: RunOptions,
-  onResult: (result: RunResult) => Promise<Verdict>,
+  keep: KeepResult,
   stop: AbortSignal,
 ): Promise<Verdict> {
   let { serial } = options;
+  if (!panel.attendance.isAttended) {
+    await panel.attendance.untilAttended(stop);
+    // The unit is judged as it is when its operator comes.
+    await watch.lookNow();
+    watch.forgetDropOuts();
+  }
   for (;;) {
+    panel.update({ verdict: undefined });
+    await panel.attendance.untilAttended(stop);
+    if (stop.aborted) return 'unknown';
     // A run shows FAIL while it still counts drop-outs, so "test again" can come before it has
     // ended.
     const asked = new AbortController();
@@ -77,8 +128,13 @@ export async function runStation(
       // The station runs on the unit, so the next run is of the same one.
       const isAccepted = result.steps[0]?.verdict === 'pass' && !wasTurnedAway(result);
       if (options.askSerial) serial = isAccepted ? result.serial : options.serial;
-      const verdict = await onResult(result);
-      await untilNextRun(watch, panel, { ...result, verdict }, signal);
+      let { verdict } = result;
+      if (verdict === 'pass') {
+        verdict = await followPass(watch, panel, result, keep, signal);
+      } else {
+        await keep(result, signal, () => {});
+        await untilNextRun(watch, panel, result, signal);
+      }
       if (stop.aborted) return verdict;
       if (asked.signal.aborted) watch.forgetDropOuts();
     } finally {

@@ -12,7 +12,7 @@ import type { ServerAddress } from '../central/server-request.js';
 const MAX_RESULTS = 50_000;
 
 /** One record's trouble, which does not keep the others back. */
-class RecordError extends Error {}
+export class RecordError extends Error {}
 
 function setAside(path: string, why: string): RecordError {
   moveFile(path, `${path}.refused`);

@@ -16,17 +16,21 @@ async function checkOnce(
 ): Promise<number> {
   const panel = new Panel();
   const close = showAsLines(panel);
-  const result = await runOnce(watch, panel, run, stopSignal()).finally(close);
+  const stop = stopSignal();
+  const result = await runOnce(watch, panel, run, stop).finally(close);
   if (!result) {
     warn('Stopped before there was a verdict.');
     return EXIT.unknown;
   }
   const record = recorder.make(result);
-  const printsAtOnce = !json && !run.mustFile;
-  if (printsAtOnce) print(summary(record));
-  const { filed, verdict, isLost, notice } = await recorder.keep(record);
+  let isPrinted = false;
+  const printAtOnce = (): void => {
+    if (!json) print(summary(record));
+    isPrinted = true;
+  };
+  const { filed, verdict, isLost, notice } = await recorder.keep(record, stop, printAtOnce);
   if (json) printJson({ ...record, filed });
-  else if (!printsAtOnce) print(summary({ ...record, verdict }));
+  else if (!isPrinted) print(summary({ ...record, verdict }));
   if (notice) warn(notice);
   return isLost ? EXIT.usage : VERDICT_STATUS[verdict];
 }

@@ -8,7 +8,9 @@ const REPEAT_MS = 1000;
 export class DisplayStream {
   readonly #pages = new Set<ServerResponse>();
 
-  constructor(private readonly panel: Panel) {}
+  constructor(private readonly panel: Panel) {
+    panel.attendance.set(false);
+  }
 
   add(response: ServerResponse): void {
     const send = (): void => {
@@ -18,11 +20,13 @@ export class DisplayStream {
     };
     const timer = setInterval(send, REPEAT_MS);
     this.#pages.add(response);
+    this.panel.attendance.set(true);
     this.panel.on('change', send);
     response.on('close', () => {
       clearInterval(timer);
       this.panel.off('change', send);
       this.#pages.delete(response);
+      this.panel.attendance.set(this.#pages.size > 0);
     });
     response.writeHead(200, { 'content-type': 'text/event-stream' });
     send();

@@ -4,7 +4,7 @@ import { createWhole, writeWhole } from './whole-file.js';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
-  EEXIST: 'it exists already; --force overwrites it',
+  EEXIST: 'a file is in the way',
   EACCES: 'permission is denied',
   EISDIR: 'it is a folder',
   ENOSPC: 'the disk is full',
@@ -49,7 +49,9 @@ export function writeUserFile(
     if (options.flag === 'wx') createWhole(path, content, options.mode);
     else writeWhole(path, content, options.mode);
   } catch (error) {
-    throw new InputError(`Cannot write ${path}: ${fileProblem(error)}.`);
+    const isTaken = (error as NodeJS.ErrnoException).code === 'EEXIST';
+    const problem = isTaken ? 'it exists already; --force overwrites it' : fileProblem(error);
+    throw new InputError(`Cannot write ${path}: ${problem}.`);
   }
 }
 

@@ -143,7 +143,7 @@ describeWith([...WINE], 'under Wine', () => {
     const checking = startCheck({}, env);
     await until(() => plug.heard.length > 0);
     expect(await checking.stop('SIGINT')).toBe(3);
-    expect(checking.stderr()).toMatch(/Stopped before there was a verdict/);
+    expect(JSON.parse(checking.stdout()).steps).toMatchObject([{ cause: 'aborted' }]);
   });
 
   it('turns QuickEdit off during a check, and on again', async () => {

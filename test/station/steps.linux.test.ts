@@ -51,7 +51,10 @@ describe('a question', () => {
     ]);
     const waiting = startRollcall([...args, '--test-timeout', '3600']);
     await waiting.waitFor(/屏幕完好吗/);
-    expect([await waiting.stop('SIGINT'), waiting.stdout]).toEqual([3, '']);
+    expect([await waiting.stop('SIGINT'), waiting.stdout]).toEqual([
+      3,
+      expect.stringMatching(/^UNKNOWN[^]*Screen +The run was stopped here/),
+    ]);
   });
 
   it('does not save a unit whose reader drops out meanwhile', async () => {
