@@ -54,6 +54,7 @@ const CHECK_OPTIONS = [
   'askSerial',
   'stage',
   'purpose',
+  'lang',
   'testTimeout',
   'allowCommands',
   'mustFile',

@@ -12,6 +12,7 @@ import {
 } from '../support/document/values.js';
 import { PURPOSES } from '../inventory/check/result.js';
 import { guid, kind } from '../inventory/values.js';
+import { LANGUAGES } from '../support/languages/index.js';
 
 export interface Option<T = unknown> {
   /** What help shows for the value; a switch has none. */
@@ -178,6 +179,11 @@ export const OPTIONS = {
     value: 'SECONDS',
     help: 'how long to wait for a touch or an answer (default: 30)',
     parse: seconds(0.01, 3600),
+  },
+  lang: {
+    value: 'LANGUAGE',
+    help: `the operator's language: ${LANGUAGES.join(', ')} (default: the system's)`,
+    parse: oneOf(LANGUAGES),
   },
   mustFile: toggle('a pass whose record the server has not confirmed exits with 3'),
   allowCommands: toggle("run the manifest's command steps"),

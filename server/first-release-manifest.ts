@@ -1,6 +1,7 @@
 // The first release's agent refuses a manifest with a key that it does not know. It would then
 // publish no verdict in DNS, and probe no baud rate.
 import type { Manifest, Matcher, Product, Requirement } from '../inventory/manifest/model.js';
+import { translationsIn } from '../inventory/manifest/translations.js';
 import type { ManifestText } from '../protocol/server-messages.js';
 
 const MAX_BYTES = 2 ** 20;
@@ -85,5 +86,7 @@ export function offerOf(text: ManifestText, manifest: Manifest): ManifestText {
   const content = forFirstRelease(manifest);
   if (content === undefined) return text;
   const hasStages = laterKeys(manifest).some((key) => FOR_STAGES.includes(key as never));
-  return { file: text.file, content, [hasStages ? 'laterOriginal' : 'original']: text.content };
+  // The second release takes a hint or a question as one text only.
+  const isLater = hasStages || translationsIn(manifest).length > 0;
+  return { file: text.file, content, [isLater ? 'laterOriginal' : 'original']: text.content };
 }

@@ -2,14 +2,19 @@
 import { EventEmitter } from 'node:events';
 import type { Verdict } from '../inventory/check/result.js';
 import { Attendance } from './attendance.js';
+import type { Manifest } from '../inventory/manifest/model.js';
 import { type Language, MESSAGES, type Messages } from '../support/languages/index.js';
+import { type Translate, translationInto } from './translation.js';
 
 /** A row of the manifest, or a step of the run. */
 export interface Line {
   readonly name: string;
   readonly state: Verdict | 'waiting' | 'running';
   readonly reason?: string;
+  readonly cause?: string;
   readonly hint?: string;
+  /** What to do about its cause. Only a translated line has it. */
+  readonly advice?: string;
   /** Its reason says what is going on, and asks nothing of the operator. */
   readonly isProgress?: true;
 }
@@ -37,6 +42,13 @@ export interface Display {
   readonly prompt?: Prompt;
   /** Trouble with keeping the record. */
   readonly notice?: string;
+  /** When the reader stops waiting for a finger, as `Date.now()` counts. */
+  readonly touchEndsAt?: number;
+}
+
+/** A display in the operator's language. */
+export interface Shown extends Display {
+  readonly language: Language;
 }
 
 export class Panel extends EventEmitter<{
@@ -46,21 +58,36 @@ export class Panel extends EventEmitter<{
   testAgain: [];
 }> {
   readonly attendance = new Attendance();
+  readonly translate: Translate;
   #display: Display = { labels: [], steps: [], problems: [] };
   #prompts = 0;
   #onAnswer: ((answer: string | undefined) => void) | undefined;
 
-  constructor(readonly language: Language = 'en') {
+  constructor(
+    readonly language: Language = 'en',
+    manifest?: Manifest,
+  ) {
     super();
+    this.translate = translationInto(language, manifest);
   }
 
-  /** For prompts, instructions and notices. The views translate steps' names and causes. */
+  /** For prompts, instructions and notices. Steps' names and causes are translated when shown. */
   get messages(): Messages {
     return MESSAGES[this.language];
   }
 
   get display(): Display {
     return this.#display;
+  }
+
+  get shown(): Shown {
+    const { steps, problems } = this.#display;
+    return {
+      ...this.#display,
+      language: this.language,
+      steps: steps.map(this.translate),
+      problems: problems.map(this.translate),
+    };
   }
 
   update(change: Partial<Display>): void {
@@ -101,5 +128,11 @@ export class Panel extends EventEmitter<{
 export function problemsOf(rows: readonly (Omit<Line, 'state'> & { verdict: Verdict })[]): Line[] {
   return rows
     .filter(({ verdict }) => verdict !== 'pass')
-    .map(({ name, verdict, reason, hint }) => ({ name, state: verdict, reason, hint }));
+    .map(({ name, verdict, reason, cause, hint }) => ({
+      name,
+      state: verdict,
+      reason,
+      cause,
+      hint,
+    }));
 }

@@ -4,6 +4,7 @@ import type { Purpose, TestRecord, Verdict } from '../inventory/check/result.js'
 import type { Product } from '../inventory/manifest/model.js';
 import { whyOffRoute } from '../inventory/manifest/stages.js';
 import { InputError } from '../support/input-error.js';
+import { MESSAGES, type Messages } from '../support/languages/index.js';
 import { messageOf, plural } from '../support/text.js';
 
 interface StageStanding {
@@ -107,14 +108,13 @@ export async function admit(
 }
 
 /** As the screens show them. */
-export function placingLabels({
-  purpose = 'production',
-  stage,
-  attempt,
-}: Pick<TestRecord, 'purpose' | 'stage' | 'attempt'>): string[] {
+export function placingLabels(
+  { purpose = 'production', stage, attempt }: Pick<TestRecord, 'purpose' | 'stage' | 'attempt'>,
+  messages: Messages = MESSAGES.en,
+): string[] {
   return [
-    ...(stage ? [`stage ${stage}`] : []),
-    ...(attempt ? [`attempt ${attempt}`] : []),
-    ...(purpose === 'production' ? [] : [`${purpose} run`]),
+    ...(stage ? [messages.stage(stage)] : []),
+    ...(attempt ? [messages.attempt(attempt)] : []),
+    ...(purpose === 'production' ? [] : [messages[`${purpose}Run`]]),
   ];
 }

@@ -1,4 +1,5 @@
 // The verdict on each row of one list of requirements.
+import { inLanguage } from '../../support/languages/index.js';
 import { type Device, isEmptyJack, type Snapshot } from '../device.js';
 import { describeCount } from '../manifest/describe.js';
 import type { Matcher, Requirement } from '../manifest/model.js';
@@ -208,7 +209,7 @@ export function judge(rows: readonly Requirement[], facts: Facts): RequirementRe
       expected: describeCount(row),
       reason: cutToLimit(reason),
       ...(cause && { cause }),
-      ...(row.hint && { hint: row.hint }),
+      ...(row.hint && { hint: inLanguage(row.hint) }),
       ...(kind && !other && { kind }),
     };
   });

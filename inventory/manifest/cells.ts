@@ -7,8 +7,16 @@ import { fail } from '../../support/document/tree.js';
 import { type Doubt, withoutCurlyQuotes } from '../../support/document/typing.js';
 import { KINDS } from '../kinds.js';
 import { BECAME_A_NUMBER } from '../values.js';
-import { columnOf, COLUMNS, COUNT_COLUMNS, findHeader, isBookkeeping } from './columns.js';
+import {
+  columnOf,
+  COLUMNS,
+  COUNT_COLUMNS,
+  findHeader,
+  isBookkeeping,
+  TRANSLATION_COLUMNS,
+} from './columns.js';
 import { forbidsRowsBelow, layoutOf } from './layout-rows.js';
+import { WORDING_KEYS } from './wording.js';
 
 export type Cells = { readonly where: string; readonly values: ReadonlyMap<string, string> };
 
@@ -31,7 +39,7 @@ const NUMBER_COLUMNS = [
 ];
 /** Full-width characters in these are meant as they are. */
 const WORDED_COLUMNS = ['model', 'namePattern'];
-const LABEL_COLUMNS = ['name', 'hint', 'prepare', 'product', 'anyOf'];
+const LABEL_COLUMNS = ['name', 'product', 'anyOf', ...WORDING_KEYS, ...TRANSLATION_COLUMNS];
 
 function readHeader(header: Row, notify: Notify): Columns {
   const columns = header.cells.map((heading) => {

@@ -2,7 +2,9 @@
 import type { Row } from '../../support/document/rows.js';
 import { findWord, nearestWord, squash } from '../../support/document/spelling.js';
 import { keysOf } from '../../support/document/tree.js';
+import { LANGUAGES } from '../../support/languages/index.js';
 import { COUNT_FIELDS, MATCHER_FIELDS, PRODUCT_FIELDS, ROW_FIELDS, TEST_FIELDS } from './keys.js';
+import { WORDING_KEYS } from './wording.js';
 
 export const MATCHER_COLUMNS: readonly string[] = keysOf(MATCHER_FIELDS);
 export const COUNT_COLUMNS: readonly string[] = keysOf(COUNT_FIELDS);
@@ -14,10 +16,14 @@ export const GROUP_COLUMNS: readonly string[] = keysOf({ ...ROW_FIELDS, ...TEST_
 export const PRODUCT_COLUMNS: readonly string[] = keysOf(PRODUCT_FIELDS).map((key) =>
   key === 'name' ? 'product' : key,
 );
+export const TRANSLATION_COLUMNS = WORDING_KEYS.flatMap((key) =>
+  LANGUAGES.map((language) => `${key} ${language}`),
+);
 export const COLUMNS = [
   'name',
   ...MATCHER_COLUMNS,
   ...GROUP_COLUMNS,
+  ...TRANSLATION_COLUMNS,
   ...COUNT_COLUMNS,
   'forbid',
   'anyOf',
@@ -63,6 +69,11 @@ function readingsOf(heading: string): string[] {
 
 export function columnOf(heading: string): string | undefined {
   if (heading.startsWith('#')) return undefined;
+  const translation = findWord(
+    heading.normalize('NFKC').replace(/[().:]/g, ''),
+    TRANSLATION_COLUMNS,
+  );
+  if (translation) return translation;
   return readingsOf(heading)
     .map((text) => findWord(text, COLUMNS) ?? ALIASES.get(squash(text)))
     .find(Boolean);

@@ -17,6 +17,7 @@ import { LIMITS } from './limits.js';
 import { routeField, stageField } from './stages.js';
 import { stepsField } from './steps.js';
 import { DEVICE_TEST_NAMES, OWN_TEST_FIELDS } from './tests.js';
+import { wordingField } from './wording.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -77,7 +78,7 @@ export const MATCHER_FIELDS = {
 /** What holds for a whole row, whether required or forbidden. */
 export const ROW_FIELDS = {
   name: field(plainText, 'A label for people. It matches nothing.'),
-  hint: field(plainText, 'What to do when the row fails, in any language.'),
+  hint: wordingField('What to do when the row fails.'),
 };
 
 /** How a required row's devices are exercised. A key for one test alone is in `DEVICE_TESTS`. */

@@ -9,7 +9,9 @@ import {
 } from '../../support/document/shape.js';
 import { fail, fieldsOf, keysOf, type Fragment } from '../../support/document/tree.js';
 import { plainText, seconds } from '../../support/document/values.js';
+import { inLanguage } from '../../support/languages/index.js';
 import { LIMITS } from './limits.js';
+import { wordingField } from './wording.js';
 
 const MAX_ARGUMENTS = 100;
 const MAX_ARGUMENT_LENGTH = 4096;
@@ -18,7 +20,7 @@ const argument = valueType({ freeText: { maxLength: MAX_ARGUMENT_LENGTH } }, (te
 
 const STEP_FIELDS = {
   name: field(plainText, 'A label for people.'),
-  ask: field(plainText, 'A question to the operator. Yes passes.'),
+  ask: wordingField('A question to the operator. Yes passes.'),
   command: listField(
     field(argument, 'A program and its arguments. Exit status 0 passes.'),
     MAX_ARGUMENTS,
@@ -28,7 +30,7 @@ const STEP_FIELDS = {
     seconds(0.01, LIMITS.seconds),
     'How many seconds the answer or the command may take.',
   ),
-  hint: field(plainText, 'What to do when the step fails, in any language.'),
+  hint: wordingField('What to do when the step fails.'),
 };
 
 export type Step = ValuesOf<typeof STEP_FIELDS> & { readonly name: string };
@@ -39,7 +41,7 @@ function readStep(fragment: Fragment): Step {
   if (ask !== undefined && command) fail(fragment, 'a step has either ask or command, not both.');
   if (command?.some((text) => text.length > MAX_ARGUMENT_LENGTH))
     fail(fragment, `an argument is longer than ${MAX_ARGUMENT_LENGTH} characters.`);
-  const name = step.name ?? ask ?? command?.[0]?.slice(-200);
+  const name = step.name ?? (ask && inLanguage(ask)) ?? command?.[0]?.slice(-200);
   if (name === undefined || (ask === undefined && !command))
     fail(fragment, 'a step needs ask or command.');
   return { ...step, name };

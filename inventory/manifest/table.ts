@@ -3,7 +3,13 @@ import { quote, squash } from '../../support/document/spelling.js';
 import { type Entry, fail, type Fragment, valueOf } from '../../support/document/tree.js';
 import { yesOrNo } from '../../support/document/values.js';
 import type { Cells } from './cells.js';
-import { COUNT_COLUMNS, GROUP_COLUMNS, MATCHER_COLUMNS, PRODUCT_COLUMNS } from './columns.js';
+import {
+  COUNT_COLUMNS,
+  GROUP_COLUMNS,
+  MATCHER_COLUMNS,
+  PRODUCT_COLUMNS,
+  TRANSLATION_COLUMNS,
+} from './columns.js';
 
 /** A row may give only a product's settings, such as `hold`. */
 function isSettingsOnly({ values }: Cells): boolean {
@@ -49,6 +55,22 @@ function agreed(group: readonly Cells[], keys: readonly string[]): Entry[] {
   });
 }
 
+/** `hint vi` and its like make `hint` a text for each language, with `hint` itself as English. */
+function groupEntries(group: readonly Cells[]): Entry[] {
+  return GROUP_COLUMNS.flatMap((key): Entry[] => {
+    const plain = agreed(group, [key]);
+    const columns = TRANSLATION_COLUMNS.filter((column) => column.startsWith(`${key} `));
+    const translations = agreed(group, columns);
+    if (!translations[0]) return plain;
+    const { where } = translations[0];
+    const entries = [...plain, ...translations].map((entry) => ({
+      ...entry,
+      key: entry.key.split(' ')[1] ?? 'en',
+    }));
+    return [{ key, where, value: { where, type: 'map', entries } }];
+  });
+}
+
 /**
  * Rows with the same word under anyOf are alternatives, and that word is their requirement's name.
  */
@@ -75,7 +97,7 @@ function requirementEntries(rows: readonly Cells[], where: string): Entry[] {
     lists[forbidden ? 'forbid' : 'require']!.push({
       where: first.where,
       type: 'map',
-      entries: [...entries, ...agreed(group, GROUP_COLUMNS), ...counts],
+      entries: [...entries, ...groupEntries(group), ...counts],
     });
   }
   return Object.entries(lists).map(([key, items]) => listEntry(key, where, items));

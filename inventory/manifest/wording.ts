@@ -8,6 +8,9 @@ const TRANSLATIONS = Object.fromEntries(
   LANGUAGES.map((language) => [language, field(plainText, `The text in ${language}.`)]),
 );
 
+/** In a table, each language of such a key has a column of its own, such as `hint vi`. */
+export const WORDING_KEYS = ['hint', 'prepare'];
+
 export function wordingField(description: string): Field<Wording> {
   const text = field(plainText, description);
   return {

@@ -1,15 +1,17 @@
 import type { Outcome } from '../../device-tests/device-test.js';
+import { inLanguage, type Wording } from '../../support/languages/index.js';
 import type { StepContext } from './step.js';
 
 export async function askOperator(
-  question: string,
+  wording: Wording,
   timeoutMs: number,
   { panel, signal }: StepContext,
 ): Promise<Outcome> {
+  const question = inLanguage(wording);
   const patience = new AbortController();
   const timer = setTimeout(() => patience.abort(), timeoutMs);
   const answer = await panel.ask(
-    { type: 'yes-no', text: question },
+    { type: 'yes-no', text: inLanguage(wording, panel.language) },
     AbortSignal.any([signal, patience.signal]),
   );
   clearTimeout(timer);

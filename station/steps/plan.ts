@@ -4,6 +4,7 @@ import { devicesOfRows } from '../../inventory/check/judge.js';
 import type { Device, Snapshot } from '../../inventory/device.js';
 import type { Product, Requirement } from '../../inventory/manifest/model.js';
 import type { Step } from '../../inventory/manifest/steps.js';
+import { inLanguage } from '../../support/languages/index.js';
 import { askOperator } from './ask.js';
 import type { PlannedStep } from './step.js';
 import { runDeviceTest } from '../../device-tests/run.js';
@@ -37,7 +38,7 @@ function deviceSteps(
   }
   return devices.map((device, index) => ({
     name: devices.length > 1 ? `${name} (${device.port?.path ?? index + 1})` : name,
-    hint,
+    hint: hint && inLanguage(hint),
     deviceId: device.id,
     async run({ panel, instruct, signal }) {
       const request = {
@@ -61,7 +62,7 @@ function manifestStep(
   unused satisfies Record<string, never>;
   return {
     name,
-    hint,
+    hint: hint && inLanguage(hint),
     isQuestion: !command,
     async run(context) {
       if (!command)

@@ -1,8 +1,9 @@
 // One screen of the station view. The word, its size and the border's pattern carry the verdict;
 // colour only adds to it.
+import { MESSAGES, type Messages } from '../../support/languages/index.js';
 import { printable } from '../../support/text.js';
-import { widthOf } from '../../support/terminal-table.js';
-import type { Display, Line, Prompt } from '../panel.js';
+import { widthOf } from '../../support/text-width.js';
+import type { Display, Line, Prompt, Shown } from '../panel.js';
 
 // prettier-ignore
 const GLYPHS: Readonly<Record<string, readonly string[]>> = {
@@ -16,15 +17,10 @@ const GLYPHS: Readonly<Record<string, readonly string[]>> = {
 };
 
 const LOOKS = {
-  pass: { word: 'PASS', headline: 'PASS', border: '█', colours: '97;42' },
-  fail: { word: 'FAIL', headline: 'FAIL', border: 'X ', colours: '97;41' },
-  unknown: {
-    word: '???',
-    headline: 'UNKNOWN: this is not a pass.',
-    border: '? ',
-    colours: '30;103',
-  },
-  running: { word: '', headline: 'TESTING', border: '- ', colours: '97;44' },
+  pass: { word: 'PASS', border: '█', colours: '97;42' },
+  fail: { word: 'FAIL', border: 'X ', colours: '97;41' },
+  unknown: { word: '???', border: '? ', colours: '30;103' },
+  running: { word: '', border: '- ', colours: '97;44' },
 } as const;
 
 const STATE_WORDS: Readonly<Record<Line['state'], string>> = {
@@ -39,19 +35,43 @@ export function coloursOf({ verdict }: Display): string {
   return LOOKS[verdict ?? 'running'].colours;
 }
 
-function promptLines({ type, text, problem }: Prompt, typed: string): string[] {
+interface Keyboard {
+  readonly typed: string;
+  /** A key would now answer the question. */
+  readonly takesKey: boolean;
+}
+
+function headlineOf({ verdict }: Display, messages: Messages): string {
+  if (verdict === 'unknown') return `${messages.unknown}: ${messages.notAPass}`;
+  return messages[verdict ?? 'testing'];
+}
+
+/** The reason is in English, for the engineer. */
+function problemLines(
+  { name, reason = '', advice, hint = '' }: Line,
+  isEnglish: boolean,
+): string[] {
+  const title = name.toUpperCase();
+  if (isEnglish) return [`${title}: ${reason} ${hint || advice}`];
+  return [`${title}: ${advice} ${hint}`.trim(), `(${reason})`];
+}
+
+function promptLines(
+  { type, text, problem }: Prompt,
+  { typed, takesKey }: Keyboard,
+  messages: Messages,
+): string[] {
   return [
     ...(problem ? [problem] : []),
     text,
-    type === 'serial' ? `> ${typed}_` : 'Press Y for yes, or N for no.',
+    type === 'serial' ? `> ${typed}_` : takesKey ? messages.pressYOrN : '',
     '',
   ];
 }
 
-function textOf(
-  { verdict, steps, problems, notes = [], prompt }: Display,
-  typed: string,
-): string[] {
+function textOf(display: Shown, keyboard: Keyboard): string[] {
+  const { verdict, steps, problems, notes = [], prompt, language } = display;
+  const messages = MESSAGES[language];
   const instruction = steps.find(({ state }) => state === 'running')?.reason;
   const widest = Math.max(0, ...steps.map(({ name }) => widthOf(name)));
   // Padded with no-break spaces, so that the centred lines stay aligned.
@@ -59,15 +79,13 @@ function textOf(
     ({ state, name }) => `${STATE_WORDS[state]} ${name}${'\u00a0'.repeat(widest - widthOf(name))}`,
   );
   return [
-    LOOKS[verdict ?? 'running'].headline,
+    headlineOf(display, messages),
     ...(verdict ? [] : ['']),
-    ...(prompt ? promptLines(prompt, typed) : []),
+    ...(prompt ? promptLines(prompt, keyboard, messages) : []),
     ...(instruction ? [instruction, ''] : []),
     ...(verdict ? [] : [...progress, '']),
-    ...problems.map(({ name, reason = '', hint = '' }) =>
-      `${name.toUpperCase()}: ${reason} ${hint}`.trim(),
-    ),
-    ...(verdict ? notes.map((note) => `Note: ${note}`) : []),
+    ...problems.flatMap((line) => problemLines(line, language === 'en')),
+    ...(verdict ? notes.map((note) => messages.note(note)) : []),
   ];
 }
 
@@ -102,8 +120,8 @@ function wrap(text: string, columns: number): string[] {
 
 /** Exactly `rows` lines, each `columns` wide. */
 export function frame(
-  display: Display,
-  typed: string,
+  display: Shown,
+  keyboard: Keyboard,
   footer: string,
   columns: number,
   rows: number,
@@ -111,11 +129,14 @@ export function frame(
   const { word, border } = LOOKS[display.verdict ?? 'running'];
   const foot = wrap(footer, columns - 2).slice(0, 2);
   const room = rows - 2 - foot.length;
-  const all = textOf(display, typed).flatMap((line) => wrap(line, columns - 2));
+  const all = textOf(display, keyboard).flatMap((line) => wrap(line, columns - 2));
   const most = Math.max(2, word ? room - 7 : room);
   const text =
     all.length > most
-      ? [...all.slice(0, most - 1), `… ${display.problems.length} to mend in all`]
+      ? [
+          ...all.slice(0, most - 1),
+          `… ${MESSAGES[display.language].toMend(display.problems.length)}`,
+        ]
       : all;
   const body = [...banner(word, columns, room - text.length - 2), '', ...text].slice(
     -Math.max(1, room),

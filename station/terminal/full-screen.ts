@@ -1,6 +1,6 @@
 import type { Panel } from '../panel.js';
 import { MAX_SERIAL_LENGTH } from '../steps/serial-number.js';
-import { yesOrNoOf } from './answers.js';
+import { SETTLE_MS, yesOrNoOf } from './answers.js';
 import { coloursOf, frame } from './frame.js';
 
 /** The alternate screen, with no cursor and no wrapping; and back. */
@@ -8,8 +8,8 @@ const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
 const LEAVE = '\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l';
 const CTRL_C = '\x03';
 const BACKSPACES = ['\x7f', '\b'];
-/** A barcode scanner types faster than this, and its text may hold a Q, a T or a Y. */
-const KEY_GAP_MS = 60;
+/** Even a slow barcode scanner types faster than this, and its text may hold a Q, a T or a Y. */
+const KEY_GAP_MS = 300;
 
 /**
  * Fills the terminal with the panel, and reads its keys. Gives the way to put the terminal back.
@@ -19,13 +19,33 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
   let typed = '';
   let burst = '';
   let burstEnd: NodeJS.Timeout | undefined;
+  /** The question that has been on the screen for a while, with no key pressed. */
+  let seenId: number | undefined;
+  /** What `seenId` was when the burst began. */
+  let answeredId: number | undefined;
+  let settleEnd: NodeJS.Timeout | undefined;
+  const settle = (): void => {
+    const id = panel.display.prompt?.id;
+    seenId = undefined;
+    clearTimeout(settleEnd);
+    settleEnd = setTimeout(() => {
+      seenId = id;
+      draw();
+    }, SETTLE_MS);
+  };
   const draw = (): void => {
-    const { display } = panel;
+    const { shown: display, messages } = panel;
     if (display.prompt && !stdin.isTTY) return panel.answer(display.prompt.id, undefined);
-    const quitKey = display.prompt?.type === 'serial' ? 'Ctrl-C quits' : 'Q quits';
-    const keys = display.verdict ? `T tests again, ${quitKey}` : quitKey;
+    const quitKey = messages.keyQuits(display.prompt?.type === 'serial' ? 'Ctrl-C' : 'Q');
+    const keys = display.verdict ? `${messages.keyTestsAgain}, ${quitKey}` : quitKey;
     const footer = display.notice ?? [...display.labels, keys].join('  |  ');
-    const lines = frame(display, typed, footer, stdout.columns || 80, stdout.rows || 24);
+    const lines = frame(
+      display,
+      { typed, takesKey: seenId === display.prompt?.id },
+      footer,
+      stdout.columns || 80,
+      stdout.rows || 24,
+    );
     const colours = process.env.NO_COLOR ? '' : `\x1b[1;${coloursOf(display)}m`;
     stdout.write(colours + lines.map((line, row) => `\x1b[${row + 1}H${line}`).join(''));
   };
@@ -41,13 +61,13 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     }
     draw();
   };
-  const onLoneKey = (promptId: number | undefined): void => {
+  const onLoneKey = (): void => {
     const key = burst.trim().toLowerCase();
     const answer = yesOrNoOf(key);
     burst = '';
     if (key === 'q') quit();
     else if (key === 't') panel.testAgain();
-    else if (answer && promptId !== undefined) panel.answer(promptId, answer);
+    else if (answer && answeredId !== undefined) panel.answer(answeredId, answer);
   };
   const onKeys = (keys: string): void => {
     const { prompt } = panel.display;
@@ -55,20 +75,23 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     // An arrow or function key sends an escape sequence.
     if (prompt?.type === 'serial')
       return keys.startsWith('\x1b') ? undefined : type(prompt.id, keys);
+    if (burst === '') answeredId = seenId;
+    settle();
     burst += keys;
     clearTimeout(burstEnd);
-    burstEnd = setTimeout(onLoneKey, KEY_GAP_MS, prompt?.id);
+    burstEnd = setTimeout(onLoneKey, KEY_GAP_MS);
   };
 
   stdout.write(ENTER);
   stdout.on('resize', draw);
-  panel.on('change', draw);
+  panel.on('change', draw).on('prompt', settle);
   if (stdin.isTTY) stdin.setRawMode(true).setEncoding('utf8').on('data', onKeys);
   draw();
   return () => {
     clearTimeout(burstEnd);
     if (stdin.isTTY) stdin.setRawMode(false).off('data', onKeys).pause();
-    panel.off('change', draw);
+    clearTimeout(settleEnd);
+    panel.off('change', draw).off('prompt', settle);
     stdout.off('resize', draw).write(LEAVE);
   };
 }

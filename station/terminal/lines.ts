@@ -2,7 +2,7 @@
 import { createInterface, type Interface } from 'node:readline';
 import { printable } from '../../support/text.js';
 import type { Panel, Prompt } from '../panel.js';
-import { yesOrNoOf } from './answers.js';
+import { SETTLE_MS, yesOrNoOf } from './answers.js';
 
 function say(text: string): void {
   console.error(printable(text));
@@ -12,6 +12,7 @@ function say(text: string): void {
 export function showAsLines(panel: Panel): () => void {
   let input: Interface | undefined;
   let hasEnded = false;
+  let askedAt = 0;
   const unread: string[] = [];
 
   const takeAnswers = (): void => {
@@ -21,12 +22,14 @@ export function showAsLines(panel: Panel): () => void {
     if (line === undefined) return hasEnded ? panel.answer(prompt.id, undefined) : undefined;
     const answer = prompt.type === 'serial' ? line : yesOrNoOf(line);
     if (answer !== undefined) return panel.answer(prompt.id, answer);
-    say('Answer y or n.');
+    say(panel.messages.answerYOrN);
     takeAnswers();
   };
   const listen = (): Interface =>
     createInterface({ input: process.stdin, terminal: false })
       .on('line', (line) => {
+        const isHasty = process.stdin.isTTY && performance.now() - askedAt < SETTLE_MS;
+        if (isHasty && panel.display.prompt?.type !== 'serial') return say(panel.messages.tooSoon);
         unread.push(line);
         takeAnswers();
       })
@@ -39,6 +42,7 @@ export function showAsLines(panel: Panel): () => void {
     say([problem, text, type === 'yes-no' && '[y/n]'].filter(Boolean).join(' '));
     // What a person typed before the question is no answer to it. A script's lines are.
     if (process.stdin.isTTY) unread.length = 0;
+    askedAt = performance.now();
     input ??= listen();
     takeAnswers();
   };

@@ -16,7 +16,7 @@ export class DisplayStream {
     const send = (): void => {
       // A page that is not reading gets the newest display once it does.
       if (response.writableEnded || response.writableNeedDrain) return;
-      response.write(`data: ${JSON.stringify(this.panel.display)}\n\n`);
+      response.write(`data: ${JSON.stringify(this.panel.shown)}\n\n`);
     };
     const timer = setInterval(send, REPEAT_MS);
     this.#pages.add(response);

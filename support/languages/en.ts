@@ -1,6 +1,8 @@
 // What an operator reads. A message is a text, or a function of what goes into it.
 
 export const en = {
+  note: (text: string) => `Note: ${text}`,
+  tooSoon: 'Read the question, and then answer.',
   pass: 'PASS',
   fail: 'FAIL',
   unknown: 'UNKNOWN',

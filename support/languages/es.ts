@@ -2,6 +2,8 @@
 import type { Messages } from './en.js';
 
 export const es: Messages = {
+  note: (text) => `Nota: ${text}`,
+  tooSoon: 'Lea la pregunta antes de responder.',
   pass: 'APROBADO',
   fail: 'RECHAZADO',
   unknown: 'INCIERTO',

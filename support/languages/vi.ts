@@ -2,6 +2,8 @@
 import type { Messages } from './en.js';
 
 export const vi: Messages = {
+  note: (text) => `Ghi chú: ${text}`,
+  tooSoon: 'Hãy đọc câu hỏi rồi mới trả lời.',
   pass: 'ĐẠT',
   fail: 'KHÔNG ĐẠT',
   unknown: 'CHƯA RÕ',

@@ -2,6 +2,8 @@
 import type { Messages } from './en.js';
 
 export const zhCN: Messages = {
+  note: (text) => `备注：${text}`,
+  tooSoon: '请先看清问题，再回答。',
   pass: '合格',
   fail: '不合格',
   unknown: '无法判定',

@@ -2,6 +2,8 @@
 import type { Messages } from './en.js';
 
 export const zhTW: Messages = {
+  note: (text) => `備註：${text}`,
+  tooSoon: '請先看清問題，再回答。',
   pass: '合格',
   fail: '不合格',
   unknown: '無法判定',

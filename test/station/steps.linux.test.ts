@@ -257,6 +257,7 @@ describeWith(['tmux'], 'the station in a terminal', () => {
     await expectScreen(
       /屏幕完好吗[^]*\[ ok \] Serial number[^]*\[ ok \] Parts[^]*\[ >> \] Screen[^]*QT-7/,
     );
+    await expectScreen(/Press Y for yes/);
     await press('n');
     await expectScreen(/FAIL[^]*SCREEN: 屏幕完好吗\? No\.[^]*T tests again/);
     await press('t');

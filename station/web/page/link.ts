@@ -1,5 +1,5 @@
 // The page's link to the station.
-import type { Display } from '../../panel.js';
+import type { Shown } from '../../panel.js';
 import type { Actions } from '../requests.js';
 
 export type Away = 'lost' | 'ended';
@@ -10,7 +10,7 @@ const RETRY_MS = 1000;
 
 /** Calls `onDisplay` with each display, and `onAway` once the last one no longer holds. */
 export function followStation(
-  onDisplay: (display: Display) => void,
+  onDisplay: (display: Shown) => void,
   onAway: (why: Away) => void,
 ): void {
   let events: EventSource;
@@ -33,7 +33,7 @@ export function followStation(
     events.addEventListener('error', lose);
     events.addEventListener('message', ({ data }: MessageEvent<string>) => {
       expectMore();
-      onDisplay(JSON.parse(data) as Display);
+      onDisplay(JSON.parse(data) as Shown);
     });
     events.addEventListener('end', () => {
       events.close();

@@ -1,24 +1,26 @@
-import type { Display } from '../../panel.js';
+import type { Shown } from '../../panel.js';
 import { onPress, settle } from './buttons.js';
 import { byId } from './elements.js';
+import { label, setLanguage } from './language.js';
 import { type Away, followStation, send } from './link.js';
 import { showSerialEntry, startSerialEntry } from './serial-entry.js';
 import { showAway, showDisplay } from './view.js';
 
 /** Undefined while the station is away. */
-let display: Display | undefined;
+let display: Shown | undefined;
 let notice: string | undefined;
 
 function answer(text: string): void {
   if (display?.prompt) send('answer', { promptId: display.prompt.id, text });
 }
 
-function onDisplay(next: Display): void {
+function onDisplay(next: Shown): void {
   if (JSON.stringify(next) === JSON.stringify(display)) return;
   if (!display || next.prompt?.id !== display.prompt?.id || next.verdict !== display.verdict)
     settle();
   display = next;
   notice = next.notice;
+  setLanguage(next.language);
   showDisplay(display);
   showSerialEntry(display.prompt?.type === 'serial');
 }
@@ -39,7 +41,7 @@ function offerFullScreen(): void {
     change.catch(() => undefined);
   });
   document.addEventListener('fullscreenchange', () => {
-    button.textContent = document.fullscreenElement ? 'Leave full screen' : 'Full screen';
+    label(button, document.fullscreenElement ? 'leaveFullScreen' : 'fullScreen');
   });
 }
 

@@ -1,5 +1,6 @@
 // The serial number, from a barcode scanner's keystrokes or from the keys on the screen.
 import { byId } from './elements.js';
+import { type Label, label } from './language.js';
 
 /** A scanner's keystrokes follow each other more closely than this. */
 const BURST_GAP_MS = 300;
@@ -42,10 +43,10 @@ function submit(): void {
   setText('');
 }
 
-function key(label: string, onPress: () => void, className = ''): HTMLButtonElement {
+function key(text: string, onPress: () => void, className = ''): HTMLButtonElement {
   const button = document.createElement('button');
   button.type = 'button';
-  button.textContent = label;
+  button.textContent = text;
   button.className = className;
   button.addEventListener('click', (event) => {
     onPress();
@@ -53,6 +54,12 @@ function key(label: string, onPress: () => void, className = ''): HTMLButtonElem
     // After a tap, Enter must send the number and not press this key again.
     if (event.detail > 0) field.focus();
   });
+  return button;
+}
+
+function namedKey(name: Label, onPress: () => void, className: string): HTMLButtonElement {
+  const button = key('', onPress, className);
+  label(button, name);
   return button;
 }
 
@@ -64,9 +71,9 @@ function showLayout(index: number): void {
       key(character === ' ' ? '␣' : character, () => type(character)),
     ),
     key(LAYOUTS[next]!.name, () => showLayout(next), 'wide'),
-    key('Clear', () => setText(''), 'wide'),
-    key('Delete', erase, 'wide'),
-    key('Enter', submit, 'enter'),
+    namedKey('clear', () => setText(''), 'wide'),
+    namedKey('erase', erase, 'wide'),
+    namedKey('enter', submit, 'enter'),
   );
 }
 

@@ -1,8 +1,11 @@
 // Draws a display. Words and shapes carry every state; colour only adds to them.
+import { widthOf } from '../../../support/text-width.js';
 import type { Display, Line } from '../../panel.js';
 import { byId, element } from './elements.js';
+import { type Label, messages } from './language.js';
 import type { Away } from './link.js';
-import { AWAY, type Message, messageOf } from './message.js';
+import { awayMessage, type Message, messageOf } from './message.js';
+import { showTouch } from './touch.js';
 
 const SYMBOLS: Record<Line['state'] | Message['look'], string> = {
   pass: 'M5.5 12.5l4.5 4.5 8.5-9.5',
@@ -15,12 +18,12 @@ const SYMBOLS: Record<Line['state'] | Message['look'], string> = {
   asking: '',
   testing: '',
 };
-const STATE_WORDS: Record<Line['state'], string> = {
-  pass: 'Passed',
-  fail: 'Failed',
-  unknown: 'Unknown',
-  running: 'Running',
-  waiting: 'Waiting',
+const STATE_WORDS: Record<Line['state'], Label> = {
+  pass: 'passed',
+  fail: 'failed',
+  unknown: 'undecided',
+  running: 'running',
+  waiting: 'waiting',
 };
 /** A longer question or instruction is set smaller. */
 const LONG_TEXT = 70;
@@ -43,21 +46,27 @@ function stepItem({ name, state }: Line): HTMLElement {
   item.append(
     symbolOf(state),
     element('span', 'name', name),
-    element('span', 'state', STATE_WORDS[state]),
+    element('span', 'state', messages()[STATE_WORDS[state]]),
   );
   return item;
 }
 
-function problemItem({ name, state, reason, hint }: Line): HTMLElement {
+function problemItem({ name, state, reason, advice, hint }: Line): HTMLElement {
   const item = stepItem({ name, state });
-  item.append(element('p', 'reason', reason), element('p', 'hint', hint));
+  item.append(
+    element('p', 'advice', advice),
+    element('p', 'hint', hint),
+    element('p', 'reason', reason),
+  );
   return item;
 }
 
 function showMessage({ look, subject, headline, detail }: Message): void {
+  const width = widthOf(headline);
   document.body.dataset.look = look;
   byId('symbol-path').setAttribute('d', SYMBOLS[look]);
-  byId('headline').classList.toggle('long', headline.length > LONG_TEXT);
+  byId('headline').classList.toggle('long', width > LONG_TEXT);
+  byId('headline').style.setProperty('--width', String(width));
   setText('subject', subject);
   setText('headline', headline);
   setText('detail', detail);
@@ -71,6 +80,7 @@ function showDetails({
   notes = [],
   prompt,
   notice,
+  touchEndsAt,
 }: Display): void {
   byId('labels').replaceChildren(...labels.map((label) => element('li', '', label)));
   byId('steps').replaceChildren(...steps.map(stepItem));
@@ -82,6 +92,7 @@ function showDetails({
   byId('choices').hidden = prompt?.type !== 'yes-no';
   byId('after-run').hidden = !verdict;
   setText('notice', notice);
+  showTouch(prompt || verdict ? undefined : touchEndsAt);
   byId('steps').querySelector('.running')?.scrollIntoView({ block: 'nearest' });
   if (verdict) byId('progress').scrollTop = 0;
 }
@@ -94,7 +105,7 @@ export function showDisplay(display: Display): void {
 
 /** Nothing of the last run stays but the notice, which may be the only word of a lost record. */
 export function showAway(why: Away, notice: string | undefined): void {
-  showMessage(AWAY[why]);
+  showMessage(awayMessage(why));
   showDetails({ labels: [], steps: [], problems: [], notice });
   byId('quit').hidden = true;
 }
