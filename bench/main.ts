@@ -13,6 +13,7 @@ const ROWS: Record<string, () => Promise<{ measure(): Promise<void> }>> = {
   'fleet-postgres': () => import('./rows/fleet-postgres.js'),
   hosts: () => import('./rows/hosts.js'),
   discover: () => import('./rows/discover.js'),
+  tone: () => import('./rows/tone.js'),
   units: () => import('./rows/units.js'),
   'units-postgres': async () => ({ measure: (await import('./rows/units.js')).measureOnPostgres }),
 };

@@ -36,6 +36,7 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hint',
   'test',
   'handshake',
+  'channels',
   'hold',
   'steps',
   'serialPattern',

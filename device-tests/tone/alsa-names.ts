@@ -28,6 +28,8 @@ export function streamsOf(listing: string, card: number, end: End): string[] {
 interface ServerDevice {
   readonly name: string;
   readonly mute?: boolean;
+  /** By the channel's position, such as `front-left`. */
+  readonly volume?: Readonly<Record<string, { readonly value: number }>>;
   readonly properties?: Readonly<Record<string, string>>;
 }
 
@@ -35,6 +37,8 @@ export interface ServerStream {
   /** Under PulseAudio's and PipeWire's plugins. */
   readonly names: string[];
   readonly muted: boolean;
+  /** One for each of its channels. */
+  readonly volumes: number[];
 }
 
 /**
@@ -54,6 +58,7 @@ export function serverStreamOf(json: string, stream: string): ServerStream | und
     served && {
       names: [`pulse:${served.name}`, `pipewire:NODE=${served.name}`],
       muted: served.mute === true,
+      volumes: Object.values(served.volume ?? {}).map(({ value }) => value),
     }
   );
 }

@@ -11,7 +11,9 @@ const SND_PCM_FORMAT_FLOAT_LE = 14;
 const SND_PCM_ACCESS_RW_INTERLEAVED = 3;
 
 const RATE = 48_000;
-const CHANNELS = 2;
+const STEREO = 2;
+/** A device that takes this many, such as snd-aloop or a plugin, has no number of its own. */
+const ANY_CHANNELS = 32;
 /** A whole trial, where the card has room for it, so that a busy processor loses nothing. */
 const BUFFER_MICROSECONDS = 4_000_000;
 const PERIOD_MICROSECONDS = 50_000;
@@ -22,6 +24,7 @@ const PROTOTYPES = {
   snd_pcm_hw_params_malloc: '_Out_ void **params',
   snd_pcm_hw_params_free: 'void *params',
   snd_pcm_hw_params_any: 'void *pcm, void *params',
+  snd_pcm_hw_params_get_channels_max: 'void *params, _Out_ unsigned int *channels',
   snd_pcm_hw_params_set_access: 'void *pcm, void *params, int access',
   snd_pcm_hw_params_set_format: 'void *pcm, void *params, int format',
   snd_pcm_hw_params_set_channels: 'void *pcm, void *params, unsigned int channels',
@@ -45,8 +48,10 @@ const PROTOTYPES = {
   snd_mixer_selem_id_malloc: '_Out_ void **id',
   snd_mixer_selem_id_free: 'void *id',
   snd_mixer_selem_id_set_name: 'void *id, const char *name',
-  snd_mixer_selem_has_playback_switch: 'void *element',
-  snd_mixer_selem_has_capture_switch: 'void *element',
+  snd_mixer_selem_get_playback_volume: 'void *element, int channel, _Out_ long *volume',
+  snd_mixer_selem_get_playback_volume_range: 'void *element, _Out_ long *min, _Out_ long *max',
+  snd_mixer_selem_get_capture_volume: 'void *element, int channel, _Out_ long *volume',
+  snd_mixer_selem_get_capture_volume_range: 'void *element, _Out_ long *min, _Out_ long *max',
   snd_mixer_selem_get_playback_switch: 'void *element, int channel, _Out_ int *on',
   snd_mixer_selem_get_capture_switch: 'void *element, int channel, _Out_ int *on',
 };
@@ -91,7 +96,25 @@ function receive(call: (out: unknown[]) => number): unknown {
   return out[0];
 }
 
-function open(name: string, stream: number): unknown {
+/** Asked of the device itself, since the plug layer takes any number. */
+function outputChannelsOf(name: string): number {
+  const alsa = library();
+  const pcm = receive((out) =>
+    alsa.snd_pcm_open(out, name, SND_PCM_STREAM_PLAYBACK, SND_PCM_NONBLOCK),
+  );
+  const params = receive(alsa.snd_pcm_hw_params_malloc);
+  try {
+    checked(alsa.snd_pcm_hw_params_any(pcm, params));
+    const most: [number] = [0];
+    checked(alsa.snd_pcm_hw_params_get_channels_max(params, most));
+    return most[0] < ANY_CHANNELS ? most[0] : STEREO;
+  } finally {
+    alsa.snd_pcm_hw_params_free(params);
+    alsa.snd_pcm_close(pcm);
+  }
+}
+
+function open(name: string, stream: number, channels: number): unknown {
   const alsa = library();
   // The plug layer converts to whatever rate, format and channels the card has.
   const pcm = receive((out) =>
@@ -102,7 +125,7 @@ function open(name: string, stream: number): unknown {
     checked(alsa.snd_pcm_hw_params_any(pcm, params));
     checked(alsa.snd_pcm_hw_params_set_access(pcm, params, SND_PCM_ACCESS_RW_INTERLEAVED));
     checked(alsa.snd_pcm_hw_params_set_format(pcm, params, SND_PCM_FORMAT_FLOAT_LE));
-    checked(alsa.snd_pcm_hw_params_set_channels(pcm, params, CHANNELS));
+    checked(alsa.snd_pcm_hw_params_set_channels(pcm, params, channels));
     checked(alsa.snd_pcm_hw_params_set_rate(pcm, params, RATE, 0));
     checked(alsa.snd_pcm_hw_params_set_period_time_near(pcm, params, [PERIOD_MICROSECONDS], null));
     checked(alsa.snd_pcm_hw_params_set_buffer_time_near(pcm, params, [BUFFER_MICROSECONDS], null));
@@ -124,53 +147,55 @@ function serverSecondsOf(name: string): number {
 
 export function openRecorder(name: string): Recorder {
   const alsa = library();
-  const pcm = open(name, SND_PCM_STREAM_CAPTURE);
-  const buffer = new Float32Array((BUFFER_MICROSECONDS / 1e6) * RATE * CHANNELS);
+  const pcm = open(name, SND_PCM_STREAM_CAPTURE, STEREO);
+  const buffer = new Float32Array((BUFFER_MICROSECONDS / 1e6) * RATE * STEREO);
   return {
     rate: RATE,
-    channels: CHANNELS,
+    channels: STEREO,
     serverSeconds: serverSecondsOf(name),
     gaps: 0,
     read() {
-      const frames = alsa.snd_pcm_readi(pcm, buffer, buffer.length / CHANNELS);
+      const frames = alsa.snd_pcm_readi(pcm, buffer, buffer.length / STEREO);
       if (frames === -EPIPE) {
         this.gaps++;
         checked(alsa.snd_pcm_prepare(pcm));
         checked(alsa.snd_pcm_start(pcm));
       }
       if (frames === -EPIPE || frames === -EAGAIN) return joined([]);
-      return buffer.slice(0, checked(frames) * CHANNELS);
+      return buffer.slice(0, checked(frames) * STEREO);
     },
     close: () => void alsa.snd_pcm_close(pcm),
   };
 }
 
-export function openPlayer(name: string): Player {
+export function openPlayer(name: string, serverChannels?: number): Player {
   const alsa = library();
-  const pcm = open(name, SND_PCM_STREAM_PLAYBACK);
+  const channels = serverChannels || outputChannelsOf(name);
+  const pcm = open(name, SND_PCM_STREAM_PLAYBACK, channels);
   return {
     rate: RATE,
-    channels: CHANNELS,
+    channels,
     serverSeconds: serverSecondsOf(name),
     gaps: 0,
     write(samples) {
-      const frames = alsa.snd_pcm_writei(pcm, samples, samples.length / CHANNELS);
+      const frames = alsa.snd_pcm_writei(pcm, samples, samples.length / channels);
       if (frames === -EPIPE) {
         this.gaps++;
         checked(alsa.snd_pcm_prepare(pcm));
       }
       if (frames === -EPIPE || frames === -EAGAIN) return 0;
-      return checked(frames) * CHANNELS;
+      return checked(frames) * channels;
     },
     close: () => void alsa.snd_pcm_close(pcm),
   };
 }
 
-/** The first of these mixer controls that is switched off. A card with no mixer has none. */
-export function switchedOff(
+/** The first of these mixer controls that is off or at its lowest. A card may have no mixer. */
+export function silencedBy(
   card: string,
   side: 'playback' | 'capture',
   names: readonly string[],
+  channel: number,
 ): string | undefined {
   const alsa = library();
   const mixer = receive((out) => alsa.snd_mixer_open(out, 0));
@@ -182,10 +207,18 @@ export function switchedOff(
     return names.find((name) => {
       alsa.snd_mixer_selem_id_set_name(id, name);
       const element = alsa.snd_mixer_find_selem(mixer, id);
-      if (!element || !alsa[`snd_mixer_selem_has_${side}_switch`](element)) return false;
+      if (!element) return false;
+      // Each call fails for a control that lacks that switch, volume or channel.
       const on = [1];
-      alsa[`snd_mixer_selem_get_${side}_switch`](element, 0, on);
-      return on[0] === 0;
+      if (alsa[`snd_mixer_selem_get_${side}_switch`](element, channel, on) >= 0 && on[0] === 0)
+        return true;
+      const volume = [0];
+      const lowest = [0];
+      return (
+        alsa[`snd_mixer_selem_get_${side}_volume`](element, channel, volume) >= 0 &&
+        alsa[`snd_mixer_selem_get_${side}_volume_range`](element, lowest, [0]) >= 0 &&
+        volume[0] === lowest[0]
+      );
     });
   } finally {
     alsa.snd_mixer_selem_id_free(id);

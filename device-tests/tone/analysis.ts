@@ -12,6 +12,8 @@ const NOISE_HOPS = 16;
  * Beside each tone, where broadband noise is as loud as at the tone, and the tone itself is not.
  */
 const BESIDE_HZ = [-160, -100, 100, 160];
+/** A tone that is louder here is more than 20 Hz off, and so is another unit's. */
+const FLANKS_HZ = [-40, 40];
 export const FLOOR_DB = -120;
 /** Below this, a tone may be crosstalk on the board. */
 const MIN_LEVEL_DB = -70;
@@ -37,6 +39,7 @@ interface Band {
   /** One level a hop. */
   readonly at: readonly number[];
   readonly beside: readonly number[];
+  readonly flanks: readonly number[];
 }
 
 type Alignment = Pick<Hearing, 'tonesHeard' | 'levelDb' | 'noiseDb' | 'marginDb'>;
@@ -82,12 +85,13 @@ function powerAt(window: Float32Array, frequency: number, rate: number): number 
 }
 
 function bandOf(windows: readonly Float32Array[], frequency: number, rate: number): Band {
-  const powerBeside = (window: Float32Array): number =>
-    BESIDE_HZ.reduce((sum, offset) => sum + powerAt(window, frequency + offset, rate), 0) /
-    BESIDE_HZ.length;
+  const levelsAt = (window: Float32Array, offsets: readonly number[]): number[] =>
+    offsets.map((offset) => decibels(powerAt(window, frequency + offset, rate)));
   return {
     at: windows.map((window) => decibels(powerAt(window, frequency, rate))),
-    beside: windows.map((window) => decibels(powerBeside(window))),
+    // Noise raises them all, and a neighbour's tone only one.
+    beside: windows.map((window) => median(levelsAt(window, BESIDE_HZ))),
+    flanks: windows.map((window) => Math.max(...levelsAt(window, FLANKS_HZ))),
   };
 }
 
@@ -97,7 +101,7 @@ function levelOfTone(levels: readonly number[], start: number): number {
 
 /** What was heard, supposing that the first tone began at this hop. */
 function alignAt(bands: readonly Band[], onset: number): Alignment {
-  const tones = bands.map(({ at, beside }, index) => {
+  const tones = bands.map(({ at, beside, flanks }, index) => {
     const start = onset + index * HOPS_PER_TONE;
     const level = levelOfTone(at, start);
     const noise = median(at.slice(onset - NOISE_HOPS, onset - EDGE_HOPS));
@@ -106,11 +110,12 @@ function alignAt(bands: readonly Band[], onset: number): Alignment {
       levelOfTone(at, start - HOPS_PER_TONE),
       levelOfTone(beside, start),
     );
-    return { level, noise, margin: level - background };
+    const isInTune = level > levelOfTone(flanks, start);
+    return { level, noise, margin: level - background, isInTune };
   });
   return {
     tonesHeard: tones.filter(
-      ({ level, margin }) => level >= MIN_LEVEL_DB && margin >= MIN_MARGIN_DB,
+      ({ level, margin, isInTune }) => isInTune && level >= MIN_LEVEL_DB && margin >= MIN_MARGIN_DB,
     ).length,
     levelDb: median(tones.map(({ level }) => level)),
     noiseDb: median(tones.map(({ noise }) => noise)),

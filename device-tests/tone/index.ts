@@ -3,12 +3,11 @@ import type { DeviceTest, Outcome, TestContext } from '../device-test.js';
 import type { Hearing } from './analysis.js';
 import { Obstacle, type Route } from './route.js';
 import { speakerFor } from './speaker.js';
-import { type Trial, tryChannel } from './trial.js';
-import { isHeard, verdictOn } from './verdict.js';
+import { conclusiveTrial, tryChannel } from './trial.js';
+import { verdictOn } from './verdict.js';
 
 /** A trial takes three to five seconds. The rest is for a machine under load. */
 const TRIAL_MS = 30_000;
-const ATTEMPTS = 3;
 const STALLED: Outcome = {
   verdict: 'unknown',
   cause: 'stalled',
@@ -22,38 +21,27 @@ const unknown = (reason: string, cause = 'unavailable'): Outcome => ({
   reason,
 });
 
-/** A recording with holes in it can prove that the tones were heard, but not that they were not. */
-async function conclusiveTrial(
-  route: Route,
-  channel: number,
-  context: TestContext,
-): Promise<Trial> {
-  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    await context.setDeadline(TRIAL_MS, STALLED);
-    const trial = await tryChannel(route, channel, context.signal);
-    if (isHeard(trial.hearing) || !trial.interrupted) return trial;
-  }
-  throw new Obstacle(
-    'interrupted',
-    'The sound kept breaking off. Test again when the unit is less busy.',
-  );
-}
-
 async function testRoute(route: Route, context: TestContext): Promise<Outcome> {
-  const hearings: Hearing[] = [];
-  let channels = 1;
+  const named = context.row.channels;
+  const hearings = new Map<number, Hearing>();
+  // The first trial tells how many there are.
+  let outputChannels = 1;
   try {
-    while (hearings.length < channels) {
-      await context.instruct(`Keep quiet: playing tones on channel ${hearings.length + 1}.`);
-      const trial = await conclusiveTrial(route, hearings.length, context);
-      hearings.push(trial.hearing);
-      channels = trial.outputChannels;
+    for (let channel = 0; channel < (named ? Math.max(...named) : outputChannels); channel++) {
+      if (named && !named.includes(channel + 1)) continue;
+      await context.instruct(context.messages.playingTones(channel + 1));
+      const trial = await conclusiveTrial(async () => {
+        await context.setDeadline(TRIAL_MS, STALLED);
+        return tryChannel(route, channel, context.signal);
+      });
+      hearings.set(channel, trial.hearing);
+      outputChannels = trial.outputChannels;
     }
   } catch (error) {
     if (error instanceof Obstacle) return unknown(error.message, error.cause);
     throw error;
   }
-  return verdictOn(hearings, route);
+  return verdictOn(hearings, outputChannels, route);
 }
 
 export const run: DeviceTest = async (context) => {

@@ -5,12 +5,16 @@ import { existsSync, readFileSync } from 'node:fs';
 import type { Device } from '../../inventory/device.js';
 import { messageOf } from '../../support/text.js';
 import { type ServerStream, serverStreamOf, streamsOf } from './alsa-names.js';
-import { openPlayer, openRecorder, switchedOff } from './alsa.js';
+import { openPlayer, openRecorder, silencedBy } from './alsa.js';
 import { busy, type End, ENDS, Obstacle, type Route } from './route.js';
 
 const LISTING = '/proc/asound/pcm';
 const PACTL_MS = 5000;
 const NO_SUCH_CARD = ['ENOENT', 'ENODEV', 'EINVAL'];
+const MIXER_CONTROLS = {
+  microphone: { side: 'capture', names: ['Capture', 'Mic', 'Dmic0'] },
+  speaker: { side: 'playback', names: ['Master', 'Speaker', 'PCM'] },
+} as const;
 
 const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
 
@@ -51,6 +55,10 @@ function routeOf(streams: Record<End, string>, sysroot?: string): Route {
   const opened = { ...streams };
   const cardOf = (end: End): string => streams[end].split(',')[0]!;
 
+  const isServed = (end: End): boolean => /^(pulse|pipewire):/.test(opened[end]);
+  const served = (end: End): ServerStream | undefined =>
+    isServed(end) ? askServer(streams[end], end) : undefined;
+
   function openEnd<T>(end: End, open: (name: string) => T): T {
     let failure: unknown;
     try {
@@ -72,17 +80,21 @@ function routeOf(streams: Record<End, string>, sysroot?: string): Route {
 
   return {
     openRecorder: () => openEnd('microphone', openRecorder),
-    openPlayer: () => openEnd('speaker', openPlayer),
-    muted() {
-      const end = ENDS.find(
-        (one) => opened[one] !== streams[one] && askServer(streams[one], one)?.muted,
-      );
-      if (end) return { end, setting: 'in the sound settings' };
-      const input = switchedOff(cardOf('microphone'), 'capture', ['Capture', 'Mic', 'Dmic0']);
-      if (input) return { end: 'microphone', setting: `"${input}" in alsamixer` };
-      const output = switchedOff(cardOf('speaker'), 'playback', ['Master', 'Speaker', 'PCM']);
-      return output ? { end: 'speaker', setting: `"${output}" in alsamixer` } : undefined;
+    openPlayer: () =>
+      openEnd('speaker', (name) => openPlayer(name, served('speaker')?.volumes.length)),
+    muted(speakerChannel) {
+      for (const end of ENDS) {
+        const channel = end === 'speaker' ? speakerChannel : 0;
+        const server = served(end);
+        if (server?.muted || server?.volumes[channel] === 0)
+          return { end, setting: 'in the sound settings' };
+        const { side, names } = MIXER_CONTROLS[end];
+        const control = silencedBy(cardOf(end), side, names, channel);
+        if (control) return { end, setting: `"${control}" in alsamixer` };
+      }
+      return undefined;
     },
+    mayCancelEcho: () => isServed('microphone'),
     facts: () => ({ input: opened.microphone, output: opened.speaker }),
   };
 }

@@ -28,12 +28,12 @@ export interface Player extends Stream {
 export interface Route {
   openRecorder(): Recorder;
   openPlayer(): Player;
-  /** The end that is muted, and the setting that does it. */
-  muted(): { end: End; setting: string } | undefined;
+  /** The end that is muted or turned down to zero for this output channel, and the setting. */
+  muted(channel: number): { end: End; setting: string } | undefined;
   /** For the record, once it has been used. */
   facts(): Measurements;
-  /** What else could have kept the tones from being heard. */
-  caveat?(): string | undefined;
+  /** Whether sound processing on the way could leave only the room's noise, or only zeros. */
+  mayCancelEcho(leaving: 'unheard' | 'silence'): boolean;
 }
 
 /** Keeps the test from being made, and says nothing of the part. */

@@ -11,23 +11,46 @@ export const TONE_SECONDS = 0.25;
 const AMPLITUDE = 0.5;
 /** A tone that starts at once clicks. */
 const FADE_SECONDS = 0.005;
-/**
- * In Hz, within what a tablet's speaker gives. None is a harmonic of another, so distortion makes
- * no false tone.
- */
-const FREQUENCIES = [1100, 2300, 700, 1700, 2900];
-/** Channels that follow each other differ, so that the echo of one cannot pass for the next. */
-const ODD_CHANNEL_SHIFT_HZ = 200;
+const TONES = 5;
+/** Within what a tablet's speaker gives. */
+const LOWEST_HZ = 700;
+const HIGHEST_HZ = 3100;
+/** Keeps a tone out of the bands in which another's background is measured. */
+const APART_HZ = 200;
+/** Distortion puts a tone at these multiples too. */
+const HARMONICS = [1, 2, 3];
 
-export function frequenciesOf(channel: number): number[] {
-  return FREQUENCIES.map((frequency) => frequency + (channel % 2) * ODD_CHANNEL_SHIFT_HZ);
+function clashes(first: number, second: number): boolean {
+  const low = Math.min(first, second);
+  const high = Math.max(first, second);
+  return HARMONICS.some((harmonic) => Math.abs(high - harmonic * low) < APART_HZ / harmonic);
+}
+
+/**
+ * In Hz. They differ from trial to trial, so that neither the unit at the next bench nor the echo
+ * of another channel can pass for this one.
+ */
+export function chooseFrequencies(random: () => number = Math.random): number[] {
+  for (;;) {
+    const chosen = Array.from({ length: TONES }, () =>
+      Math.round(LOWEST_HZ + random() * (HIGHEST_HZ - LOWEST_HZ)),
+    );
+    const hasClash = chosen.some((one, index) =>
+      chosen.slice(0, index).some((other) => clashes(one, other)),
+    );
+    if (!hasClash) return chosen;
+  }
 }
 
 /** Interleaved samples, with every other channel silent. */
-export function sequenceFor(channel: number, channels: number, rate: number): Float32Array {
+export function sequenceFor(
+  frequencies: readonly number[],
+  channel: number,
+  channels: number,
+  rate: number,
+): Float32Array {
   const leadIn = Math.round(LEAD_IN_SECONDS * rate);
   const toneFrames = Math.round(TONE_SECONDS * rate);
-  const frequencies = frequenciesOf(channel);
   const samples = new Float32Array((leadIn + frequencies.length * toneFrames) * channels);
   for (const [index, frequency] of frequencies.entries()) {
     const start = leadIn + index * toneFrames;

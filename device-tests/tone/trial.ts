@@ -1,11 +1,15 @@
 // Plays the tones on one channel and listens. The sound never leaves this file, only figures.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { analyse, better, type Hearing } from './analysis.js';
-import { joined, type Player, type Recorder, type Route } from './route.js';
-import { frequenciesOf, sequenceFor } from './sequence.js';
+import { joined, Obstacle, type Player, type Recorder, type Route } from './route.js';
+import { chooseFrequencies, sequenceFor } from './sequence.js';
+import { isHeard } from './verdict.js';
 
 const MAX_LATENCY_SECONDS = 0.8;
 const POLL_MS = 10;
+const ATTEMPTS = 3;
+/** So many are seldom heard by chance, so the others may have been drowned. */
+const TONES_FOR_RETRY = 2;
 
 export interface Trial {
   /** By the microphone's channel that heard best. A mix of them could cancel a tone. */
@@ -52,6 +56,7 @@ export async function tryChannel(
   channel: number,
   signal: AbortSignal,
 ): Promise<Trial> {
+  const frequencies = chooseFrequencies();
   const recorder = route.openRecorder();
   let player: Player | undefined;
   let recording: Float32Array;
@@ -59,8 +64,13 @@ export async function tryChannel(
     // A microphone may take seconds to start, and would miss the tones.
     while (recorder.read().length === 0) await sleep(POLL_MS, undefined, { signal });
     player = route.openPlayer();
+    if (channel >= player.channels)
+      throw new Obstacle(
+        'unavailable',
+        `The speaker has no channel ${channel + 1}: it has ${player.channels}. Correct the row's "channels".`,
+      );
     recording = await playAndRecord(
-      sequenceFor(channel, player.channels, player.rate),
+      sequenceFor(frequencies, channel, player.channels, player.rate),
       player,
       recorder,
       signal,
@@ -70,11 +80,28 @@ export async function tryChannel(
     recorder.close();
   }
   const hearings = Array.from({ length: recorder.channels }, (_, input) =>
-    analyse(channelOf(recording, input, recorder.channels), recorder.rate, frequenciesOf(channel)),
+    analyse(channelOf(recording, input, recorder.channels), recorder.rate, frequencies),
   );
   return {
     hearing: hearings.reduce(better),
     outputChannels: player.channels,
     interrupted: recorder.gaps + player.gaps > 0,
   };
+}
+
+/** A recording with holes in it can prove that the tones were heard, but not that they were not. */
+export async function conclusiveTrial(tryOnce: () => Promise<Trial>): Promise<Trial> {
+  let unbroken: Trial | undefined;
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const trial = await tryOnce();
+    if (isHeard(trial.hearing)) return trial;
+    if (trial.interrupted) continue;
+    if (trial.hearing.tonesHeard < TONES_FOR_RETRY) return trial;
+    unbroken = trial;
+  }
+  if (unbroken) return unbroken;
+  throw new Obstacle(
+    'interrupted',
+    'The sound kept breaking off. Test again when the unit is less busy.',
+  );
 }

@@ -8,6 +8,9 @@ const TONES_NEEDED = 4;
 /** In the tones' own bands. A speaker can hardly be expected to outdo more. */
 const LOUD_NOISE_DB = -40;
 
+/** By output channel, counted from 0. */
+type Hearings = ReadonlyMap<number, Hearing>;
+
 export function isHeard({ tonesHeard }: Hearing): boolean {
   return tonesHeard >= TONES_NEEDED;
 }
@@ -17,8 +20,8 @@ function channelName(channel: number, channels: number): string {
   return channel === 0 ? 'the left channel' : 'the right channel';
 }
 
-function measurementsOf(hearings: readonly Hearing[]): Measurements {
-  const entries = hearings.flatMap((hearing, channel) =>
+function measurementsOf(hearings: Hearings): Measurements {
+  const entries = [...hearings].flatMap(([channel, hearing]) =>
     Object.entries(hearing).map(([key, value]: [string, number]) => [
       `channel${channel + 1}${key[0]!.toUpperCase()}${key.slice(1)}`,
       Math.round(value * 10) / 10,
@@ -27,16 +30,10 @@ function measurementsOf(hearings: readonly Hearing[]): Measurements {
   return Object.fromEntries(entries) as Measurements;
 }
 
-function failureOf(hearings: readonly Hearing[]): { cause: string; reason: string } {
-  if (hearings.some(isHeard)) {
-    const dead = hearings.flatMap((hearing, channel) =>
-      isHeard(hearing) ? [] : channelName(channel, hearings.length),
-    );
-    return {
-      cause: 'channel',
-      reason: `The microphone works, but did not hear ${dead.join(' or ')} of the speaker.`,
-    };
-  }
+function whyNoneIsHeard(hearings: readonly Hearing[]): {
+  cause: 'silence' | 'noise' | 'unheard';
+  reason: string;
+} {
   if (hearings.every(({ peakDb }) => peakDb === FLOOR_DB))
     return {
       cause: 'silence',
@@ -53,32 +50,42 @@ function failureOf(hearings: readonly Hearing[]): { cause: string; reason: strin
   };
 }
 
-/** There is one hearing for each output channel. */
 export function verdictOn(
-  hearings: readonly Hearing[],
-  route: Pick<Route, 'muted' | 'facts' | 'caveat'>,
+  hearings: Hearings,
+  outputChannels: number,
+  route: Pick<Route, 'muted' | 'facts' | 'mayCancelEcho'>,
 ): Outcome {
   const measurements = { ...route.facts(), ...measurementsOf(hearings) };
-  if (hearings.every(isHeard)) {
-    const margin = Math.round(Math.min(...hearings.map(({ marginDb }) => marginDb)));
+  const all = [...hearings.values()];
+  const heard = [...hearings.keys()].filter((channel) => isHeard(hearings.get(channel)!));
+  const unheard = [...hearings.keys()].filter((channel) => !heard.includes(channel));
+  if (unheard.length === 0) {
+    const margin = Math.round(Math.min(...all.map(({ marginDb }) => marginDb)));
+    const which = hearings.size < outputChannels ? 'every listed channel' : 'every channel';
     return {
       verdict: 'pass',
-      reason: `Heard every channel, ${margin} dB or more above the noise.`,
+      reason: `Heard ${which}, ${margin} dB or more above the noise.`,
       measurements,
     };
   }
-  // A mute that let one channel through is not what silenced another.
-  const muted = hearings.some(isHeard) ? undefined : route.muted();
-  if (muted) {
+  const muted = unheard.map((channel) => route.muted(channel)).find(Boolean);
+  // A setting that let one channel through is not what silenced another.
+  if (muted && !heard.some((channel) => route.muted(channel))) {
     const reason = `The ${muted.end} is muted (${muted.setting}). Turn it up, and test again.`;
     return { verdict: 'unknown', cause: 'muted', reason, measurements };
   }
-  const { cause, reason } = failureOf(hearings);
-  const caveat = cause === 'channel' ? undefined : route.caveat?.();
-  return {
-    verdict: 'fail',
-    cause,
-    reason: [reason, caveat].filter(Boolean).join(' '),
-    measurements,
-  };
+  if (heard.length > 0) {
+    const names = unheard.map((channel) => channelName(channel, outputChannels));
+    const reason = `The microphone works, but did not hear ${names.join(' or ')} of the speaker.`;
+    return { verdict: 'fail', cause: 'channel', reason, measurements };
+  }
+  const { cause, reason } = whyNoneIsHeard(all);
+  if (cause !== 'noise' && route.mayCancelEcho(cause))
+    return {
+      verdict: 'unknown',
+      cause: 'echo-cancellation',
+      reason: `${reason} Echo cancellation may have removed the tones: turn off the microphone's audio enhancements.`,
+      measurements,
+    };
+  return { verdict: 'fail', cause, reason, measurements };
 }

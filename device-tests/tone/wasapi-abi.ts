@@ -46,5 +46,9 @@ export const METHODS = {
     ReleaseBuffer: [4, 'i:pi'],
     GetNextPacketSize: [5, 'i:pp'],
   },
-  IAudioEndpointVolume: { GetMasterVolumeLevelScalar: [9, 'i:pp'], GetMute: [15, 'i:pp'] },
+  IAudioEndpointVolume: {
+    GetMasterVolumeLevelScalar: [9, 'i:pp'],
+    GetChannelVolumeLevelScalar: [13, 'i:pip'],
+    GetMute: [15, 'i:pp'],
+  },
 } as const;

@@ -157,11 +157,19 @@ export function openPlayer(endpointId: string): Player & Raw {
   };
 }
 
-export function isMuted(endpointId: string): boolean {
+/** The balance can turn one channel down. Not every endpoint has a volume for each. */
+function isChannelAtZero(volume: bigint, channel: number): boolean {
+  const level = Buffer.alloc(4);
+  const hresult = invoke(volume, IAudioEndpointVolume.GetChannelVolumeLevelScalar, channel, level);
+  return succeeded(hresult) && level.readFloatLE() === 0;
+}
+
+export function isMuted(endpointId: string, channel?: number): boolean {
   return withObject(
     activate(endpointId, GUIDS.IID_IAudioEndpointVolume),
     (volume) =>
       get(volume, IAudioEndpointVolume.GetMute).readUInt32LE() !== 0 ||
-      get(volume, IAudioEndpointVolume.GetMasterVolumeLevelScalar).readFloatLE() === 0,
+      get(volume, IAudioEndpointVolume.GetMasterVolumeLevelScalar).readFloatLE() === 0 ||
+      (channel !== undefined && isChannelAtZero(volume, channel)),
   );
 }

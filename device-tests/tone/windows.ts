@@ -44,15 +44,13 @@ export function routesBetween(speaker: Device, microphone: Device): Route[] {
   const route: Route = {
     openRecorder: () => openEnd('microphone', openRecorder),
     openPlayer: () => openEnd('speaker', openPlayer),
-    muted() {
-      const end = ENDS.find((one) => isMuted(ids[one]));
+    muted(channel) {
+      const end = ENDS.find((one) => isMuted(ids[one], one === 'speaker' ? channel : undefined));
       return end && { end, setting: 'in the Sound settings' };
     },
     facts: () => ({ rawInput: raw.microphone, rawOutput: raw.speaker }),
-    caveat: () =>
-      raw.microphone
-        ? undefined
-        : "Echo cancellation may have removed the tones: turn off the microphone's audio enhancements.",
+    // Raw mode keeps a driver's always-on processing, though not the effects that gate noise.
+    mayCancelEcho: (leaving) => leaving === 'unheard' || !raw.microphone,
   };
   return [route];
 }

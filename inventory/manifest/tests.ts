@@ -1,8 +1,10 @@
 // What a manifest asks for beyond presence. Only a run at the unit can do these.
-import { field, type Fields } from '../../support/document/shape.js';
-import { oneOf } from '../../support/document/values.js';
+import { commaListField, field, type Fields } from '../../support/document/shape.js';
+import { oneOf, wholeNumber } from '../../support/document/values.js';
 import { InputError } from '../../support/input-error.js';
 import type { Manifest, Matcher, Product } from './model.js';
+
+const MAX_CHANNELS = 32;
 
 /**
  * Each device test, with the devices that it is for and the keys that it adds to their row. Its
@@ -19,7 +21,19 @@ export const DEVICE_TESTS = {
       ),
     },
   },
-  tone: { devices: { kind: 'audio', direction: 'input' }, fields: {} },
+  tone: {
+    devices: { kind: 'audio', direction: 'input' },
+    fields: {
+      channels: commaListField(
+        field(
+          wholeNumber(1, MAX_CHANNELS),
+          'The output channels that have a speaker, counted from 1.',
+        ),
+        MAX_CHANNELS,
+        'channels',
+      ),
+    },
+  },
 } as const;
 
 export type DeviceTestName = keyof typeof DEVICE_TESTS;

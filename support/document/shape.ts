@@ -83,6 +83,23 @@ export function listField<T>(item: Field<T>, maxItems: number, what: string): Fi
   };
 }
 
+function splitAtCommas(fragment: Fragment): Fragment {
+  if (fragment.type !== 'text') return fragment;
+  const texts = fragment.text.split(/[,，、\n]/).map((text) => text.trim());
+  const items = texts.filter(Boolean).map((text) => ({ ...fragment, text }));
+  return { where: fragment.where, type: 'list', items };
+}
+
+/** A list that a table can give too. A cell holds no list, so it has commas between the items. */
+export function commaListField<T>(
+  item: Field<T>,
+  maxItems: number,
+  what: string,
+): Field<readonly T[]> {
+  const list = listField(item, maxItems, what);
+  return { ...list, read: (fragment, key) => list.read(splitAtCommas(fragment), key) };
+}
+
 /** Reads those of `fragments` that `fields` declares. */
 export function readFields<F extends Fields>(
   fragments: Partial<Record<string, Fragment>>,

@@ -26,6 +26,7 @@ async function tone(configuration, request = {}, sources = []) {
   const text = JSON.stringify({
     device: microphone,
     devices: [microphone, speaker],
+    row: {},
     timeoutMs: 1000,
     ...request,
   });
@@ -60,6 +61,49 @@ describeWith(['gcc', 'alsa'], 'the tone test through libasound', () => {
     });
   });
 
+  it('tries all four channels of a card that has four', async () => {
+    expect(await tone(room('hw', 'rear'))).toMatchObject({
+      verdict: 'fail',
+      reason: 'The microphone works, but did not hear channel 4 of the speaker.',
+    });
+  }, 60_000);
+
+  it('tries only the channels that the row names', async () => {
+    const { verdict, measurements } = await tone(room('hw', 'left'), { row: { channels: [2] } });
+    expect([verdict, measurements.channel1TonesHeard, measurements.channel2TonesHeard]).toEqual([
+      'pass',
+      undefined,
+      5,
+    ]);
+  });
+
+  it('is unknown when the row names a channel that the card lacks', async () => {
+    expect(await tone(room('hw'), { row: { channels: [3] } })).toMatchObject({
+      verdict: 'unknown',
+      reason: expect.stringContaining('no channel 3: it has 2'),
+    });
+  });
+
+  it('fails a dead speaker, unless a sound server may have removed the tones', async () => {
+    const request = { row: { channels: [1] } };
+    const sources = [{ name: 'mic', properties: { 'alsa.card': '30', 'alsa.device': '0' } }];
+    const [direct, served] = await Promise.all([
+      tone(room('hw', 'dead'), request),
+      tone(room('hw', 'busy') + room('pulse', 'silence'), request, sources),
+    ]);
+    expect(direct).toMatchObject({ verdict: 'fail', cause: 'unheard' });
+    expect(served).toMatchObject({ verdict: 'unknown', cause: 'echo-cancellation' });
+  });
+
+  it('is unknown when the mixer has the unheard channel at zero', async () => {
+    const mixer = 'ctl.hw { @args [ CARD ] @args.CARD.type string type balance }';
+    expect(await tone(room('hw', 'left') + mixer)).toMatchObject({
+      verdict: 'unknown',
+      cause: 'muted',
+      reason: expect.stringContaining('The speaker is muted ("Master" in alsamixer)'),
+    });
+  });
+
   it('never takes the default device for a real card', async () => {
     expect(await tone(room('default'))).toMatchObject({ verdict: 'unknown', cause: 'unavailable' });
   });
@@ -73,15 +117,24 @@ describeWith(['gcc', 'alsa'], 'the tone test through libasound', () => {
     });
   });
 
-  it("names the server's mute", async () => {
-    const sources = [
-      { name: 'mic', mute: true, properties: { 'alsa.card': '30', 'alsa.device': '0' } },
-    ];
-    expect(await tone(room('hw', 'busy') + room('pulse', 'silence'), {}, sources)).toMatchObject({
-      verdict: 'unknown',
-      reason: expect.stringContaining('The microphone is muted'),
-    });
-  });
+  it.each([{ mute: true }, { volume: { mono: { value: 0 } } }])(
+    "names the server's setting %j",
+    async (setting) => {
+      const sources = [
+        { name: 'mic', ...setting, properties: { 'alsa.card': '30', 'alsa.device': '0' } },
+      ];
+      expect(
+        await tone(
+          room('hw', 'busy') + room('pulse', 'silence'),
+          { row: { channels: [1] } },
+          sources,
+        ),
+      ).toMatchObject({
+        verdict: 'unknown',
+        reason: expect.stringContaining('The microphone is muted'),
+      });
+    },
+  );
 
   it('goes through the sound server that holds the card', async () => {
     const sources = [

@@ -2,18 +2,20 @@ import { describe, expect, it } from 'vitest';
 import { serverStreamOf, streamsOf } from '../../device-tests/tone/alsa-names.js';
 import { analyse } from '../../device-tests/tone/analysis.js';
 import { run } from '../../device-tests/tone/index.js';
-import { frequenciesOf, sequenceFor } from '../../device-tests/tone/sequence.js';
+import { chooseFrequencies, sequenceFor } from '../../device-tests/tone/sequence.js';
 import { speakerFor } from '../../device-tests/tone/speaker.js';
 import { isHeard, verdictOn } from '../../device-tests/tone/verdict.js';
 import { obstacleOf } from '../../device-tests/tone/wasapi-errors.js';
 import { device } from '../rigs/fixtures.js';
+import { passesAmong } from '../rigs/neighbours.js';
 import { seeded } from '../rigs/random.js';
 
 const RATE = 8000;
 const random = seeded(Number(process.env.TEST_SEED ?? 1));
 const between = (low, high) => low + ((high - low) * random.below(1e6)) / 1e6;
 const sine = (frequency, time) => Math.sin(2 * Math.PI * frequency * time);
-const route = { muted: () => undefined, facts: () => ({}) };
+const route = { muted: () => undefined, facts: () => ({}), mayCancelEcho: () => false };
+const TONES = [1100, 2300, 700, 1700, 2900];
 
 /**
  * What a microphone makes of one channel's tones. `other` is a sound of the room, by the time in
@@ -26,11 +28,11 @@ function hear({
   echoes = [],
   noise = 0.001,
   other,
-  played = 0,
-  channel = played,
+  played = TONES,
+  sought = played,
 }) {
-  const source = sequenceFor(played, 2, RATE * 8);
-  const playedAt = (time) => source[Math.round(time * drift * RATE * 8) * 2 + played] ?? 0;
+  const source = sequenceFor(played, 1, 2, RATE * 8);
+  const playedAt = (time) => source[Math.round(time * drift * RATE * 8) * 2 + 1] ?? 0;
   const samples = Float32Array.from({ length: 2.75 * RATE }, (_, index) => {
     const time = index / RATE;
     const paths = [[0, 1], ...echoes].map(
@@ -42,7 +44,7 @@ function hear({
       (other?.(time) ?? 0);
     return Math.max(-1, Math.min(1, sound));
   });
-  return analyse(samples, RATE, frequenciesOf(channel));
+  return analyse(samples, RATE, sought);
 }
 
 describe('the analysis', () => {
@@ -60,7 +62,7 @@ describe('the analysis', () => {
         latency: between(0, 0.75),
         drift: between(0.995, 1.005),
         gain: between(0.005, 1),
-        played: round % 2,
+        played: chooseFrequencies(() => between(0, 1)),
       };
       expect(hear(room).tonesHeard, JSON.stringify(room)).toBe(5);
     }
@@ -85,8 +87,7 @@ describe('the analysis', () => {
     expect([hearing.tonesHeard, isHeard(hearing)]).toEqual([4, true]);
   });
 
-  const chord = (time) =>
-    frequenciesOf(0).reduce((sum, frequency) => sum + 0.1 * sine(frequency, time), 0);
+  const chord = (time) => TONES.reduce((sum, frequency) => sum + 0.1 * sine(frequency, time), 0);
   it.each([
     ['silence', { gain: 0, noise: 0 }, 0],
     ['steady noise', { gain: 0, noise: 0.5 }, 0],
@@ -107,9 +108,22 @@ describe('the analysis', () => {
       0,
     ],
     ['crosstalk at -86 dBFS', { gain: 0.0001, noise: 0 }, 0],
-    ["the other channel's tones", { played: 1, channel: 0 }, 0],
+    ['tones that are 30 Hz off', { played: TONES.map((tone) => tone + 30), sought: TONES }, 0],
   ])('is not fooled by %s', (_, room, most) => {
     expect(hear(room).tonesHeard).toBeLessThanOrEqual(most);
+  });
+});
+
+describe('among four neighbours', () => {
+  const line = { neighbours: 4, trials: 25, seed: 1 };
+
+  it('fails a dead speaker, which would pass if every unit played the same tones', async () => {
+    expect(await passesAmong({ ...line, works: false })).toBe(0);
+    expect(await passesAmong({ ...line, works: false, tones: TONES })).toBeGreaterThan(5);
+  });
+
+  it('passes a good one', async () => {
+    expect(await passesAmong({ ...line, works: true })).toBe(line.trials);
   });
 });
 
@@ -121,8 +135,14 @@ describe('the verdict', () => {
     { gain: 0, noise: 0.9 },
   ].map(hear);
   const muted = { ...route, muted: () => ({ end: 'speaker', setting: 'Master' }) };
+  const balanced = { ...route, muted: (channel) => (channel === 1 ? muted.muted() : undefined) };
+  const cancelling = { ...route, mayCancelEcho: () => true };
+  const verdictOf = (hearings, way) => verdictOn(new Map(hearings.entries()), 2, way);
 
   it.each([
+    [[good, dead], balanced, 'unknown', 'muted', 'The speaker is muted'],
+    [[dead, dead], cancelling, 'unknown', 'echo-cancellation', 'Check the speaker'],
+    [[good, dead], cancelling, 'fail', 'channel', 'the right channel'],
     [[good, good], route, 'pass', undefined, 'every channel'],
     [[good, dead], muted, 'fail', 'channel', 'the right channel'],
     [[dead, dead], route, 'fail', 'unheard', 'volume'],
@@ -130,7 +150,7 @@ describe('the verdict', () => {
     [[loud, loud], route, 'fail', 'noise', 'quieter'],
     [[dead, dead], muted, 'unknown', 'muted', 'The speaker is muted (Master)'],
   ])('names the cause (%#)', (hearings, way, verdict, cause, words) => {
-    const outcome = verdictOn(hearings, way);
+    const outcome = verdictOf(hearings, way);
     expect([outcome.verdict, outcome.cause, outcome.reason]).toEqual([
       verdict,
       cause,
@@ -140,7 +160,7 @@ describe('the verdict', () => {
 
   it('records six figures a channel, and nothing else', () => {
     expect(
-      Object.values(verdictOn([good, silent], route).measurements).map(Number.isFinite),
+      Object.values(verdictOf([good, silent], route).measurements).map(Number.isFinite),
     ).toEqual(Array(12).fill(true));
   });
 

@@ -36,6 +36,13 @@ describeWith([...WINE, 'gcc', 'alsa'], "the tone test through Wine's WASAPI and 
     });
   }, 180_000);
 
+  it('is unknown when only the room is heard, since raw mode may still cancel echo', async () => {
+    expect(await check('dead')).toMatchObject({
+      status: 3,
+      steps: [{ verdict: 'unknown', cause: 'echo-cancellation' }],
+    });
+  }, 180_000);
+
   it.each(['silence', 'noise'])(
     'fails on %s',
     async (cause) => {

@@ -49,6 +49,10 @@ const SPELLINGS = {
   ],
   test: [['loopback', 'LOOPBACK'], ['smell']],
   handshake: [['rts-cts', 'RTS_CTS', 'both'], ['xon']],
+  channels: [
+    ['[1]', '[2, 4]', '2'],
+    ['[0]', '[33]', '[]', '[left]'],
+  ],
   notes: [['any', '[a, b]', "''"], []],
   kind: [
     ['serial', 'Serial', 'serial port', 'Fingerprint-Reader', 'smart card', 'TPM'],
@@ -124,8 +128,12 @@ it.each(Object.keys(REQUIRED_ROW_KEYS))(
   async (key) => {
     const [right, wrong] = SPELLINGS[key];
     const condition =
-      { bus: 'kind: serial', status: 'count: 0', handshake: 'bus: usb, test: loopback' }[key] ??
-      'bus: usb';
+      {
+        bus: 'kind: serial',
+        status: 'count: 0',
+        handshake: 'bus: usb, test: loopback',
+        channels: 'kind: audio, test: tone',
+      }[key] ?? 'bus: usb';
     const manifest = (value) => `require: [tpm, { ${condition}, ${key}: ${value} }]`;
     await expectBoth(right.map(manifest), true);
     await expectBoth(wrong.map(manifest), false);

@@ -16,6 +16,7 @@ export async function buildRoom() {
   ]);
   return (name: string, fault = '') =>
     `pcm_type.room.lib "${library}"
+ctl_type.balance.lib "${library}"
 pcm.!${name} {
   @args [ CARD DEV ]
   @args.CARD.type string

@@ -1,7 +1,9 @@
 /* An ALSA plugin that stands for a speaker, a room and a microphone, within one process. The field `fault` breaks it:
-   silence, noise, left (that speaker is dead), busy or denied (the microphone does not open), late (it misses two seconds).
+   silence, noise, left (that speaker is dead), rear (so is the last of four), dead (all are),
+   busy or denied (the microphone does not open), late (it misses two seconds).
    While something plays, the microphone keeps step with it, so that a loaded machine loses no samples. */
 #include <alsa/asoundlib.h>
+#include <alsa/control_external.h>
 #include <alsa/pcm_external.h>
 #include <pthread.h>
 #include <time.h>
@@ -70,11 +72,12 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io) {
 static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *io, const snd_pcm_channel_area_t *areas, snd_pcm_uframes_t offset,
                                   snd_pcm_uframes_t frames) {
   room_t *room = (room_t *)io;
-  float *frame = (float *)areas->addr + offset * 2;
+  float *frame = (float *)areas->addr + offset * io->channels;
   pthread_mutex_lock(&lock);
-  for (snd_pcm_uframes_t count = 0; count < frames; count++, frame += 2) {
+  for (snd_pcm_uframes_t count = 0; count < frames; count++, frame += io->channels) {
     if (io->stream == SND_PCM_STREAM_PLAYBACK) {
-      air[played++ % AIR_FRAMES] = (has(room, "left") ? 0 : frame[0]) + frame[1];
+      float sum = (has(room, "left") ? 0 : frame[0]) + frame[1] + (has(room, "rear") ? frame[2] : 0);
+      air[played++ % AIR_FRAMES] = has(room, "dead") ? 0 : sum;
       continue;
     }
     float sound = heard < played ? air[heard++ % AIR_FRAMES] : 0;
@@ -111,7 +114,8 @@ SND_PCM_PLUGIN_DEFINE_FUNC(room) {
   if (error < 0) return error;
   snd_pcm_ioplug_set_param_list(&room->io, SND_PCM_IOPLUG_HW_ACCESS, 1, &access);
   snd_pcm_ioplug_set_param_list(&room->io, SND_PCM_IOPLUG_HW_FORMAT, 1, &format);
-  snd_pcm_ioplug_set_param_minmax(&room->io, SND_PCM_IOPLUG_HW_CHANNELS, 2, 2);
+  int channels = stream == SND_PCM_STREAM_PLAYBACK && has(room, "rear") ? 4 : 2;
+  snd_pcm_ioplug_set_param_minmax(&room->io, SND_PCM_IOPLUG_HW_CHANNELS, 2, channels);
   snd_pcm_ioplug_set_param_minmax(&room->io, SND_PCM_IOPLUG_HW_RATE, RATE, RATE);
   snd_pcm_ioplug_set_param_minmax(&room->io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, 256, 1 << 16);
   snd_pcm_ioplug_set_param_minmax(&room->io, SND_PCM_IOPLUG_HW_PERIODS, 2, 1024);
@@ -120,3 +124,48 @@ SND_PCM_PLUGIN_DEFINE_FUNC(room) {
 }
 
 SND_PCM_PLUGIN_SYMBOL(room);
+
+/* A mixer whose Master has its left channel at zero. */
+static int count_controls(snd_ctl_ext_t *ext) { return 1; }
+
+static int list_control(snd_ctl_ext_t *ext, unsigned int offset, snd_ctl_elem_id_t *id) {
+  snd_ctl_elem_id_set_interface(id, SND_CTL_ELEM_IFACE_MIXER);
+  snd_ctl_elem_id_set_name(id, "Master Playback Volume");
+  return 0;
+}
+
+static snd_ctl_ext_key_t find_control(snd_ctl_ext_t *ext, const snd_ctl_elem_id_t *id) { return 0; }
+
+static int describe(snd_ctl_ext_t *ext, snd_ctl_ext_key_t key, int *type, unsigned int *access, unsigned int *count) {
+  *type = SND_CTL_ELEM_TYPE_INTEGER;
+  *access = SND_CTL_EXT_ACCESS_READWRITE;
+  *count = 2;
+  return 0;
+}
+
+static int range(snd_ctl_ext_t *ext, snd_ctl_ext_key_t key, long *min, long *max, long *step) {
+  *min = *step = 0;
+  *max = 100;
+  return 0;
+}
+
+static int volumes(snd_ctl_ext_t *ext, snd_ctl_ext_key_t key, long *values) {
+  values[0] = 0;
+  values[1] = 80;
+  return 0;
+}
+
+static const snd_ctl_ext_callback_t controls = {.elem_count = count_controls, .elem_list = list_control,
+    .find_elem = find_control, .get_attribute = describe, .get_integer_info = range, .read_integer = volumes};
+
+SND_CTL_PLUGIN_DEFINE_FUNC(balance) {
+  snd_ctl_ext_t *ext = calloc(1, sizeof *ext);
+  ext->version = SND_CTL_EXT_VERSION;
+  ext->poll_fd = -1;
+  ext->callback = &controls;
+  int error = snd_ctl_ext_create(ext, name, mode);
+  if (error == 0) *handlep = ext->handle;
+  return error;
+}
+
+SND_CTL_PLUGIN_SYMBOL(balance);
