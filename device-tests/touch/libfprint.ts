@@ -1,7 +1,8 @@
-// The calls of libfprint 2 that the test makes. None that enrols, deletes or reads out a print or
-// an image is bound.
+// The calls of libfprint 2 that the test makes. None that enrols, deletes or reads out a print is
+// bound.
 import { promisify } from 'node:util';
 import koffi, { type LibraryHandle } from 'koffi';
+import { showsRidges } from './ridges.js';
 
 type Pointer = bigint;
 type Native = ReturnType<LibraryHandle['func']>;
@@ -42,6 +43,9 @@ const capture = bindAsync<Pointer | null>(
 const identify = bindAsync(
   'int fp_device_identify_sync(void *, void *, void *, void *, void *, void *, void *, _Out_ void **)',
 );
+const getWidth = bind('unsigned int fp_image_get_width(void *)');
+const getHeight = bind('unsigned int fp_image_get_height(void *)');
+const getPixels = bind('void *fp_image_get_data(void *, void *)');
 const getUsbBus = bind('uint8_t g_usb_device_get_bus(void *)');
 const getUsbAddress = bind('uint8_t g_usb_device_get_address(void *)');
 const getProperties = bind('void g_object_get(void *, str, ...)');
@@ -61,6 +65,8 @@ export interface LibraryError {
   readonly code: number;
   readonly message: string;
 }
+
+const NO_RIDGES: LibraryError = { domain: 'retry', code: 0, message: 'The image shows no ridges.' };
 
 export interface Reader {
   readonly handle: Pointer;
@@ -111,10 +117,11 @@ export function onLog(component: string, listener: (message: string) => void): v
   setLogHandler(`libfprint-${component}`, WARNINGS_AND_MESSAGES, handler, null);
 }
 
-export function onFinger({ handle }: Reader, listener: () => void): void {
-  const handler = koffi.register(() => {
-    if (getFingerStatus(handle) & FINGER_PRESENT) listener();
-  }, NotifyHandler);
+export function onFinger({ handle }: Reader, listener: (isPresent: boolean) => void): void {
+  const handler = koffi.register(
+    () => listener((getFingerStatus(handle) & FINGER_PRESENT) !== 0),
+    NotifyHandler,
+  );
   connect(handle, 'notify::finger-status', handler, null, null, 0);
 }
 
@@ -147,20 +154,35 @@ export function closeReader({ handle }: Reader): Promise<LibraryError | undefine
   return errorOf((cancellable, error) => close(handle, cancellable, error));
 }
 
+/** Frees the image, and wipes the copy that was judged. */
+function showsFinger(image: Pointer): boolean {
+  const width: number = getWidth(image);
+  const height: number = getHeight(image);
+  const pixels: Uint8Array = koffi.decode(getPixels(image, null), 'uint8_t', width * height);
+  unref(image);
+  const isFinger = showsRidges({ width, height, pixels });
+  pixels.fill(0);
+  return isFinger;
+}
+
 /**
- * Waits for a finger. An image is freed unread, and a chip is asked to find the finger among no
- * prints.
+ * Waits until a finger has come and gone. An image must show ridges, and a chip is asked to find
+ * the finger among no prints.
  */
-export function scan(
+export async function scan(
   { handle, takesImages }: Reader,
   signal: AbortSignal,
 ): Promise<LibraryError | undefined> {
-  return errorOf(async (cancellable, error) => {
-    if (takesImages) {
-      const image = await capture(handle, 1, cancellable, error);
-      if (image) unref(image);
-    } else {
-      await identify(handle, newArray(), cancellable, null, null, null, null, error);
-    }
+  if (!takesImages)
+    return errorOf(
+      (cancellable, error) =>
+        identify(handle, newArray(), cancellable, null, null, null, null, error),
+      signal,
+    );
+  let isFinger = false;
+  const failure = await errorOf(async (cancellable, error) => {
+    const image = await capture(handle, 1, cancellable, error);
+    if (image) isFinger = showsFinger(image);
   }, signal);
+  return failure ?? (isFinger ? undefined : NO_RIDGES);
 }

@@ -18,6 +18,8 @@ const CHIP_DRIVERS = ['elanmoc', 'fpcmoc', 'goodixmoc', 'virtual_device_storage'
 const SILENT_DRIVERS = ['elanmoc'];
 /** A quicker answer from one of those may have come without a finger. */
 const SHORTEST_WAIT_MS = 500;
+/** libfprint answers only once the finger is off. One that stays for this long is asked to go. */
+const LINGER_MS = 1000;
 
 /** FpDeviceError */
 const NOT_SUPPORTED = 1;
@@ -35,6 +37,12 @@ const WOULD_ERASE = say.unknown(
 const NO_WAIT = say.unknown(
   'The reader answered without a sign of a finger. Keep off it until asked, and test again.',
 );
+const NOT_LIFTED: Outcome = {
+  verdict: 'unknown',
+  cause: 'not-lifted',
+  reason:
+    'The finger was not lifted, so the reader gave no reading. If no finger was on it, the reader is faulty.',
+};
 
 function denied(what: string): Outcome {
   return say.unknown(`This user may not open ${what}. Run as root, or allow it with a udev rule.`);
@@ -96,24 +104,33 @@ async function awaitTouch(
   reader: Reader,
   context: TestContext,
 ): Promise<Outcome> {
-  const { signal, timeoutMs } = context;
-  let sawFinger = false;
-  library.onFinger(reader, () => {
-    sawFinger = true;
-  });
+  const { signal, timeoutMs, messages } = context;
   const started = performance.now();
-  await context.setDeadline(timeoutMs, say.noTouch(timeoutMs));
-  await context.instruct(reader.isSwiped ? say.SWIPE : say.TOUCH);
+  let shown: string | undefined;
+  const ask = async (instruction: string, otherwise: Outcome): Promise<void> => {
+    if (instruction === shown) return;
+    shown = instruction;
+    await context.setDeadline(Math.max(0, started + timeoutMs - performance.now()), otherwise);
+    await context.instruct(instruction);
+  };
+  let sawFinger = false;
+  let lingering: NodeJS.Timeout | undefined;
+  library.onFinger(reader, (isPresent) => {
+    sawFinger ||= isPresent;
+    clearTimeout(lingering);
+    if (isPresent)
+      lingering = setTimeout(() => void ask(messages.liftFinger, NOT_LIFTED), LINGER_MS);
+  });
+  await ask(reader.isSwiped ? messages.swipe : messages.touch, say.noTouch(timeoutMs));
 
   for (let retries = 0; !signal.aborted; retries++) {
     const asked = performance.now();
     const error = await library.scan(reader, signal);
     const answered = performance.now();
+    clearTimeout(lingering);
     if (signal.aborted) break;
     if (error?.domain === 'retry') {
-      if (retries > 0) continue;
-      await context.setDeadline(Math.max(0, started + timeoutMs - answered), say.UNREADABLE);
-      await context.instruct(say.AGAIN);
+      await ask(messages.touchAgain, say.UNREADABLE);
       continue;
     }
     const isUnenrolled =

@@ -6,11 +6,6 @@ export { STOPPED, unknown } from '../device-test.js';
 
 export const OPEN_MS = 10_000;
 
-export const TOUCH = 'Touch the fingerprint reader, then lift your finger.';
-export const SWIPE = 'Swipe a finger across the fingerprint reader.';
-export const AGAIN = 'The reader could not read that. Lift your finger and try again.';
-export const OTHER_READER = 'That was another reader. Touch the next one.';
-
 export function sensed(measurements: Measurements): Outcome {
   return { verdict: 'pass', reason: 'The reader sensed a finger.', measurements };
 }

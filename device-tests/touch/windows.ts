@@ -72,7 +72,7 @@ async function awaitTouch(
       return outcomeOf(status, isAlone ? say.readerError : undefined);
     if (status === 0) otherTouches++;
     else retries++;
-    const instruction = status === 0 ? say.OTHER_READER : say.AGAIN;
+    const instruction = status === 0 ? context.messages.otherReader : context.messages.touchAgain;
     window.show(instruction);
     await context.instruct(instruction);
   }
@@ -109,8 +109,8 @@ export const run: DeviceTest = async (context) => {
   if (opened.status !== 0) return outcomeOf(opened.status, isAlone ? say.doesNotOpen : undefined);
 
   await context.setDeadline(context.timeoutMs + say.OPEN_MS, say.unknown(NO_FOCUS));
-  const window = new FocusWindow(say.TOUCH);
-  await context.instruct(say.TOUCH);
+  const window = new FocusWindow(context.messages.touch);
+  await context.instruct(context.messages.touch);
   const locate: Attempt['locate'] = () => winbio.locateSensor(opened.session);
   const outcome = await awaitTouch({ locate, sensor, isAlone, window }, context);
   await context.setDeadline(CLOSE_MS, outcome);

@@ -6,6 +6,7 @@ import { expect, it } from 'vitest';
 import { findReader } from '../../device-tests/touch/linux-reader.js';
 import { describeWith } from '../rigs/peers.js';
 import { startRollcall, until } from '../rigs/process.js';
+import { seeded } from '../rigs/random.js';
 import { defer, scratch } from '../rigs/scope.js';
 import { READER, Sysroot } from '../rigs/sysroot.js';
 
@@ -26,6 +27,12 @@ const FINGER = image((x, y) => {
   return 128 + 120 * Math.sin(Math.hypot(x - 100, y - 100) / 1.5 + endings);
 });
 const BLANK = image(() => 255);
+const { below } = seeded(1);
+const NOISE = image(() => below(256));
+/** The virtual reader takes a negative width for a command. */
+const command = (code: number, value: number) => Buffer.from(Int32Array.of(code, value).buffer);
+const HELD_FINGER = Buffer.concat([command(-3, 0), command(-4, 1), FINGER]);
+const LIFT = command(-4, 0);
 
 function unitWith(...readers: object[]) {
   const root = new Sysroot();
@@ -94,10 +101,27 @@ describeWith(['libfprint'], 'the touch test with libfprint', () => {
     });
   });
 
-  it('fails a reader whose image is blank', async () => {
+  it.each([
+    ['blank', BLANK],
+    ['noise', NOISE],
+  ])('fails a reader whose image is %s', async (_, frame) => {
     const run = startCheck(IMAGE, { seconds: 3 });
-    await run.send(BLANK);
+    await run.send(frame);
     expect(await run.result()).toMatchObject({ status: 1, cause: 'unreadable' });
+  });
+
+  it('asks for a finger that stays to be lifted, and then passes', async () => {
+    const run = startCheck(IMAGE);
+    await run.send(HELD_FINGER);
+    await until(() => run.check.stderr.includes('Lift your finger now.'));
+    await run.send(LIFT);
+    expect(await run.result()).toMatchObject({ status: 0, verdict: 'pass' });
+  });
+
+  it('is unknown if the finger is never lifted', async () => {
+    const run = startCheck(IMAGE, { seconds: 4 });
+    await run.send(HELD_FINGER);
+    expect(await run.result()).toMatchObject({ status: 3, cause: 'not-lifted' });
   });
 
   it('asks again after a bad touch', async () => {
