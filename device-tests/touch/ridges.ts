@@ -9,14 +9,16 @@ export interface Frame {
 
 /** In pixels. Ridges are about nine apart at 500 dpi, and nearly straight within a block. */
 const BLOCK = 16;
-const MIN_PERIOD = 5;
+const MIN_PERIOD = 4.5;
 const MAX_PERIOD = 24;
 /** From 0, for slopes in every direction, to 1, for parallel lines. */
-const MIN_COHERENCE = 0.6;
+const MIN_COHERENCE = 0.5;
 /** In radians. A sensor's own faults make lines along its rows and columns. */
 const MIN_TILT = 0.1;
 /** A finger may cover only a part of the sensor. */
 const MIN_RIDGED_SHARE = 0.1;
+/** On a small sensor, that share is one block, which noise can give by chance. */
+const MIN_RIDGED_BLOCKS = 3;
 
 function isRidged({ width, pixels }: Frame, left: number, top: number): boolean {
   let sum = 0;
@@ -60,5 +62,5 @@ export function showsRidges(frame: Frame): boolean {
       if (isRidged(frame, left, top)) ridged++;
     }
   }
-  return ridged > blocks * MIN_RIDGED_SHARE;
+  return ridged >= Math.max(MIN_RIDGED_BLOCKS, blocks * MIN_RIDGED_SHARE);
 }
