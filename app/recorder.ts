@@ -52,7 +52,7 @@ export function recorderFor(settings: RecordOptions): Recorder {
       id: randomUUID(),
       time: new Date().toISOString(),
       manifest: manifest && basename(manifest),
-      operator,
+      operator: result.operator ?? operator,
       stationId,
     }),
     async keep(record, stop, onVerdictHolds) {

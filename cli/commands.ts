@@ -52,6 +52,7 @@ const CHECK_OPTIONS = [
   'hold',
   'serial',
   'askSerial',
+  'askOperator',
   'stage',
   'purpose',
   'lang',

@@ -163,6 +163,7 @@ export const OPTIONS = {
     parse: plainText,
     flagOnly: true,
   },
+  askOperator: toggle("have the operator's badge scanned"),
   askSerial: toggle('have the serial number typed or scanned'),
   stage: {
     value: 'NAME',

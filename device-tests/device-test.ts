@@ -28,6 +28,8 @@ export interface TestRequest {
   readonly row: TestSettings;
   /** The rate that the row asks of this device. */
   readonly baud?: number;
+  /** The operator has yet to fit the test's plug. */
+  readonly isUnplugged?: boolean;
   readonly sysroot?: string;
   /** How long the operator may take. */
   readonly timeoutMs: number;

@@ -29,7 +29,14 @@ const KNOWN = new Set<keyof Matcher | keyof Requirement | keyof Product>([
 ]);
 
 /** The second release does not know these either. */
-const FOR_STAGES = ['checkLabel', 'stage', 'route', 'maxAttempts'] as const;
+const FOR_STAGES = [
+  'checkLabel',
+  'prepare',
+  'serialRegex',
+  'stage',
+  'route',
+  'maxAttempts',
+] as const;
 
 /** No agent's verdict depends on these: they are for a run at the unit. */
 const FOR_RUNS = new Set<keyof Requirement | keyof Product>([

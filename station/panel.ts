@@ -22,8 +22,8 @@ export interface Line {
 export interface Prompt {
   /** Differs for each one, so that a late or repeated answer cannot count for the next. */
   readonly id: number;
-  /** A yes-or-no question is answered with `yes` or `no`. */
-  readonly type: 'serial' | 'yes-no';
+  /** A yes-or-no question is answered with `yes` or `no`, and a pause for `ready` with `yes`. */
+  readonly type: 'serial' | 'yes-no' | 'ready';
   readonly text: string;
   /** What was wrong with the last answer. */
   readonly problem?: string;
@@ -40,6 +40,8 @@ export interface Display {
   /** What changes no verdict, but should be known. */
   readonly notes?: readonly string[];
   readonly prompt?: Prompt;
+  /** There is a badge or a label that the operator may correct. */
+  readonly canScanAgain?: true;
   /** Trouble with keeping the record. */
   readonly notice?: string;
   /** When the reader stops waiting for a finger, as `Date.now()` counts. */
@@ -56,6 +58,9 @@ export class Panel extends EventEmitter<{
   prompt: [Prompt];
   instruction: [string];
   testAgain: [];
+  /** A scan that no prompt has asked for. */
+  scan: [string];
+  scanAgain: [];
 }> {
   readonly attendance = new Attendance();
   readonly translate: Translate;

@@ -1,4 +1,5 @@
 // One run of one unit: serial number, route, presence, hold, tests, verdict.
+import { unknown } from '../device-tests/device-test.js';
 import { productFor } from '../inventory/check/check.js';
 import {
   type CheckResult,
@@ -22,14 +23,17 @@ import {
   type StageOptions,
 } from './route.js';
 import { runAttended } from './steps/attend.js';
-import { planSteps, type StepOptions } from './steps/plan.js';
-import { askSerial, judgeSerial, wrongLabel } from './steps/serial-number.js';
+import { DEFAULT_ANSWER_SECONDS, planSteps, type StepOptions } from './steps/plan.js';
+import { Preparation } from './steps/prepare.js';
+import { Scans } from './steps/scans.js';
+import { hasSerialRule, judgeSerial, readScan, wrongLabel } from './steps/serial-number.js';
 import { type PlannedStep, stepResult } from './steps/step.js';
 
 const DEFAULT_HOLD_SECONDS = 2;
 const PARTS = 'Parts';
 const ROUTE = 'Route';
 const INTERRUPTED = 'The unit slept, or Windows installed a driver, during the run. Test again.';
+const NO_BADGE = unknown('Nobody scanned a badge.');
 const ABORTED = {
   verdict: 'unknown',
   cause: 'aborted',
@@ -46,6 +50,10 @@ export interface RunOptions extends StepOptions, StageOptions {
   readonly hold?: number;
   readonly serial?: string;
   readonly askSerial?: boolean;
+  readonly askOperator?: boolean;
+  /** Of the station's earlier runs. */
+  readonly scans?: Scans;
+  readonly isRetest?: boolean;
   readonly stationId?: string;
   /** Left out where there is no server. */
   readonly askStages?: AskStages;
@@ -55,6 +63,8 @@ export interface RunResult extends CheckResult, Placing {
   readonly attempt?: number;
   readonly host: Host;
   readonly serial?: string;
+  /** From a badge. */
+  readonly operator?: string;
   readonly devices: readonly Device[];
   readonly steps: readonly StepResult[];
 }
@@ -70,6 +80,8 @@ const waiting = ({ name }: { name: string }): Line => ({ name, state: 'waiting' 
 class Run {
   readonly #product: Product | undefined;
   readonly #placing: Placing;
+  readonly #scans: Scans;
+  readonly #preparation: Preparation;
   #admission: Admission = {};
   #serial: string | undefined;
   /** The steps for the serial number and the route, if there are any. */
@@ -78,6 +90,7 @@ class Run {
   readonly #afterParts: StepResult[] = [];
   /** The watch's count when the hold ended. */
   #interruptions = 0;
+  #hasHeld = false;
   #hasBegunTests = false;
 
   constructor(
@@ -88,16 +101,20 @@ class Run {
   ) {
     this.#product = productFor(options.manifest, watch.snapshot.host);
     this.#placing = placingOf(this.#product, options);
+    this.#scans = options.scans ?? new Scans(panel);
+    const { isRetest = false, isStation, testTimeout = DEFAULT_ANSWER_SECONDS } = options;
+    this.#preparation = new Preparation(isRetest, isStation ? undefined : testTimeout * 1000);
   }
 
   async run(): Promise<RunResult | undefined> {
-    await this.#takeSerial();
-    if (!wasTurnedAway({ steps: this.#beforeParts })) await this.#askRoute();
-    if (wasTurnedAway({ steps: this.#beforeParts })) return this.#turnAway();
+    await this.#identify();
+    if (this.#isTurnedAway()) return this.#turnAway();
     if (this.options.isLive) await this.#holdParts();
+    this.#hasHeld = true;
     const heldToTheEnd = !this.signal.aborted;
     this.#interruptions = this.watch.interruptions;
     await this.#runSteps();
+    if (this.#isTurnedAway()) return this.#turnAway();
     await this.#confirmWatched();
     this.#confirmProduct();
 
@@ -112,6 +129,7 @@ class Run {
     const { host, devices } = this.watch.snapshot;
     const { attempt } = this.#admission;
     const notes = this.#notes();
+    this.#scans.noteRecord(this.#serial);
     return {
       ...parts,
       ...(notes && { notes }),
@@ -120,6 +138,7 @@ class Run {
       verdict,
       host,
       serial: this.#serial,
+      operator: this.#scans.operator,
       devices: devices.filter(({ kind }) => !isPlumbing(kind)),
       steps,
     };
@@ -129,6 +148,7 @@ class Run {
   #turnAway(): RunResult {
     const { product, manifestHash } = this.watch.result;
     const steps = this.#beforeParts;
+    this.#scans.refuseLabel();
     this.panel.update({
       verdict: 'fail',
       labels: this.#labels(),
@@ -146,6 +166,7 @@ class Run {
       ...this.#placing,
       host: this.watch.snapshot.host,
       serial: this.#serial,
+      operator: this.#scans.operator,
       devices: [],
       steps,
     };
@@ -153,7 +174,13 @@ class Run {
 
   #labels(): string[] {
     const { result, snapshot } = this.watch;
-    const labels = [result.product, snapshot.host.name, this.#serial, this.options.stationId];
+    const labels = [
+      result.product,
+      snapshot.host.name,
+      this.#serial,
+      this.options.stationId,
+      this.#scans.operator,
+    ];
     return [
       ...labels.filter((label) => label !== undefined),
       ...placingLabels({ ...this.#placing, attempt: this.#admission.attempt }),
@@ -162,8 +189,10 @@ class Run {
 
   #notes(): readonly string[] | undefined {
     const { notes } = this.watch.result;
-    const { note } = this.#admission;
-    return note ? [note, ...(notes ?? [])] : notes;
+    const own = [this.#scans.noteOn(this.#serial), this.#admission.note].filter(
+      (note) => note !== undefined,
+    );
+    return own.length > 0 ? [...own, ...(notes ?? [])] : notes;
   }
 
   #show(toCome: readonly Line[], verdict?: RunResult['verdict']): void {
@@ -190,23 +219,44 @@ class Run {
     return planSteps(this.#product, this.watch.snapshot, this.options);
   }
 
+  /** Takes the badge and the label, and asks the server whether that unit may be tested here. */
+  async #identify(): Promise<void> {
+    this.#beforeParts.length = 0;
+    await this.#takeSerial();
+    if (this.options.askOperator && this.#scans.operator === undefined)
+      this.#beforeParts.push(stepResult({ name: 'Operator' }, NO_BADGE, 0));
+    if (!this.#isTurnedAway()) await this.#askRoute();
+  }
+
+  #isTurnedAway(): boolean {
+    return wasTurnedAway({ steps: this.#beforeParts });
+  }
+
   async #takeSerial(): Promise<void> {
-    const { serial, askSerial: mustAsk = false } = this.options;
-    const pattern = this.#product?.serialPattern;
+    const { serial, askSerial = false, askOperator = false } = this.options;
+    const wanted = { badge: askOperator, label: askSerial && serial === undefined };
+    const rules = this.#product ?? {};
     const began = performance.now();
-    if (mustAsk && serial === undefined) {
-      this.#show(this.#plan().map(waiting));
-      this.#serial = await askSerial(this.panel, pattern, this.signal);
-      // The run starts now, and not while the unit was waiting for its operator.
+    if (this.#scans.lacks(wanted)) {
+      this.#show(this.#hasHeld ? [] : this.#plan().map(waiting));
+      await this.#scans.askFor(wanted, rules, this.signal);
       await this.watch.lookNow();
-      this.watch.forgetDropOuts();
-    } else {
-      this.#serial = serial ?? this.watch.snapshot.host.serialNumber;
+      // The run starts now, and not while the unit was waiting for its operator.
+      if (!this.#hasHeld) this.watch.forgetDropOuts();
     }
-    if (pattern === undefined && !mustAsk) return;
-    const outcome =
-      wrongLabel(this.#serial, this.watch.snapshot.host, this.#product) ??
-      judgeSerial(this.#serial, pattern, mustAsk);
+    const { host } = this.watch.snapshot;
+    const given = serial ?? host.serialNumber;
+    if (!hasSerialRule(rules) && !askSerial) {
+      this.#serial = given;
+      return;
+    }
+    const givenLabel = given === undefined ? undefined : readScan(given, rules);
+    const label = wanted.label ? this.#scans.label : givenLabel;
+    let outcome = wrongLabel(label, host, rules) ?? judgeSerial(label, askSerial);
+    if (outcome.verdict !== 'pass') this.#scans.refuseLabel();
+    // What has been tested stays on the record of the unit that the run began with.
+    if (this.#hasHeld && outcome.verdict !== 'pass') outcome = unknown(outcome.reason);
+    else this.#serial = label?.serial;
     this.#beforeParts.push(
       stepResult({ name: 'Serial number' }, outcome, performance.now() - began),
     );
@@ -280,41 +330,52 @@ class Run {
     return this.watch.result.verdict === 'pass' ? undefined : 'Not run: the parts did not pass.';
   }
 
+  /** Ends straight after a look in which every device that counts has had its step. */
   async #runSteps(): Promise<void> {
-    const { watch, panel, signal } = this;
-    const plan = this.#plan();
-    const runsAny = plan.length > 0 && this.#whyNotRun() === undefined;
+    const toCome = this.#plan();
+    const planned = new Set(toCome.map(({ key }) => key));
     // Pressing on a reader is just what makes a loose cable show.
-    if (runsAny) await watch.follow();
-    this.#parts = { name: PARTS, state: watch.result.verdict };
-    for (const [index, step] of plan.entries()) {
-      const reason = this.#whyNotRun();
-      if (reason) {
-        this.#afterParts.push(
-          stepResult(step, { verdict: 'unknown', cause: 'skipped', reason }, 0),
-        );
+    if (toCome.length > 0 && this.#whyNotRun() === undefined) await this.watch.follow();
+    this.#parts = { name: PARTS, state: this.watch.result.verdict };
+    while (!this.#isTurnedAway()) {
+      if (this.#scans.isInDoubt) {
+        await this.#identify();
         continue;
       }
-      const instruct = (text?: string): void => {
-        if (text) panel.emit('instruction', text);
-        this.#show([
-          { name: step.name, state: 'running', reason: text },
-          ...plan.slice(index + 1).map(waiting),
-        ]);
-      };
-      instruct();
-      const began = performance.now();
-      this.#hasBegunTests = true;
-      const ending = await runAttended(step, { panel, signal, instruct });
-      const tookMs = performance.now() - began;
-      await watch.lookNow();
-      const outcome = signal.aborted && ending.verdict === 'unknown' ? ABORTED : ending;
-      // A sleep fails a test of a good part, but does not change what the operator saw.
-      const isVoid = outcome.verdict === 'fail' && !step.isQuestion && this.#wasInterrupted();
-      this.#afterParts.push(
-        stepResult(step, isVoid ? { verdict: 'unknown', reason: INTERRUPTED } : outcome, tookMs),
-      );
+      const late = this.#plan().filter(({ key, deviceId }) => deviceId && !planned.has(key));
+      for (const { key } of late) planned.add(key);
+      toCome.unshift(...late);
+      const step = toCome.shift();
+      if (!step) return;
+      await this.#runStep(step, toCome);
     }
+  }
+
+  async #runStep(step: PlannedStep, later: readonly PlannedStep[]): Promise<void> {
+    const { watch, panel, signal } = this;
+    const reason = this.#whyNotRun();
+    if (reason) {
+      this.#afterParts.push(stepResult(step, { verdict: 'unknown', cause: 'skipped', reason }, 0));
+      return;
+    }
+    const instruct = (text?: string): void => {
+      if (text) panel.emit('instruction', text);
+      this.#show([{ name: step.name, state: 'running', reason: text }, ...later.map(waiting)]);
+    };
+    instruct();
+    this.#hasBegunTests = true;
+    const context = { panel, signal, instruct };
+    const unprepared = await this.#preparation.prepare(step, later, context);
+    const began = performance.now();
+    const ending = unprepared ?? (await runAttended(step, context));
+    const tookMs = performance.now() - began;
+    await watch.lookNow();
+    const outcome = signal.aborted && ending.verdict === 'unknown' ? ABORTED : ending;
+    // A sleep fails a test of a good part, but does not change what the operator saw.
+    const isVoid = outcome.verdict === 'fail' && !step.isQuestion && this.#wasInterrupted();
+    this.#afterParts.push(
+      stepResult(step, isVoid ? { verdict: 'unknown', reason: INTERRUPTED } : outcome, tookMs),
+    );
   }
 }
 

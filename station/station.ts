@@ -1,8 +1,9 @@
 // Run after run of one unit, until the operator stops.
-import { type Verdict, wasTurnedAway, worstOf } from '../inventory/check/result.js';
+import { type Verdict, worstOf } from '../inventory/check/result.js';
 import { type Line, type Panel, problemsOf } from './panel.js';
 import type { PresenceWatch } from './presence-watch.js';
 import { runOnce, type RunOptions, type RunResult } from './run.js';
+import { Scans } from './steps/scans.js';
 
 const KEEPING: Line = { name: 'Record', state: 'running', reason: 'Saving it.', isProgress: true };
 const NOT_KEPT: Line = {
@@ -104,7 +105,8 @@ export async function runStation(
   keep: KeepResult,
   stop: AbortSignal,
 ): Promise<Verdict> {
-  let { serial } = options;
+  const scans = new Scans(panel);
+  let isRetest = false;
   if (!panel.attendance.isAttended) {
     await panel.attendance.untilAttended(stop);
     // The unit is judged as it is when its operator comes.
@@ -122,12 +124,10 @@ export async function runStation(
     panel.on('testAgain', onTestAgain);
     const signal = AbortSignal.any([stop, asked.signal]);
     try {
-      const result = await runOnce(watch, panel, { ...options, serial }, signal);
+      const result = await runOnce(watch, panel, { ...options, scans, isRetest }, signal);
+      isRetest = true;
       if (!result && stop.aborted) return 'unknown';
       if (!result) continue;
-      // The station runs on the unit, so the next run is of the same one.
-      const isAccepted = result.steps[0]?.verdict === 'pass' && !wasTurnedAway(result);
-      if (options.askSerial) serial = isAccepted ? result.serial : options.serial;
       let { verdict } = result;
       if (verdict === 'pass') {
         verdict = await followPass(watch, panel, result, keep, signal);

@@ -68,6 +68,15 @@ function judge(baud: number, bytesSent: number, received: Buffer, ms: number): O
   return { verdict: 'fail', cause: 'corruption', reason, measurements };
 }
 
+/** An open input may pick up a few bytes from the output beside it, but not most of them. */
+export function judgeUnplugged({ measurements }: Outcome): Outcome {
+  if (Number(measurements?.errors) > PATTERN.length / 2)
+    return { verdict: 'pass', reason: 'It does not echo without its plug.' };
+  const reason =
+    'It echoed before its plug was fitted, so it is shorted. If the plug was on already, take it off and test again.';
+  return { verdict: 'fail', cause: 'shorted', reason, measurements };
+}
+
 export async function testEcho(port: Port, baud: number, signal: AbortSignal): Promise<Outcome> {
   const buffer = Buffer.alloc(MAX_RECEIVED);
   port.discard();

@@ -1,6 +1,6 @@
 // With a plug that joins a serial port's outputs to its inputs, what is sent must come back.
 import { type DeviceTest, type Outcome, type TestContext, unknown } from '../device-test.js';
-import { echoMs, testEcho } from './echo.js';
+import { echoMs, judgeUnplugged, testEcho } from './echo.js';
 import { testHandshake } from './handshake.js';
 import type { Port } from './port.js';
 
@@ -12,7 +12,7 @@ const OVERHEAD_MS = 8000;
 async function testPort(
   port: Port,
   baud: number,
-  { row: { handshake }, signal }: TestContext,
+  { row: { handshake }, isUnplugged, signal }: TestContext,
 ): Promise<Outcome> {
   if (!port.configure(baud))
     return {
@@ -21,6 +21,7 @@ async function testPort(
       reason: `The port cannot do ${baud} baud. Fit the right adapter.`,
     };
   const echo = await testEcho(port, baud, signal);
+  if (isUnplugged) return judgeUnplugged(echo);
   if (echo.verdict !== 'pass' || !handshake) return echo;
   const lines = await testHandshake(port, handshake, signal);
   return { ...echo, ...lines, reason: `${echo.reason} ${lines.reason}` };
@@ -39,7 +40,7 @@ export const run: DeviceTest = async (context) => {
   const { withPort } =
     process.platform === 'win32' ? await import('./windows.js') : await import('./linux.js');
 
-  await context.instruct(context.messages.testingPort(path));
+  if (!context.isUnplugged) await context.instruct(context.messages.testingPort(path));
   const hung = unknown(
     `The driver of ${path} does not answer. Replug the adapter or restart the unit, and test again.`,
   );

@@ -14,6 +14,7 @@ import { BUSES } from '../device.js';
 import { ROLES } from '../roles.js';
 import { guid, hexId, kind, size } from '../values.js';
 import { LIMITS } from './limits.js';
+import { serialRegexField } from './serial-regex.js';
 import { routeField, stageField } from './stages.js';
 import { stepsField } from './steps.js';
 import { DEVICE_TEST_NAMES, OWN_TEST_FIELDS } from './tests.js';
@@ -84,6 +85,7 @@ export const ROW_FIELDS = {
 /** How a required row's devices are exercised. A key for one test alone is in `DEVICE_TESTS`. */
 export const TEST_FIELDS = {
   test: field(oneOf(DEVICE_TEST_NAMES), 'A test that each device of the row must pass.'),
+  prepare: wordingField('What the operator must do before the test, which waits for that.'),
   ...OWN_TEST_FIELDS,
 };
 
@@ -108,6 +110,7 @@ export const PRODUCT_FIELDS = {
   ),
   firmwareVersion: field(pattern, `The version of the BIOS or UEFI firmware. ${IS_A_PATTERN}`),
   serialPattern: field(pattern, `The unit's serial number. ${IS_A_PATTERN}`),
+  serialRegex: serialRegexField,
   checkLabel: field(
     yesOrNo,
     "No lets the label differ from the firmware's serial number, before that is programmed.",

@@ -62,8 +62,17 @@ export function devicesOfTest(name: DeviceTestName): Pick<Matcher, 'kind' | 'dir
 }
 
 /** Whether a presence check leaves something of this product untried. */
-export function needsRun({ requirements, steps = [], serialPattern }: Product): boolean {
-  return steps.length > 0 || serialPattern !== undefined || requirements.some(({ test }) => test);
+export function needsRun({
+  requirements,
+  steps = [],
+  serialPattern,
+  serialRegex,
+}: Product): boolean {
+  return (
+    steps.length > 0 ||
+    (serialPattern ?? serialRegex) !== undefined ||
+    requirements.some(({ test }) => test)
+  );
 }
 
 /** Whoever controls the server must not thereby run programs on every unit. */

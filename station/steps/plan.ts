@@ -1,4 +1,5 @@
 // The steps that follow the hold: each row's device tests, and then the manifest's own.
+import type { Outcome } from '../../device-tests/device-test.js';
 import { fit } from '../../inventory/check/fit.js';
 import { devicesOfRows } from '../../inventory/check/judge.js';
 import type { Device, Snapshot } from '../../inventory/device.js';
@@ -6,11 +7,11 @@ import type { Product, Requirement } from '../../inventory/manifest/model.js';
 import type { Step } from '../../inventory/manifest/steps.js';
 import { inLanguage } from '../../support/languages/index.js';
 import { askOperator } from './ask.js';
-import type { PlannedStep } from './step.js';
+import type { PlannedStep, StepContext } from './step.js';
 import { runDeviceTest } from '../../device-tests/run.js';
 import { runCommand } from './command.js';
 
-const DEFAULT_ANSWER_SECONDS = 30;
+export const DEFAULT_ANSWER_SECONDS = 30;
 const DEFAULT_COMMAND_SECONDS = 60;
 
 export interface StepOptions {
@@ -22,6 +23,7 @@ export interface StepOptions {
 
 function deviceSteps(
   row: Requirement,
+  rowKey: string,
   devices: readonly Device[],
   snapshot: Snapshot,
   options: StepOptions,
@@ -34,33 +36,45 @@ function deviceSteps(
       verdict: 'unknown',
       reason: 'There is no device to test.',
     });
-    return row.min > 0 ? [{ name, run }] : [];
+    return row.min > 0 ? [{ key: rowKey, name, run }] : [];
   }
+  const runTest = async (
+    device: Device,
+    { panel, instruct, signal }: StepContext,
+    isUnplugged = false,
+  ): Promise<Outcome> => {
+    const request = {
+      device,
+      devices: snapshot.devices,
+      row,
+      baud: row.anyOf.find((matcher) => fit([matcher], device) === 'yes')?.baud,
+      isUnplugged,
+      sysroot: options.sysroot,
+      language: panel.language,
+      timeoutMs: (options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
+    };
+    return runDeviceTest(test, request, instruct, signal);
+  };
   return devices.map((device, index) => ({
+    key: `${rowKey} ${device.id}`,
+    row,
     name: devices.length > 1 ? `${name} (${device.port?.path ?? index + 1})` : name,
     hint: hint && inLanguage(hint),
     deviceId: device.id,
-    async run({ panel, instruct, signal }) {
-      const request = {
-        device,
-        devices: snapshot.devices,
-        row,
-        baud: row.anyOf.find((matcher) => fit([matcher], device) === 'yes')?.baud,
-        sysroot: options.sysroot,
-        language: panel.language,
-        timeoutMs: (options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
-      };
-      return runDeviceTest(test, request, instruct, signal);
-    },
+    run: (context) => runTest(device, context),
+    ...(test === 'loopback' &&
+      row.prepare && { runUnplugged: (context: StepContext) => runTest(device, context, true) }),
   }));
 }
 
 function manifestStep(
   { name, hint, ask = '', command, timeout, ...unused }: Step,
+  key: string,
   options: StepOptions,
 ): PlannedStep {
   unused satisfies Record<string, never>;
   return {
+    key,
     name,
     hint: hint && inLanguage(hint),
     isQuestion: !command,
@@ -87,7 +101,9 @@ export function planSteps(
   const tested = requirements.filter(({ test }) => test);
   const devices = tested.length > 0 ? devicesOfRows(requirements, snapshot) : undefined;
   return [
-    ...tested.flatMap((row) => deviceSteps(row, devices?.get(row) ?? [], snapshot, options)),
-    ...steps.map((step) => manifestStep(step, options)),
+    ...tested.flatMap((row, index) =>
+      deviceSteps(row, `row ${index}`, devices?.get(row) ?? [], snapshot, options),
+    ),
+    ...steps.map((step, index) => manifestStep(step, `step ${index}`, options)),
   ];
 }

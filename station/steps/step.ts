@@ -1,5 +1,6 @@
 import type { Outcome } from '../../device-tests/device-test.js';
 import { cutToLimit, type StepResult } from '../../inventory/check/result.js';
+import type { Requirement } from '../../inventory/manifest/model.js';
 import { printable } from '../../support/text.js';
 import type { Panel } from '../panel.js';
 
@@ -11,14 +12,20 @@ export interface StepContext {
 }
 
 export interface PlannedStep extends Pick<StepResult, 'name' | 'hint' | 'deviceId'> {
+  /** The same in each plan of a run. */
+  readonly key: string;
+  /** Of a device's test. */
+  readonly row?: Requirement;
   readonly isQuestion?: boolean;
+  /** Before a test's plug is fitted: passes if the device does not behave as if it had one. */
+  readonly runUnplugged?: (context: StepContext) => Promise<Outcome>;
   run(context: StepContext): Promise<Outcome>;
 }
 
 const clean = (text: string): string => cutToLimit(printable(text).trim());
 
 export function stepResult(
-  { name, hint, deviceId }: Omit<PlannedStep, 'run'>,
+  { name, hint, deviceId }: Pick<PlannedStep, 'name' | 'hint' | 'deviceId'>,
   outcome: Outcome,
   ms: number,
 ): StepResult {

@@ -8,6 +8,11 @@ function say(text: string): void {
   console.error(printable(text));
 }
 
+function answerIn(line: string, { type }: Prompt): string | undefined {
+  if (type === 'serial') return line;
+  return type === 'ready' ? (yesOrNoOf(line) ?? 'yes') : yesOrNoOf(line);
+}
+
 /** Gives the way to stop. */
 export function showAsLines(panel: Panel): () => void {
   let input: Interface | undefined;
@@ -20,7 +25,7 @@ export function showAsLines(panel: Panel): () => void {
     if (!prompt) return;
     const line = unread.shift();
     if (line === undefined) return hasEnded ? panel.answer(prompt.id, undefined) : undefined;
-    const answer = prompt.type === 'serial' ? line : yesOrNoOf(line);
+    const answer = answerIn(line, prompt);
     if (answer !== undefined) return panel.answer(prompt.id, answer);
     say(panel.messages.answerYOrN);
     takeAnswers();
@@ -39,7 +44,16 @@ export function showAsLines(panel: Panel): () => void {
         takeAnswers();
       });
   const showPrompt = ({ type, text, problem }: Prompt): void => {
-    say([problem, text, type === 'yes-no' && '[y/n]'].filter(Boolean).join(' '));
+    say(
+      [
+        problem,
+        text,
+        type === 'yes-no' && '[y/n]',
+        type === 'ready' && panel.messages.pressWhenReady,
+      ]
+        .filter(Boolean)
+        .join(' '),
+    );
     // What a person typed before the question is no answer to it. A script's lines are.
     if (process.stdin.isTTY) unread.length = 0;
     askedAt = performance.now();

@@ -55,11 +55,21 @@ export const en = {
   liftFinger: 'Lift your finger now.',
   touchAgain: 'The reader could not read that. Lift your finger and try again.',
   otherReader: 'That was another reader. Touch the next one.',
+  scanBadge: 'Scan your badge.',
+  sameAsBadge: 'The badge and the label were the same scan. Start again with your badge.',
+  otherScan: (first: string, later: string) =>
+    `This unit was scanned as ${first}, and now as ${later}. Scan its own label.`,
+  removePlugs: 'Take the loopback plugs off.',
+  scanAgain: 'Scan again',
+  ready: 'Ready',
+  pressWhenReady: 'Press Enter when that is done.',
+  keyScansAgain: 'S scans again',
   testingPort: (path: string) => `Testing ${path}, which needs its loopback plug.`,
   playingTones: (channel: number) => `Keep quiet: playing tones on channel ${channel}.`,
   /** The steps of our own, by the name that they have in a record. */
   names: {
     'Serial number': 'Serial number',
+    Operator: 'Operator',
     Route: 'Route',
     Record: 'Record',
     Product: 'Product',
@@ -71,6 +81,8 @@ export const en = {
   },
   /** What to do, by the cause of a row or step that did not pass. */
   causes: {
+    shorted:
+      'The port echoes with no plug on. If its plug was on, take it off and test again. If not, send the unit to repair: the port is shorted.',
     'wrong-part': 'Replace it with the right part.',
     'no-driver': 'Have its driver installed.',
     disabled: 'Have the part enabled.',

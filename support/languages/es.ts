@@ -56,10 +56,21 @@ export const es: Messages = {
   liftFinger: 'Levante el dedo ahora.',
   touchAgain: 'No se pudo leer. Levante el dedo e inténtelo de nuevo.',
   otherReader: 'Ese era otro lector. Toque el siguiente.',
+  scanBadge: 'Escanee su credencial.',
+  sameAsBadge:
+    'La credencial y la etiqueta dieron el mismo código. Empiece de nuevo por su credencial.',
+  otherScan: (first: string, later: string) =>
+    `Esta unidad se escaneó como ${first}, y ahora como ${later}. Escanee su propia etiqueta.`,
+  removePlugs: 'Retire los conectores de bucle.',
+  scanAgain: 'Escanear de nuevo',
+  ready: 'Listo',
+  pressWhenReady: 'Pulse Enter cuando termine.',
+  keyScansAgain: 'S escanea de nuevo',
   testingPort: (path) => `Probando ${path}, que necesita su conector de bucle.`,
   playingTones: (channel) => `Guarde silencio: suenan tonos en el canal ${channel}.`,
   names: {
     'Serial number': 'Número de serie',
+    Operator: 'Operador',
     Route: 'Ruta',
     Record: 'Registro',
     Product: 'Producto',
@@ -70,6 +81,8 @@ export const es: Messages = {
     Parts: 'Piezas',
   },
   causes: {
+    shorted:
+      'El puerto devuelve datos sin conector. Si estaba puesto, retírelo y repita la prueba. Si no, el puerto está en corto: envíe la unidad a reparación.',
     'wrong-part': 'Pieza equivocada. Cámbiela por la correcta.',
     'no-driver': 'Falta el controlador. Pida que lo instalen.',
     disabled: 'La pieza está deshabilitada. Habilítela.',

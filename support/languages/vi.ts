@@ -56,10 +56,20 @@ export const vi: Messages = {
   liftFinger: 'Hãy nhấc ngón tay ra.',
   touchAgain: 'Không đọc được. Nhấc ngón tay ra và thử lại.',
   otherReader: 'Đó là đầu đọc khác. Hãy chạm vào đầu đọc tiếp theo.',
+  scanBadge: 'Quét thẻ nhân viên của bạn.',
+  sameAsBadge: 'Thẻ và nhãn có cùng một mã. Hãy quét lại, bắt đầu từ thẻ.',
+  otherScan: (first: string, later: string) =>
+    `Máy này đã được quét là ${first}, nay lại là ${later}. Hãy quét nhãn của chính máy này.`,
+  removePlugs: 'Rút các đầu cắm loopback ra.',
+  scanAgain: 'Quét lại',
+  ready: 'Sẵn sàng',
+  pressWhenReady: 'Làm xong thì nhấn Enter.',
+  keyScansAgain: 'S quét lại',
   testingPort: (path) => `Đang kiểm tra ${path}, cổng này cần đầu cắm loopback.`,
   playingTones: (channel) => `Giữ im lặng: đang phát âm thử ở kênh ${channel}.`,
   names: {
     'Serial number': 'Số sê-ri',
+    Operator: 'Người vận hành',
     Route: 'Lộ trình',
     Record: 'Bản ghi',
     Product: 'Sản phẩm',
@@ -70,6 +80,8 @@ export const vi: Messages = {
     Parts: 'Linh kiện',
   },
   causes: {
+    shorted:
+      'Cổng trả tín hiệu khi chưa có đầu cắm. Nếu đã cắm, hãy rút ra rồi kiểm tra lại. Nếu chưa, cổng bị chập: chuyển máy đi sửa.',
     'wrong-part': 'Sai linh kiện. Hãy thay đúng loại.',
     'no-driver': 'Thiếu trình điều khiển. Hãy cài đặt.',
     disabled: 'Linh kiện đang bị tắt. Hãy bật lên.',

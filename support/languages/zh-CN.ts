@@ -55,10 +55,20 @@ export const zhCN: Messages = {
   liftFinger: '请抬起手指。',
   touchAgain: '未能识别。请抬起手指再试一次。',
   otherReader: '不是这个识别器。请按下一个。',
+  scanBadge: '请扫描工牌。',
+  sameAsBadge: '工牌和标签扫到的内容相同。请从工牌重新开始。',
+  otherScan: (first: string, later: string) =>
+    `本机先前扫描为 ${first}，现在扫描为 ${later}。请扫描本机的标签。`,
+  removePlugs: '请拔下回环插头。',
+  scanAgain: '重新扫描',
+  ready: '已就绪',
+  pressWhenReady: '完成后请按 Enter。',
+  keyScansAgain: 'S 重新扫描',
   testingPort: (path) => `正在测试 ${path}，需要插好回环插头。`,
   playingTones: (channel) => `请保持安静：声道 ${channel} 正在播放测试音。`,
   names: {
     'Serial number': '序列号',
+    Operator: '操作员',
     Route: '工艺路线',
     Record: '记录',
     Product: '产品',
@@ -69,6 +79,7 @@ export const zhCN: Messages = {
     Parts: '部件',
   },
   causes: {
+    shorted: '未插回环插头时端口就有回传。如果插头已插上，请拔下后重新测试；否则端口短路，请送修。',
     'wrong-part': '部件不对。请换上正确的部件。',
     'no-driver': '缺少驱动程序。请安装。',
     disabled: '部件已被禁用。请启用。',

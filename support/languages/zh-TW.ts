@@ -55,10 +55,20 @@ export const zhTW: Messages = {
   liftFinger: '請移開手指。',
   touchAgain: '無法辨識。請移開手指再試一次。',
   otherReader: '不是這個辨識器。請按下一個。',
+  scanBadge: '請掃描識別證。',
+  sameAsBadge: '識別證和標籤掃到的內容相同。請從識別證重新開始。',
+  otherScan: (first: string, later: string) =>
+    `本機先前掃描為 ${first}，現在掃描為 ${later}。請掃描本機的標籤。`,
+  removePlugs: '請拔下迴路插頭。',
+  scanAgain: '重新掃描',
+  ready: '已就緒',
+  pressWhenReady: '完成後請按 Enter。',
+  keyScansAgain: 'S 重新掃描',
   testingPort: (path) => `正在測試 ${path}，需要插好迴路插頭。`,
   playingTones: (channel) => `請保持安靜：聲道 ${channel} 正在播放測試音。`,
   names: {
     'Serial number': '序號',
+    Operator: '操作員',
     Route: '製程路線',
     Record: '記錄',
     Product: '產品',
@@ -69,6 +79,8 @@ export const zhTW: Messages = {
     Parts: '零件',
   },
   causes: {
+    shorted:
+      '未插迴路插頭時連接埠就有回傳。如果插頭已插上，請拔下後重新測試；否則連接埠短路，請送修。',
     'wrong-part': '零件不對。請換上正確的零件。',
     'no-driver': '缺少驅動程式。請安裝。',
     disabled: '零件已被停用。請啟用。',

@@ -17,11 +17,11 @@ function unit() {
   root.adapter('1-2', ['ttyUSB0']);
   mkdirSync(`${root.dir}/dev`);
   const path = `${root.dir}/dev/ttyUSB0`;
-  const start = (row = {}) => {
+  const start = (row = {}, more = {}) => {
     const manifest = `${root.dir}/manifest.json`;
     writeFileSync(
       manifest,
-      JSON.stringify({ require: [{ kind: 'serial', test: 'loopback', ...row }] }),
+      JSON.stringify({ require: [{ kind: 'serial', test: 'loopback', ...row }], ...more }),
     );
     return startRollcall(['check', manifest, '--json', '--sysroot', root.dir], { detached: true });
   };
@@ -31,7 +31,7 @@ function unit() {
     expect(checking.stdout, checking.stderr).toMatch(/^\{/);
     return { status, ...JSON.parse(checking.stdout).steps[0] };
   };
-  return { path, plug: startPlug(path), start, check };
+  return { root, path, plug: startPlug(path), start, check };
 }
 
 it.each(WIRINGS)('judges a plug that %s, and restores the port', async (_, wiring, outcome) => {
@@ -89,6 +89,56 @@ it.each([
   expect(await checking.exited).not.toBe(0);
   await expect.poll(() => plug.stty('-g')).toBe(before);
   expect(plug.heard.length).toBeLessThan(256);
+});
+
+const PREPARE = { prepare: { en: 'Fit the plug.', es: 'Ponga el conector.' } };
+
+it.each([
+  ['is silent until its plug is fitted', () => [], '\n', 0, undefined],
+  ['echoes without its plug', (bytes) => bytes, '\n', 1, 'shorted'],
+  ['has nobody to fit its plug', (bytes) => bytes, '', 3, undefined],
+])('judges a port that %s', async (_, unplugged, answer, status, cause) => {
+  const { plug, start } = unit();
+  plug.wiring = unplugged;
+  const checking = start(PREPARE);
+  await until(() => checking.stderr.includes('Fit the plug.'));
+  plug.wiring = (bytes) => bytes;
+  checking.child.stdin.end(answer);
+  expect(await checking.exited).toBe(status);
+  expect(JSON.parse(checking.stdout).steps.map((step) => step.cause)).toEqual([cause]);
+});
+
+it('tests a port that appears during the last step', async () => {
+  const { root, start } = unit();
+  const checking = start({}, { steps: [{ ask: 'Clean?' }] });
+  await until(() => checking.stderr.includes('Clean?'));
+  startPlug(`${root.dir}/dev/ttyUSB1`).wiring = () => [];
+  root.adapter('1-3', ['ttyUSB1']);
+  checking.child.stdin.end('y\n');
+  expect(await checking.exited).toBe(1);
+  expect(JSON.parse(checking.stdout)).toMatchObject({
+    requirements: [{ found: 2 }],
+    steps: [{ verdict: 'pass' }, { name: 'Clean?' }, { cause: 'silence' }],
+  });
+});
+
+it('does not take the plug that it had asked for as a short', async () => {
+  const { root, plug, start } = unit();
+  plug.wiring = () => [];
+  const checking = start(PREPARE);
+  const answer = async (text, times, act) => {
+    await until(() => checking.stderr.split(text).length > times);
+    act();
+    checking.child.stdin.write('\n');
+  };
+  const late = startPlug(`${root.dir}/dev/ttyUSB1`);
+  await answer('Fit the plug.', 1, () => {
+    plug.wiring = (bytes) => bytes;
+    root.adapter('1-3', ['ttyUSB1']);
+  });
+  await answer('plugs off', 1, () => (late.wiring = () => []));
+  await answer('Fit the plug.', 2, () => (late.wiring = (bytes) => bytes));
+  expect([await checking.exited, JSON.parse(checking.stdout).steps.length]).toEqual([0, 2]);
 });
 
 it('never opens a Bluetooth port', async () => {

@@ -53,6 +53,10 @@ const SPELLINGS = {
     ['[1]', '[2, 4]', '2'],
     ['[0]', '[33]', '[]', '[left]'],
   ],
+  prepare: [
+    ['Fit the plug.', '{ en: Fit it., zh-CN: 插上 }'],
+    ['[a]', '{ fr: Branchez. }'],
+  ],
   notes: [['any', '[a, b]', "''"], []],
   kind: [
     ['serial', 'Serial', 'serial port', 'Fingerprint-Reader', 'smart card', 'TPM'],
@@ -133,6 +137,7 @@ it.each(Object.keys(REQUIRED_ROW_KEYS))(
         status: 'count: 0',
         handshake: 'bus: usb, test: loopback',
         channels: 'kind: audio, test: tone',
+        prepare: 'bus: usb, test: loopback',
       }[key] ?? 'bus: usb';
     const manifest = (value) => `require: [tpm, { ${condition}, ${key}: ${value} }]`;
     await expectBoth(right.map(manifest), true);
