@@ -112,7 +112,7 @@ export class Scans {
 
   /** A scan that nobody asked for may be of the next unit, so it never replaces the label itself. */
   #compare(text: string): void {
-    if (!this.#label || this.#isBadge(text)) return;
+    if (!this.#label || this.isInDoubt || this.#isBadge(text)) return;
     const { serial, problem } = readScan(text, this.#rules);
     if (problem || isSameSerial(serial, this.#label.serial)) return;
     this.#raiseDoubt(this.panel.messages.otherScan(this.#label.serial, serial));
@@ -120,8 +120,10 @@ export class Scans {
 
   #raiseDoubt(why: string): void {
     const { notes = [] } = this.panel.display;
-    const others = notes.filter((note) => note !== this.#doubt);
     this.#doubt = why;
-    this.panel.update({ canScanAgain: undefined, notes: why ? [why, ...others] : others });
+    this.panel.update({
+      canScanAgain: undefined,
+      notes: [why || this.panel.messages.willAskAgain, ...notes],
+    });
   }
 }

@@ -9,7 +9,7 @@ import { messageOf } from '../../support/text.js';
 
 export const MAX_SERIAL_LENGTH = 256;
 /** Ends a GS1 field whose length can vary. */
-const GROUP_SEPARATOR = '\x1d';
+export const GROUP_SEPARATOR = '\x1d';
 
 export type SerialRules = Pick<Product, 'serialPattern' | 'serialRegex' | 'checkLabel'>;
 

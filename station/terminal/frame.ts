@@ -61,10 +61,11 @@ function promptLines(
   { typed, takesKey }: Keyboard,
   messages: Messages,
 ): string[] {
+  const whichKey = type === 'ready' ? messages.pressWhenReady : messages.pressYOrN;
   return [
     ...(problem ? [problem] : []),
     text,
-    type === 'serial' ? `> ${typed}_` : takesKey ? messages.pressYOrN : '',
+    type === 'serial' ? `> ${typed}_` : takesKey ? whichKey : '',
     '',
   ];
 }
@@ -85,7 +86,7 @@ function textOf(display: Shown, keyboard: Keyboard): string[] {
     ...(instruction ? [instruction, ''] : []),
     ...(verdict ? [] : [...progress, '']),
     ...problems.flatMap((line) => problemLines(line, language === 'en')),
-    ...(verdict ? notes.map((note) => messages.note(note)) : []),
+    ...notes.map((note) => messages.note(note)),
   ];
 }
 

@@ -1,5 +1,5 @@
 import type { Panel } from '../panel.js';
-import { MAX_SERIAL_LENGTH } from '../steps/serial-number.js';
+import { GROUP_SEPARATOR, MAX_SERIAL_LENGTH } from '../steps/serial-number.js';
 import { SETTLE_MS, yesOrNoOf } from './answers.js';
 import { coloursOf, frame } from './frame.js';
 
@@ -37,7 +37,13 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     const { shown: display, messages } = panel;
     if (display.prompt && !stdin.isTTY) return panel.answer(display.prompt.id, undefined);
     const quitKey = messages.keyQuits(display.prompt?.type === 'serial' ? 'Ctrl-C' : 'Q');
-    const keys = display.verdict ? `${messages.keyTestsAgain}, ${quitKey}` : quitKey;
+    const keys = [
+      display.verdict && messages.keyTestsAgain,
+      display.canScanAgain && messages.keyScansAgain,
+      quitKey,
+    ]
+      .filter(Boolean)
+      .join(', ');
     const footer = display.notice ?? [...display.labels, keys].join('  |  ');
     const lines = frame(
       display,
@@ -52,7 +58,8 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
   const type = (promptId: number, keys: string): void => {
     for (const key of keys) {
       if (BACKSPACES.includes(key)) typed = [...typed].slice(0, -1).join('');
-      else if (key >= ' ') typed = (typed + key).slice(0, MAX_SERIAL_LENGTH + 1);
+      else if (key >= ' ' || key === GROUP_SEPARATOR)
+        typed = (typed + key).slice(0, MAX_SERIAL_LENGTH + 1);
       else if ('\r\n\t'.includes(key) && typed !== '') {
         const serial = typed;
         typed = '';
@@ -63,11 +70,15 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
   };
   const onLoneKey = (): void => {
     const key = burst.trim().toLowerCase();
-    const answer = yesOrNoOf(key);
+    const isReady = burst === '\r' && panel.display.prompt?.type === 'ready';
+    const answer = isReady ? 'yes' : yesOrNoOf(key);
+    const scan = /^([^\r\n\t]{2,})[\r\n\t]/.exec(burst)?.[1];
     burst = '';
     if (key === 'q') quit();
     else if (key === 't') panel.testAgain();
+    else if (key === 's') panel.emit('scanAgain');
     else if (answer && answeredId !== undefined) panel.answer(answeredId, answer);
+    else if (!answer && scan) panel.emit('scan', scan);
   };
   const onKeys = (keys: string): void => {
     const { prompt } = panel.display;

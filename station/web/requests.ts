@@ -6,6 +6,8 @@ const MAX_BODY_BYTES = 4096;
 /** The body of each POST, by its path. */
 export interface Actions {
   answer: { readonly promptId: number; readonly text: string };
+  scan: { readonly text: string };
+  'scan-again': Record<string, never>;
   'test-again': Record<string, never>;
   quit: Record<string, never>;
 }
@@ -49,6 +51,12 @@ function parseJson(body: string): unknown {
   } catch {
     throw new Refusal(400, 'The request is not JSON.');
   }
+}
+
+export function readScanned(body: string): string {
+  const { text } = (parseJson(body) ?? {}) as Record<string, unknown>;
+  if (typeof text !== 'string') throw new Refusal(400, 'A scan needs a text.');
+  return text;
 }
 
 export function readAnswer(body: string): Actions['answer'] {

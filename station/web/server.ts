@@ -8,7 +8,14 @@ import type { AddressInfo } from 'node:net';
 import { programFile } from '../../support/installation.js';
 import type { Panel } from '../panel.js';
 import { DisplayStream } from './display-stream.js';
-import { type Actions, checkSender, readAnswer, readBody, Refusal } from './requests.js';
+import {
+  type Actions,
+  checkSender,
+  readAnswer,
+  readBody,
+  readScanned,
+  Refusal,
+} from './requests.js';
 
 const LOOPBACK = '127.0.0.1';
 
@@ -56,7 +63,7 @@ function answer(panel: Panel, body: string): void {
   const { promptId, text } = readAnswer(body);
   const { prompt } = panel.display;
   if (prompt?.id !== promptId) throw new Refusal(409, 'That question is no longer asked.');
-  if (prompt.type === 'yes-no' && text !== 'yes' && text !== 'no')
+  if (prompt.type !== 'serial' && text !== 'yes' && text !== 'no')
     throw new Refusal(400, 'Answer "yes" or "no".');
   panel.answer(promptId, text);
 }
@@ -85,6 +92,8 @@ export async function servePage(
   const stream = new DisplayStream(panel);
   const actions: Record<keyof Actions, Route> = {
     answer: action((body) => answer(panel, body)),
+    scan: action((body) => panel.emit('scan', readScanned(body))),
+    'scan-again': action(() => panel.emit('scanAgain')),
     'test-again': action(() => panel.testAgain()),
     // The reply goes out before the connections close.
     quit: action(() => setImmediate(quit)),

@@ -60,6 +60,7 @@ export const en = {
   otherScan: (first: string, later: string) =>
     `This unit was scanned as ${first}, and now as ${later}. Scan its own label.`,
   removePlugs: 'Take the loopback plugs off.',
+  willAskAgain: 'You will be asked to scan after this step.',
   scanAgain: 'Scan again',
   ready: 'Ready',
   pressWhenReady: 'Press Enter when that is done.',

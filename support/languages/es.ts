@@ -62,6 +62,7 @@ export const es: Messages = {
   otherScan: (first: string, later: string) =>
     `Esta unidad se escaneó como ${first}, y ahora como ${later}. Escanee su propia etiqueta.`,
   removePlugs: 'Retire los conectores de bucle.',
+  willAskAgain: 'Se le pedirá escanear después de este paso.',
   scanAgain: 'Escanear de nuevo',
   ready: 'Listo',
   pressWhenReady: 'Pulse Enter cuando termine.',

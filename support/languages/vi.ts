@@ -61,6 +61,7 @@ export const vi: Messages = {
   otherScan: (first: string, later: string) =>
     `Máy này đã được quét là ${first}, nay lại là ${later}. Hãy quét nhãn của chính máy này.`,
   removePlugs: 'Rút các đầu cắm loopback ra.',
+  willAskAgain: 'Bạn sẽ được yêu cầu quét lại sau bước này.',
   scanAgain: 'Quét lại',
   ready: 'Sẵn sàng',
   pressWhenReady: 'Làm xong thì nhấn Enter.',

@@ -60,6 +60,7 @@ export const zhCN: Messages = {
   otherScan: (first: string, later: string) =>
     `本机先前扫描为 ${first}，现在扫描为 ${later}。请扫描本机的标签。`,
   removePlugs: '请拔下回环插头。',
+  willAskAgain: '此步骤结束后将请您重新扫描。',
   scanAgain: '重新扫描',
   ready: '已就绪',
   pressWhenReady: '完成后请按 Enter。',

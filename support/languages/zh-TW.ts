@@ -60,6 +60,7 @@ export const zhTW: Messages = {
   otherScan: (first: string, later: string) =>
     `本機先前掃描為 ${first}，現在掃描為 ${later}。請掃描本機的標籤。`,
   removePlugs: '請拔下迴路插頭。',
+  willAskAgain: '此步驟結束後將請您重新掃描。',
   scanAgain: '重新掃描',
   ready: '已就緒',
   pressWhenReady: '完成後請按 Enter。',

@@ -91,6 +91,38 @@ describeWith(['chromium'], "the station's page", () => {
     ]);
   });
 
+  it('takes a badge and a GS1 label, and has a mis-scan corrected', async () => {
+    const { station, page, errors } = await startStation(
+      { serialRegex: '^21([^\\x1d]+)' },
+      ...['--ask-serial', '--ask-operator', '--json'],
+    );
+    const scanAt = async (prompt, text) => {
+      await page.getByText(prompt).first().waitFor();
+      await page.keyboard.type(text);
+    };
+    await scanAt('Scan your badge', 'OP-7\n');
+    await scanAt('Scan or type', '21A1');
+    await page.keyboard.press('Control+]');
+    await page.keyboard.type('10LOT\n');
+    await shows(page, 'PASS');
+    await page.keyboard.type('21A2\n');
+    await scanAt('scanned as A1, and now as A2', '21A2\n');
+    await shows(page, 'PASS');
+    await expect.poll(() => button(page, 'Test again').isEnabled()).toBe(true);
+    await button(page, 'Scan again').tap();
+    await scanAt('Scan your badge', 'OP-8\n');
+    await scanAt('Scan or type', '21A2\n');
+    await shows(page, 'PASS');
+    await station.stop('SIGINT');
+    const records = station.stdout.trim().split('\n');
+    expect(records.map((line) => JSON.parse(line))).toMatchObject([
+      { operator: 'OP-7', serial: 'A1' },
+      { operator: 'OP-7', serial: 'A2' },
+      { operator: 'OP-8', serial: 'A2' },
+    ]);
+    expect(errors).toEqual([]);
+  });
+
   it('shows no PASS while the station hangs, or once it is killed', async () => {
     const { station, page } = await startStation({});
     await shows(page, 'PASS');

@@ -47,8 +47,10 @@ function offerFullScreen(): void {
 
 onPress('yes', () => answer('yes'));
 onPress('no', () => answer('no'));
+onPress('ready', () => answer('yes'));
+onPress('scan-again', () => send('scan-again', {}));
 onPress('test-again', () => send('test-again', {}));
 byId('quit').addEventListener('click', () => send('quit', {}));
 offerFullScreen();
-startSerialEntry(answer);
+startSerialEntry(answer, (text) => send('scan', { text }));
 followStation(onDisplay, onAway);

@@ -20,6 +20,7 @@ const field = byId('serial') as HTMLInputElement;
 const keys = byId('keys');
 let isOpen = false;
 let onSubmit: (serial: string) => void;
+let onUnaskedScan: (text: string) => void;
 let wasTapped = false;
 let burst = '';
 let lastKeyAt = -Infinity;
@@ -79,7 +80,10 @@ function showLayout(index: number): void {
 
 function onKeyDown(event: KeyboardEvent): void {
   const isShortcut = event.metaKey || (event.ctrlKey && !event.altKey);
-  if (isShortcut) return;
+  // A scanner types the separator of GS1 fields as Ctrl-].
+  const isSeparator = event.ctrlKey && event.key === ']';
+  if (isShortcut && !isSeparator) return;
+  const character = isSeparator ? '\x1d' : event.key;
   const isInBurst = performance.now() - lastKeyAt < BURST_GAP_MS;
   if (!isInBurst) burst = '';
   const isOnButton = event.target instanceof HTMLButtonElement;
@@ -87,19 +91,20 @@ function onKeyDown(event: KeyboardEvent): void {
   if (event.key === ' ' && isOnButton && !isInBurst) return;
   if (isCharacter) {
     event.preventDefault();
-    burst += event.key;
+    burst += character;
     lastKeyAt = performance.now();
     if (!isOpen) return;
     // A key on the screen that was brushed must not become part of a scan.
     if (wasTapped) setText('');
     wasTapped = false;
-    type(event.key);
+    type(character);
     field.focus();
   } else if (isInBurst && (event.key === 'Enter' || event.key === 'Tab')) {
     // The end of a scan never presses a button, even when no serial number is asked for.
     event.preventDefault();
-    burst = '';
     if (isOpen) submit();
+    else onUnaskedScan(burst.slice(0, MAX_LENGTH));
+    burst = '';
   } else if (isOpen && event.key === 'Enter' && !isOnButton) {
     submit();
   } else if (isOpen && event.key === 'Backspace') {
@@ -107,7 +112,11 @@ function onKeyDown(event: KeyboardEvent): void {
   }
 }
 
-export function startSerialEntry(submitSerial: (serial: string) => void): void {
+export function startSerialEntry(
+  submitSerial: (serial: string) => void,
+  submitUnasked: (text: string) => void,
+): void {
+  onUnaskedScan = submitUnasked;
   onSubmit = submitSerial;
   showLayout(0);
   document.addEventListener('keydown', onKeyDown);

@@ -80,6 +80,7 @@ function showDetails({
   notes = [],
   prompt,
   notice,
+  canScanAgain,
   touchEndsAt,
 }: Display): void {
   byId('labels').replaceChildren(...labels.map((label) => element('li', '', label)));
@@ -90,6 +91,8 @@ function showDetails({
   byId('notes-section').hidden = notes.length === 0;
   byId('progress').hidden = steps.length === 0 || prompt?.type === 'serial';
   byId('choices').hidden = prompt?.type !== 'yes-no';
+  byId('pause').hidden = prompt?.type !== 'ready';
+  byId('scan-again').hidden = !canScanAgain;
   byId('after-run').hidden = !verdict;
   setText('notice', notice);
   showTouch(prompt || verdict ? undefined : touchEndsAt);
