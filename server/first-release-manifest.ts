@@ -30,6 +30,7 @@ const KNOWN = new Set<keyof Matcher | keyof Requirement | keyof Product>([
 
 /** The second release does not know these either. */
 const FOR_STAGES = [
+  'channels',
   'checkLabel',
   'prepare',
   'serialRegex',
@@ -43,7 +44,6 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hint',
   'test',
   'handshake',
-  'channels',
   'hold',
   'steps',
   'serialPattern',
