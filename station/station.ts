@@ -5,12 +5,7 @@ import type { PresenceWatch } from './presence-watch.js';
 import { runOnce, type RunOptions, type RunResult } from './run.js';
 import { Scans } from './steps/scans.js';
 
-const KEEPING: Line = { name: 'Record', state: 'running', reason: 'Saving it.', isProgress: true };
-const NOT_KEPT: Line = {
-  name: 'Record',
-  state: 'unknown',
-  reason: 'The record is not kept where it must be. Do not ship this unit.',
-};
+const NOT_KEPT: Line = { name: 'Record', state: 'unknown', cause: 'not-kept' };
 
 /**
  * Keeps a run's record, and resolves with the verdict that holds then. If a pass has to wait for the
@@ -42,7 +37,9 @@ async function followPass(
     isKept = true;
     void watch.lookNow();
   };
-  panel.update({ steps: [...steps, KEEPING] });
+  const reason = panel.messages.saving;
+  const saving: Line = { name: 'Record', state: 'running', reason, isProgress: true };
+  panel.update({ steps: [...steps, saving] });
   if ((await keep(result, AbortSignal.any([signal, ended.signal]), onKept)) === 'pass')
     isKept = true;
 

@@ -39,6 +39,7 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     const quitKey = messages.keyQuits(display.prompt?.type === 'serial' ? 'Ctrl-C' : 'Q');
     const keys = [
       display.verdict && messages.keyTestsAgain,
+      display.verdict && messages.keyDone,
       display.canScanAgain && messages.keyScansAgain,
       quitKey,
     ]
@@ -74,7 +75,7 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
     const answer = isReady ? 'yes' : yesOrNoOf(key);
     const scan = /^([^\r\n\t]{2,})[\r\n\t]/.exec(burst)?.[1];
     burst = '';
-    if (key === 'q') quit();
+    if (key === 'q' || (key === 'd' && panel.display.verdict)) quit();
     else if (key === 't') panel.testAgain();
     else if (key === 's') panel.emit('scanAgain');
     else if (answer && answeredId !== undefined) panel.answer(answeredId, answer);

@@ -263,8 +263,8 @@ describeWith(['tmux'], 'the station in a terminal', () => {
     await press('t');
     await expectScreen(/Press Y for yes/);
     await press('y');
-    await expectScreen(/PASS/);
-    await press('q');
+    await expectScreen(/PASS[^]*D\s+when\s+done/);
+    await press('d');
     await expectScreen(/status 0/);
   });
 });

@@ -80,7 +80,7 @@ describeWith(['chromium'], "the station's page", () => {
       await button(page, 'Yes').tap();
     }
     await shows(page, 'PASS');
-    await button(page, 'Quit').tap();
+    await button(page, 'Done').tap();
     await shows(page, 'STOPPED');
     expect(await page.locator('body').innerText()).not.toMatch(/pass/i);
     expect([await station.exited, errors]).toEqual([0, []]);

@@ -50,6 +50,7 @@ onPress('no', () => answer('no'));
 onPress('ready', () => answer('yes'));
 onPress('scan-again', () => send('scan-again', {}));
 onPress('test-again', () => send('test-again', {}));
+onPress('done', () => send('quit', {}));
 byId('quit').addEventListener('click', () => send('quit', {}));
 offerFullScreen();
 startSerialEntry(answer, (text) => send('scan', { text }));
