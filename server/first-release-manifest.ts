@@ -29,7 +29,7 @@ const KNOWN = new Set<keyof Matcher | keyof Requirement | keyof Product>([
 ]);
 
 /** The second release does not know these either. */
-const FOR_STAGES = [
+const AFTER_SECOND_RELEASE = [
   'channels',
   'checkLabel',
   'prepare',
@@ -47,7 +47,7 @@ const FOR_RUNS = new Set<keyof Requirement | keyof Product>([
   'hold',
   'steps',
   'serialPattern',
-  ...FOR_STAGES,
+  ...AFTER_SECOND_RELEASE,
 ]);
 
 function laterKeys({ products }: Manifest): string[] {
@@ -93,8 +93,10 @@ export function forFirstRelease(manifest: Manifest): string | undefined {
 export function offerOf(text: ManifestText, manifest: Manifest): ManifestText {
   const content = forFirstRelease(manifest);
   if (content === undefined) return text;
-  const hasStages = laterKeys(manifest).some((key) => FOR_STAGES.includes(key as never));
+  const hasNewerKeys = laterKeys(manifest).some((key) =>
+    AFTER_SECOND_RELEASE.includes(key as never),
+  );
   // The second release takes a hint or a question as one text only.
-  const isLater = hasStages || translationsIn(manifest).length > 0;
+  const isLater = hasNewerKeys || translationsIn(manifest).length > 0;
   return { file: text.file, content, [isLater ? 'laterOriginal' : 'original']: text.content };
 }

@@ -1,6 +1,7 @@
 // The badge and the label, with an operator whom the test plays.
 import { expect, it } from 'vitest';
 import { parseManifest } from '../../inventory/manifest/parse.js';
+import { offerOf } from '../../server/first-release-manifest.js';
 import { Panel } from '../../station/panel.js';
 import { PresenceWatch } from '../../station/presence-watch.js';
 import { runOnce } from '../../station/run.js';
@@ -41,6 +42,15 @@ it.each([
 ])('refuses the serialRegex %s', async (regex, message) => {
   const text = `serialRegex: '${regex}'\nrequire: [tpm]`;
   await expect(parseManifest(text, 'm.yaml')).rejects.toThrow(message);
+});
+
+it.each([
+  'serialRegex: (T.)\nrequire: [serial]',
+  'require: [{ kind: serial, test: loopback, prepare: Fit it. }]',
+])('sends the released agents only the presence check of %j', async (content) => {
+  const offer = offerOf({ file: 'm.yaml', content }, await parseManifest(content, 'm.yaml'));
+  expect([offer.original, offer.laterOriginal]).toEqual([undefined, content]);
+  expect(offer.content).not.toMatch(/prepare|serialRegex/);
 });
 
 async function bench(more = '') {
