@@ -120,10 +120,11 @@ export class Scans {
 
   #raiseDoubt(why: string): void {
     const { notes = [] } = this.panel.display;
+    const note = `${why} ${this.panel.messages.willAskAgain}`.trim();
     this.#doubt = why;
     this.panel.update({
       canScanAgain: undefined,
-      notes: [why || this.panel.messages.willAskAgain, ...notes],
+      notes: [note, ...notes],
     });
   }
 }

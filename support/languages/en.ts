@@ -59,9 +59,9 @@ export const en = {
   touchAgain: 'The reader could not read that. Lift your finger and try again.',
   otherReader: 'That was another reader. Touch the next one.',
   scanBadge: 'Scan your badge.',
-  sameAsBadge: 'The badge and the label were the same scan. Start again with your badge.',
+  sameAsBadge: 'The badge and the label were the same scan.',
   otherScan: (first: string, later: string) =>
-    `This unit was scanned as ${first}, and now as ${later}. Scan its own label.`,
+    `This unit was scanned as ${first}, and now as ${later}.`,
   removePlugs: 'Take the loopback plugs off.',
   willAskAgain: 'You will be asked to scan after this step.',
   scanAgain: 'Scan again',

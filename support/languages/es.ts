@@ -60,10 +60,9 @@ export const es: Messages = {
   touchAgain: 'No se pudo leer. Levante el dedo e inténtelo de nuevo.',
   otherReader: 'Ese era otro lector. Toque el siguiente.',
   scanBadge: 'Escanee su credencial.',
-  sameAsBadge:
-    'La credencial y la etiqueta dieron el mismo código. Empiece de nuevo por su credencial.',
+  sameAsBadge: 'La credencial y la etiqueta dieron el mismo código.',
   otherScan: (first: string, later: string) =>
-    `Esta unidad se escaneó como ${first}, y ahora como ${later}. Escanee su propia etiqueta.`,
+    `Esta unidad se escaneó como ${first}, y ahora como ${later}.`,
   removePlugs: 'Retire los conectores de bucle.',
   willAskAgain: 'Se le pedirá escanear después de este paso.',
   scanAgain: 'Escanear de nuevo',

@@ -60,9 +60,9 @@ export const vi: Messages = {
   touchAgain: 'Không đọc được. Nhấc ngón tay ra và thử lại.',
   otherReader: 'Đó là đầu đọc khác. Hãy chạm vào đầu đọc tiếp theo.',
   scanBadge: 'Quét thẻ nhân viên của bạn.',
-  sameAsBadge: 'Thẻ và nhãn có cùng một mã. Hãy quét lại, bắt đầu từ thẻ.',
+  sameAsBadge: 'Thẻ và nhãn có cùng một mã.',
   otherScan: (first: string, later: string) =>
-    `Máy này đã được quét là ${first}, nay lại là ${later}. Hãy quét nhãn của chính máy này.`,
+    `Máy này đã được quét là ${first}, nay lại là ${later}.`,
   removePlugs: 'Rút các đầu cắm loopback ra.',
   willAskAgain: 'Bạn sẽ được yêu cầu quét lại sau bước này.',
   scanAgain: 'Quét lại',

@@ -59,9 +59,8 @@ export const zhCN: Messages = {
   touchAgain: '未能识别。请抬起手指再试一次。',
   otherReader: '不是这个识别器。请按下一个。',
   scanBadge: '请扫描工牌。',
-  sameAsBadge: '工牌和标签扫到的内容相同。请从工牌重新开始。',
-  otherScan: (first: string, later: string) =>
-    `本机先前扫描为 ${first}，现在扫描为 ${later}。请扫描本机的标签。`,
+  sameAsBadge: '工牌和标签扫到的内容相同。',
+  otherScan: (first: string, later: string) => `本机先前扫描为 ${first}，现在扫描为 ${later}。`,
   removePlugs: '请拔下回环插头。',
   willAskAgain: '此步骤结束后将请您重新扫描。',
   scanAgain: '重新扫描',

@@ -59,9 +59,8 @@ export const zhTW: Messages = {
   touchAgain: '無法辨識。請移開手指再試一次。',
   otherReader: '不是這個辨識器。請按下一個。',
   scanBadge: '請掃描識別證。',
-  sameAsBadge: '識別證和標籤掃到的內容相同。請從識別證重新開始。',
-  otherScan: (first: string, later: string) =>
-    `本機先前掃描為 ${first}，現在掃描為 ${later}。請掃描本機的標籤。`,
+  sameAsBadge: '識別證和標籤掃到的內容相同。',
+  otherScan: (first: string, later: string) => `本機先前掃描為 ${first}，現在掃描為 ${later}。`,
   removePlugs: '請拔下迴路插頭。',
   willAskAgain: '此步驟結束後將請您重新掃描。',
   scanAgain: '重新掃描',
