@@ -76,7 +76,7 @@ export class Panel extends EventEmitter<{
     this.translate = translationInto(language, manifest);
   }
 
-  /** For prompts, instructions and notices. Steps' names and causes are translated when shown. */
+  /** For prompts and instructions. Steps' names and causes are translated when shown. */
   get messages(): Messages {
     return MESSAGES[this.language];
   }
@@ -86,10 +86,11 @@ export class Panel extends EventEmitter<{
   }
 
   get shown(): Shown {
-    const { steps, problems } = this.#display;
+    const { steps, problems, notice } = this.#display;
     return {
       ...this.#display,
       language: this.language,
+      notice: notice && this.messages.recordTrouble(notice),
       steps: steps.map(this.translate),
       problems: problems.map(this.translate),
     };

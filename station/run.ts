@@ -69,10 +69,11 @@ export interface RunResult extends CheckResult, Placing {
   readonly steps: readonly StepResult[];
 }
 
-const lineOf = ({ name, verdict, reason, hint }: StepResult): Line => ({
+const lineOf = ({ name, verdict, reason, cause, hint }: StepResult): Line => ({
   name,
   state: verdict,
   reason,
+  cause,
   hint,
 });
 const waiting = ({ name }: { name: string }): Line => ({ name, state: 'waiting' });
@@ -183,7 +184,7 @@ class Run {
     ];
     return [
       ...labels.filter((label) => label !== undefined),
-      ...placingLabels({ ...this.#placing, attempt: this.#admission.attempt }),
+      ...placingLabels({ ...this.#placing, attempt: this.#admission.attempt }, this.panel.messages),
     ];
   }
 
@@ -278,9 +279,10 @@ class Run {
     const holdSeconds =
       hold ?? this.#product?.hold ?? (isStation || wait > 0 ? DEFAULT_HOLD_SECONDS : 0);
     const onProgress = (holdLeftMs?: number): void => {
-      const holding = `All there. Watching them for ${Math.ceil((holdLeftMs ?? 0) / 1000)} s.`;
+      const { messages } = this.panel;
+      const holding = messages.holding(Math.ceil((holdLeftMs ?? 0) / 1000));
       const hasFailed = this.watch.dropOuts > 0;
-      const reason = holdLeftMs === undefined ? 'Waiting for them.' : holding;
+      const reason = holdLeftMs === undefined ? messages.waitingForParts : holding;
       this.#parts = hasFailed
         ? { name: PARTS, state: 'fail' }
         : { name: PARTS, state: 'running', reason, isProgress: true };

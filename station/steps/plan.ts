@@ -10,6 +10,7 @@ import { askOperator } from './ask.js';
 import type { PlannedStep, StepContext } from './step.js';
 import { runDeviceTest } from '../../device-tests/run.js';
 import { runCommand } from './command.js';
+import { withCountdown } from './countdown.js';
 
 export const DEFAULT_ANSWER_SECONDS = 30;
 const DEFAULT_COMMAND_SECONDS = 60;
@@ -40,9 +41,10 @@ function deviceSteps(
   }
   const runTest = async (
     device: Device,
-    { panel, instruct, signal }: StepContext,
+    context: StepContext,
     isUnplugged = false,
   ): Promise<Outcome> => {
+    const { panel, instruct, signal } = context;
     const request = {
       device,
       devices: snapshot.devices,
@@ -53,7 +55,10 @@ function deviceSteps(
       language: panel.language,
       timeoutMs: (options.testTimeout ?? DEFAULT_ANSWER_SECONDS) * 1000,
     };
-    return runDeviceTest(test, request, instruct, signal);
+    if (test !== 'touch') return runDeviceTest(test, request, instruct, signal);
+    return withCountdown(context, request.timeoutMs, (onInstruction) =>
+      runDeviceTest(test, request, onInstruction, signal),
+    );
   };
   return devices.map((device, index) => ({
     key: `${rowKey} ${device.id}`,

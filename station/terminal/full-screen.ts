@@ -89,6 +89,7 @@ export function showFullScreen(panel: Panel, quit: () => void): () => void {
       return keys.startsWith('\x1b') ? undefined : type(prompt.id, keys);
     if (burst === '') answeredId = seenId;
     settle();
+    draw();
     burst += keys;
     clearTimeout(burstEnd);
     burstEnd = setTimeout(onLoneKey, KEY_GAP_MS);

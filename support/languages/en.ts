@@ -1,6 +1,7 @@
 // What an operator reads. A message is a text, or a function of what goes into it.
 
 export const en = {
+  recordTrouble: (detail: string) => `${detail}`,
   note: (text: string) => `Note: ${text}`,
   tooSoon: 'Read the question, and then answer.',
   pass: 'PASS',

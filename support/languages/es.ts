@@ -2,6 +2,7 @@
 import type { Messages } from './en.js';
 
 export const es: Messages = {
+  recordTrouble: (detail) => `Hay un problema con el registro; avise a un ingeniero. ${detail}`,
   note: (text) => `Nota: ${text}`,
   tooSoon: 'Lea la pregunta antes de responder.',
   pass: 'APROBADO',

@@ -2,6 +2,7 @@
 import type { Messages } from './en.js';
 
 export const vi: Messages = {
+  recordTrouble: (detail) => `Có trục trặc khi lưu bản ghi, hãy báo kỹ sư. ${detail}`,
   note: (text) => `Ghi chú: ${text}`,
   tooSoon: 'Hãy đọc câu hỏi rồi mới trả lời.',
   pass: 'ĐẠT',

@@ -2,6 +2,7 @@
 import type { Messages } from './en.js';
 
 export const zhCN: Messages = {
+  recordTrouble: (detail) => `保存记录时出现问题，请告知工程师。${detail}`,
   note: (text) => `备注：${text}`,
   tooSoon: '请先看清问题，再回答。',
   pass: '合格',

@@ -2,6 +2,7 @@
 import type { Messages } from './en.js';
 
 export const zhTW: Messages = {
+  recordTrouble: (detail) => `儲存記錄時發生問題，請告知工程師。${detail}`,
   note: (text) => `備註：${text}`,
   tooSoon: '請先看清問題，再回答。',
   pass: '合格',

@@ -64,7 +64,9 @@ it("asks in the operator's language, or else in English", async () => {
 });
 
 it("reads a hint's languages from a table, also once the server holds it as text", async () => {
-  const table = Buffer.from('Kind,Hint,Hint (zh-CN)\ntpm,Reseat J12.,重新插好 J12\ncamera,Look.,\n');
+  const table = Buffer.from(
+    'Kind,Hint,Hint (zh-CN)\ntpm,Reseat J12.,重新插好 J12\ncamera,Look.,\n',
+  );
   for (const content of [table, (await manifestAsText(table, 'm.csv')).content]) {
     const { products } = await parseManifest(content, 'm.csv');
     expect(products[0].requirements.map(({ hint }) => hint)).toEqual([HINT, 'Look.']);
@@ -123,7 +125,7 @@ describeWith(['tmux'], 'a question in a terminal', () => {
     await press('y');
     await shows(/Second\?\s+Press Y/);
     await press('n');
-    await shows(/SECOND\?: Second\? No\./);
+    await shows(/FAIL\s+SECOND\?: Second\? No\./);
   });
 
   it('is not answered by a line that was typed ahead', async () => {

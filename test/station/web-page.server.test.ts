@@ -1,6 +1,7 @@
 import axe from 'axe-core';
 import { expect, it } from 'vitest';
 import { Panel } from '../../station/panel.js';
+import { withCountdown } from '../../station/steps/countdown.js';
 import { servePage } from '../../station/web/server.js';
 import { openPage } from '../rigs/browser.js';
 import { describeWith } from '../rigs/peers.js';
@@ -36,8 +37,8 @@ async function startStation(manifest: object, ...flags: string[]) {
   return { station, ...(await openPage(link, TABLET)) };
 }
 
-async function openPanel() {
-  const panel = new Panel();
+async function openPanel(language = 'en') {
+  const panel = new Panel(language);
   const { link, close } = await servePage(
     panel,
     () => {},
@@ -121,6 +122,22 @@ describeWith(['chromium'], "the station's page", () => {
       { operator: 'OP-8', serial: 'A2' },
     ]);
     expect(errors).toEqual([]);
+  });
+
+  it("counts a touch down, in the operator's language", async () => {
+    const { panel, page } = await openPanel('zh-CN');
+    const instruct = (reason) =>
+      panel.update({ steps: [{ name: 'Reader: touch', state: 'running', reason }] });
+    await withCountdown({ panel, instruct }, 60_000, async (onInstruction) => {
+      onInstruction(panel.messages.touch);
+      await shows(page, '请按一下指纹识别器，然后抬起手指。');
+      await page.getByText(/还剩 5\d 秒/).waitFor();
+    });
+    await page.getByRole('timer').waitFor({ state: 'hidden' });
+    panel.update({ verdict: 'fail' });
+    await shows(page, '不合格');
+    await button(page, '重新测试').waitFor();
+    expect((await page.locator('body').innerText()).match(/[a-z]+/gi)).toEqual(['Reader']);
   });
 
   it('shows no PASS while the station hangs, or once it is killed', async () => {
