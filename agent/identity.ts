@@ -32,8 +32,11 @@ function readIdentity(dataDir: string): Identity | undefined {
   return { ...rest, identifiers };
 }
 
-function writeIdentity(dataDir: string, { identifiers, ...rest }: Identity): void {
-  identityFile(dataDir).write({ ...rest, marks: identifiers });
+function writeIdentity(dataDir: string, { id, identifiers, ...rest }: Identity): void {
+  const file = identityFile(dataDir);
+  // Having read it, the file is not written again unchanged, so an agent starts on a full disk.
+  file.read();
+  file.write({ id, marks: identifiers, ...rest });
 }
 
 /**

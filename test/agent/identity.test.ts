@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { hostId } from '../../agent/identity.js';
 import { scratch } from '../rigs/scope.js';
@@ -22,6 +22,14 @@ it('gives a scan the id that an agent will take, without writing', () => {
   const id = hostId(dir, original, false);
   expect(readdirSync(dir)).toEqual([]);
   expect(hostId(dir, original, true)).toBe(id);
+});
+
+it('writes nothing at a start on the same machine, whose disk may be full', () => {
+  const dir = scratch();
+  hostId(dir, original, true);
+  const { ino } = statSync(`${dir}/identity.json`);
+  hostId(dir, original, true);
+  expect(statSync(`${dir}/identity.json`).ino).toBe(ino);
 });
 
 it("does not overwrite a later release's state", () => {
