@@ -41,14 +41,14 @@ describeWith(['chromium'], 'the dashboard', () => {
     await click('link', 'Manifests');
     await click('link', 'New manifest');
     const editor = page.getByRole('textbox', { name: /^Requirements/ });
-    const buffer = Buffer.from('Item,name,kind\n1,\xb4\xae\xbf\xda,serial\n', 'latin1');
+    const buffer = Buffer.from('Item,namePattern,kind\n1,\xb4\xae\xbf\xda,serial\n', 'latin1');
     await page
       .getByLabel('Read from a file')
       .setInputFiles({ name: 'm.csv', mimeType: 'text/csv', buffer });
     await page.getByText(/the encoding gbk reads "1,串口,serial"/).waitFor();
     await page.getByLabel('Encoding').fill('gbk');
     await page.getByText('passed over the column "Item"').waitFor();
-    expect(await editor.inputValue()).toBe('name,kind\n串口,serial\n');
+    expect(await editor.inputValue()).toBe('namePattern,kind\n串口,serial\n');
     await editor.fill('require: [camra]');
     await page.getByText(/line 1.*camra/).waitFor();
     await editor.fill('require: [camera]');
