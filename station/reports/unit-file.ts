@@ -69,6 +69,14 @@ function asideAs(record: TestRecord): string | undefined {
   return record.purpose === 'production' ? undefined : record.purpose;
 }
 
+/** A good unit under a failed one's label has another serial number in its firmware. */
+function isReportOf(record: TestRecord, text: string, format: ReportFormat): boolean {
+  const serial = serialOf(record);
+  if (serial === undefined || !format.isOfUnit(text, serial)) return false;
+  const inFirmware = record.host.serialNumber ?? serial;
+  return inFirmware === serial || text.includes(inFirmware);
+}
+
 /** False if the file is another unit's, may be so, or is held by a program such as Excel. */
 function writeIfOwn(
   path: string,
@@ -83,10 +91,9 @@ function writeIfOwn(
   } catch (error) {
     if (!['EEXIST', 'EBUSY'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
   }
-  const serial = serialOf(record);
   try {
     const old = readFileSync(path, 'utf8');
-    const isOwn = mayReplace && serial !== undefined && format.isOfUnit(old, serial);
+    const isOwn = mayReplace && isReportOf(record, old, format);
     // An empty file is no unit's report.
     if (!isOwn && old !== '') return false;
     writeWhole(path, content);

@@ -58,6 +58,16 @@ it.each(TYPES)("replaces a unit's own %s report, and never another's", async (ty
   ).toEqual(['again-0', 'again-1', 'first-2', 'first-3', 'first-4', 'first-5', 'first-6']);
 });
 
+it.each(TYPES)('keeps a %s report when another machine is tested under its label', async (type) => {
+  const dir = scratch();
+  const write = reportWriter({ report: [`${dir}/{serial}.${type}`] });
+  await write(record('BOARD-1', { serial: 'SN-1', operator: 'run-0' }));
+  await write(record('BOARD-1', { serial: 'SN-1', operator: 'run-1' }));
+  await write(record('BOARD-2', { serial: 'SN-1', operator: 'run-2' }));
+  const runs = textsIn(dir).map((text) => /run-\d/.exec(text)[0]);
+  expect(runs.sort()).toEqual(['run-1', 'run-2']);
+});
+
 it("makes a unit's folder, with a name that Windows allows, and prefers a serial number that was given", async () => {
   const dir = scratch();
   const write = reportWriter({ report: [`${dir}/{serial}/unit.json`] });
