@@ -48,7 +48,7 @@ describeWith(['chromium'], 'the dashboard', () => {
     await page.getByText(/the encoding gbk reads "1,串口,serial"/).waitFor();
     await page.getByLabel('Encoding').fill('gbk');
     await page.getByText('passed over the column "Item"').waitFor();
-    expect(await editor.inputValue()).toBe('namePattern,kind\n串口,serial\n');
+    expect(await editor.inputValue()).toBe('kind,namePattern\nserial,串口\n');
     await editor.fill('require: [camra]');
     await page.getByText(/line 1.*camra/).waitFor();
     await editor.fill('require: [camera]');
