@@ -9,6 +9,7 @@ import { showFullScreen } from '../station/terminal/full-screen.js';
 import { showAsLines } from '../station/terminal/lines.js';
 import { summary } from '../station/terminal/summary.js';
 import { servePage } from '../station/web/server.js';
+import { systemLanguage } from '../support/languages/system.js';
 import type { SettingsOf } from './commands.js';
 import { EXIT, VERDICT_STATUS } from './exit.js';
 import { requestStop, stopSignal } from './lifetime.js';
@@ -39,8 +40,8 @@ export async function showStation(
   { watch, run, recorder }: PreparedCheck,
   settings: SettingsOf<'check'>,
 ): Promise<number> {
-  const { json, web } = settings;
-  const panel = new Panel();
+  const { json, web, lang } = settings;
+  const panel = new Panel(lang ?? systemLanguage(), run.manifest);
   const isFullScreen = process.stdout.isTTY && !json && !web;
   const lost = new Set<string>();
   let keeping: Promise<unknown> = Promise.resolve();
@@ -50,7 +51,9 @@ export async function showStation(
     else lost.delete(record.id);
     panel.update({ notice });
     if (isFullScreen) return;
-    print(json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict })}\n`);
+    print(
+      json ? JSON.stringify({ ...record, filed }) : `${summary({ ...record, verdict }, panel)}\n`,
+    );
     if (notice) warn(notice);
   };
   const keepResult: KeepResult = async (result, signal, onKept) => {

@@ -5,6 +5,7 @@ import { showAsLines } from '../../station/terminal/lines.js';
 import { suspendQuickEdit } from '../../station/terminal/quick-edit.js';
 import { summary } from '../../station/terminal/summary.js';
 import { InputError } from '../../support/input-error.js';
+import { systemLanguage } from '../../support/languages/system.js';
 import type { Run, SettingsOf } from '../commands.js';
 import { EXIT, VERDICT_STATUS } from '../exit.js';
 import { stopSignal } from '../lifetime.js';
@@ -12,9 +13,9 @@ import { print, printJson, warn } from '../output.js';
 
 async function checkOnce(
   { watch, run, recorder }: PreparedCheck,
-  { json }: SettingsOf<'check'>,
+  { json, lang }: SettingsOf<'check'>,
 ): Promise<number> {
-  const panel = new Panel();
+  const panel = new Panel(lang ?? systemLanguage(), run.manifest);
   const close = showAsLines(panel);
   const stop = stopSignal();
   const result = await runOnce(watch, panel, run, stop).finally(close);
@@ -25,12 +26,12 @@ async function checkOnce(
   const record = recorder.make(result);
   let isPrinted = false;
   const printAtOnce = (): void => {
-    if (!json) print(summary(record));
+    if (!json) print(summary(record, panel));
     isPrinted = true;
   };
   const { filed, verdict, isLost, notice } = await recorder.keep(record, stop, printAtOnce);
   if (json) printJson({ ...record, filed });
-  else if (!isPrinted) print(summary({ ...record, verdict }));
+  else if (!isPrinted) print(summary({ ...record, verdict }, panel));
   if (notice) warn(notice);
   return isLost ? EXIT.usage : VERDICT_STATUS[verdict];
 }

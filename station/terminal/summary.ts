@@ -1,7 +1,7 @@
 import type { TestRecord, Verdict } from '../../inventory/check/result.js';
 import { table } from '../../support/terminal-table.js';
 import { printable } from '../../support/text.js';
-import { Panel } from '../panel.js';
+import type { Panel } from '../panel.js';
 import { type ReportRow, reportRows } from '../reports/rows.js';
 import { placingLabels } from '../route.js';
 
@@ -19,7 +19,7 @@ function translatedCells(row: ReportRow, { translate, messages }: Panel): string
 }
 
 /** A record as a few lines of text. It starts with the English verdict, which scripts look for. */
-export function summary(record: TestRecord, panel = new Panel()): string {
+export function summary(record: TestRecord, panel: Panel): string {
   const isEnglish = panel.language === 'en';
   const { verdict, product, host, serial, notes = [] } = record;
   const firmware = serial && host.serialNumber !== serial && host.serialNumber;
