@@ -1,5 +1,4 @@
 // What the operator reads, and which keys count as an answer.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { manifestAsText, parseManifest } from '../../inventory/manifest/parse.js';
 import { offerOf } from '../../server/first-release-manifest.js';
@@ -99,6 +98,10 @@ it('gives a Chinese character two columns of the terminal', () => {
 });
 
 describeWith(['tmux'], 'a question in a terminal', () => {
+  /** tmux keeps the time itself, so a slow test process does not stretch it. */
+  const after = (seconds: number, key: string) =>
+    `; run-shell -d ${seconds} ; send-keys ${key}`.split(' ');
+
   async function start(flags: string) {
     const { root, args } = checkOf({ steps: [{ ask: 'First?' }, { ask: 'Second?' }] });
     const tmux = ['-u', '-S', `${root.dir}/tmux`];
@@ -115,14 +118,9 @@ describeWith(['tmux'], 'a question in a terminal', () => {
   it('is answered by neither a slow scanner nor a second press', async () => {
     const { press, shows } = await start('--station');
     await shows(/First\?\s+Press Y/);
-    for (const key of 'SYNY') {
-      await press(key);
-      await sleep(100);
-    }
+    await press('S', ...after(0.1, 'Y'), ...after(0.1, 'N'), ...after(0.1, 'Y'));
     await shows(/First\?\s+Press Y/);
-    await press('y');
-    await shows(/Second\?\n/);
-    await press('y');
+    await press('y', ...after(0.55, 'y'));
     await shows(/Second\?\s+Press Y/);
     await press('n');
     await shows(/FAIL\s+SECOND\?: Second\? No\./);
@@ -130,7 +128,6 @@ describeWith(['tmux'], 'a question in a terminal', () => {
 
   it('is not answered by a line that was typed ahead', async () => {
     const { press, shows } = await start('');
-    await shows(/First\?/);
     await press('y', 'Enter', 'y', 'Enter');
     await shows(/Read the question, and then answer/);
   });
