@@ -1,5 +1,6 @@
 // Puts the factory check together.
 import { productFor } from '../inventory/check/check.js';
+import type { Manifest } from '../inventory/manifest/model.js';
 import { identityHash } from '../protocol/identity-hash.js';
 import type { StageOptions } from '../station/route.js';
 import { keepAwake } from '../probes/keep-awake.js';
@@ -40,17 +41,26 @@ async function savedScan(file: string): Promise<SnapshotSource & { macs: readonl
   return { scan: async () => snapshot, watchClosely: async () => undefined, macs: [] };
 }
 
+/** Undefined if the server is to give it. */
+export async function ownManifestFor(
+  options: CheckOptions,
+  onNotice: (notice: string) => void,
+): Promise<Manifest | undefined> {
+  const own = await manifestFor(options, onNotice);
+  if (!own && options.server === undefined)
+    throw new InputError(
+      'Give a manifest, --require KIND or --server. "rollcall learn" writes a manifest from a good unit.',
+    );
+  return own;
+}
+
 /** A mistake in the options shows here, before a unit is tested. */
 export async function prepareCheck(
   options: CheckOptions,
   onNotice: (notice: string) => void,
 ): Promise<PreparedCheck> {
   const { snapshot: saved, station = false, wait, hold, interval } = options;
-  const own = await manifestFor(options, onNotice);
-  if (!own && options.server === undefined)
-    throw new InputError(
-      'Give a manifest, --require KIND or --server. "rollcall learn" writes a manifest from a good unit.',
-    );
+  const own = await ownManifestFor(options, onNotice);
   if (saved && (station || wait || hold))
     throw new InputError(
       'A saved scan cannot change, so --snapshot does not go with --station, --wait or --hold.',

@@ -46,11 +46,11 @@ const RESOLVER = [
   'system',
 ] as const;
 
-const CHECK_OPTIONS = [
+/** Those of `check` that hold for every unit. */
+const STATION = [
   ...CHECK,
   'wait',
   'hold',
-  'serial',
   'askSerial',
   'askOperator',
   'stage',
@@ -64,7 +64,6 @@ const CHECK_OPTIONS = [
   'open',
   'port',
   'interval',
-  'snapshot',
   'report',
   'append',
   'operator',
@@ -112,7 +111,7 @@ export const SERVICE_OPTIONS = {
 export const GROUPS: Readonly<Record<string, string>> = {
   token: 'manage access tokens',
   database: "back up or move the server's store",
-  service: 'run the agent or the server as a system service',
+  service: 'run the agent or the server as a system service, or the station at sign-in',
   dns: 'query, update and check DNS',
 };
 
@@ -138,7 +137,7 @@ const SPECS = {
   check: {
     operands: '[manifest]',
     summary: 'is the expected hardware there, and does it work?',
-    options: CHECK_OPTIONS,
+    options: [...STATION, 'serial', 'snapshot'],
   },
   learn: {
     summary: 'write a manifest from a known-good unit',
@@ -257,6 +256,11 @@ const SPECS = {
       'root',
       ...new Set([...SERVICE_OPTIONS.agent, ...SERVICE_OPTIONS.server]),
     ],
+  },
+  'service install station': {
+    operands: '[manifest]',
+    summary: 'save the options, and run "check --station --web --open" at every sign-in',
+    options: ['dryRun', 'root', ...STATION],
   },
   'service uninstall': {
     operands: '[role]',

@@ -21,6 +21,7 @@ export const LOADERS: { readonly [Name in CommandName]: () => Promise<Run<Name>>
   'database backup': async () => (await import('./commands/database.js')).backup,
   'database move': async () => (await import('./commands/database.js')).move,
   'service install': async () => (await import('./commands/service.js')).install,
+  'service install station': async () => (await import('./commands/service-station.js')).install,
   'service uninstall': async () => (await import('./commands/service.js')).uninstall,
   'service status': async () => (await import('./commands/service.js')).status,
   'service run': async () => (await import('./commands/service-run.js')).run,

@@ -12,16 +12,18 @@ import { resolveSettings } from './settings.js';
 
 function addCommand(
   program: Command,
-  { name, usage, summary, options, service, repeats: alsoRepeated }: NamedCommand,
+  { name, operands, summary, options, service, repeats: alsoRepeated }: NamedCommand,
 ): void {
-  const [first = '', ...rest] = usage.split(' ');
-  const group =
-    GROUPS[first] &&
-    (program.commands.find((known) => known.name() === first) ??
-      program.command(first).description(GROUPS[first]));
-  const command = (group ? group.command(rest.join(' ')) : program.command(usage)).description(
-    summary,
-  );
+  const words = name.split(' ');
+  let parent = program;
+  for (const word of words.slice(0, -1))
+    parent =
+      parent.commands.find((known) => known.name() === word) ??
+      parent.command(word).description(GROUPS[word]!);
+  // A parent that is a command itself would take the options that both have.
+  if (COMMANDS.some((other) => other.name === words.slice(0, -1).join(' ')))
+    parent.enablePositionalOptions();
+  const command = parent.command([words.at(-1), operands].join(' ').trim()).description(summary);
   const keys = [...options, ...COMMON];
   for (const key of keys) {
     const { value, short, help, repeats }: Option = OPTIONS[key];
@@ -36,7 +38,7 @@ function addCommand(
     else command.option(flags, help);
   }
   command.action(async () => {
-    const flags = command.opts();
+    const flags = command.optsWithGlobals();
     const isGiven = (key: OptionKey): boolean =>
       Boolean(flags[key] ?? process.env[variableOf(key)]);
     const settings =

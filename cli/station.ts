@@ -8,8 +8,10 @@ import { type KeepResult, runStation } from '../station/station.js';
 import { showFullScreen } from '../station/terminal/full-screen.js';
 import { showAsLines } from '../station/terminal/lines.js';
 import { summary } from '../station/terminal/summary.js';
+import { showInBrowser } from '../station/web/browser.js';
 import { servePage } from '../station/web/server.js';
 import { systemLanguage } from '../support/languages/system.js';
+import { messageOf } from '../support/text.js';
 import type { SettingsOf } from './commands.js';
 import { EXIT, VERDICT_STATUS } from './exit.js';
 import { requestStop, stopSignal } from './lifetime.js';
@@ -18,7 +20,7 @@ import { print, warn } from './output.js';
 /** Gives the way to stop. */
 async function showAsPage(
   panel: Panel,
-  { json, port = 0 }: SettingsOf<'check'>,
+  { json, open, port = 0 }: SettingsOf<'check'>,
   stop: AbortSignal,
 ): Promise<() => void> {
   const page = await listening(
@@ -29,10 +31,21 @@ async function showAsPage(
   );
   // Nothing watches the parts from then on, even if the last record is still on its way.
   stop.addEventListener('abort', page.close);
-  const invitation = `Open the station at ${page.link}`;
-  if (json) console.error(invitation);
-  else print(invitation);
-  return page.close;
+  const invite = (): void => (json ? console.error : print)(`Open the station at ${page.link}`);
+  if (!open) {
+    invite();
+    return page.close;
+  }
+  // The link is printed only if it is needed: at sign-in, the output goes to the system's log.
+  const closed = new AbortController();
+  showInBrowser(page.link, closed.signal).catch((error: unknown) => {
+    warn(messageOf(error));
+    if (!closed.signal.aborted) invite();
+  });
+  return () => {
+    page.close();
+    closed.abort();
+  };
 }
 
 /** Shows run after run until stopped, and exits with the last verdict. */

@@ -40,6 +40,8 @@ export const run: Run<'check'> = async (given, file) => {
   const settings = { ...given, manifest: file ?? given.manifest };
   if (settings.web && !settings.station)
     throw new InputError('--web shows the station, so give --station too.');
+  if (settings.open && !settings.web)
+    throw new InputError('--open opens the page, so give --station --web too.');
   const check = await prepareCheck(settings, warn);
   const restoreQuickEdit = await suspendQuickEdit();
   try {

@@ -1,5 +1,4 @@
 import { existsSync, rmSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { foldersOf } from '../../installer/service/folders.js';
 import type { Step } from '../../installer/service/manager.js';
 import type { Run } from '../commands.js';
@@ -7,18 +6,13 @@ import { readConfigFile } from '../config-file.js';
 import { EXIT } from '../exit.js';
 import { createLog } from '../log.js';
 import { print, printJson } from '../output.js';
-import { programFile } from '../../support/installation.js';
 import { table } from '../../support/terminal-table.js';
 import { configure } from '../service/configure.js';
 import { warnOfFastStartup } from '../service/fast-startup.js';
 import { carryOut } from '../service/steps.js';
-import { managerFor, needAdministrator, roleOf } from '../../app/service/manager.js';
+import { managerFor, needAdministrator, PROGRAM, roleOf } from '../../app/service/manager.js';
 import { withdraw } from '../../app/service/withdraw.js';
-
-const PROGRAM = {
-  node: process.execPath,
-  main: fileURLToPath(programFile('cli/main.js')),
-};
+import { stationStatus, uninstallStation } from './service-station.js';
 
 export const install: Run<'service install'> = async (settings, name) => {
   const role = roleOf(name);
@@ -51,6 +45,7 @@ export const install: Run<'service install'> = async (settings, name) => {
 };
 
 export const uninstall: Run<'service uninstall'> = async (settings, name) => {
+  if (name === 'station') return uninstallStation(settings);
   const role = roleOf(name);
   const manager = await managerFor(role, settings.root);
   const folders = foldersOf(role, settings.root);
@@ -87,6 +82,7 @@ export const uninstall: Run<'service uninstall'> = async (settings, name) => {
 };
 
 export const status: Run<'service status'> = async (settings, name) => {
+  if (name === 'station') return stationStatus(settings);
   const role = roleOf(name);
   const manager = await managerFor(role, settings.root);
   const { config, dataDir } = foldersOf(role, settings.root);

@@ -33,6 +33,7 @@ const REMOVES = 'REMOVE="ALL" AND NOT UPGRADINGPRODUCTCODE';
 
 /** In the standard sequence StopServices is 1900, RemoveFiles 3500 and StartServices 5900. */
 const ACTIONS = [
+  ['RemoveStation', 1949, REMOVES, IGNORE_FAILURE, 'uninstall station'],
   ['RemoveService', 1950, `${REMOVES} AND NOT PURGE=1`, IGNORE_FAILURE, 'uninstall'],
   ['PurgeService', 1951, `${REMOVES} AND PURGE=1`, IGNORE_FAILURE, 'uninstall --purge'],
   [

@@ -10,7 +10,7 @@ export interface Folders {
 }
 
 /** `root` is where a Linux system's files are mounted. */
-export function foldersOf(role: Role, root = '/'): Folders {
+export function foldersOf(role: Role | 'station', root = '/'): Folders {
   const windows =
     process.platform === 'win32' &&
     join(process.env.ProgramData ?? 'C:\\ProgramData', 'Rollcall', role);

@@ -14,6 +14,8 @@ const PRIVATE = 'O:BAD:P(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)';
  * is there. The mask is SYNCHRONIZE, FILE_READ_ATTRIBUTES, FILE_TRAVERSE and FILE_ADD_FILE.
  */
 const INBOX = `${PRIVATE}(A;;0x1000a2;;;AU)(A;OIIO;FA;;;CO)`;
+/** Whoever has signed in at the machine may also read. */
+const OPERATOR = `${PRIVATE}(A;OICI;FR;;;IU)`;
 
 /** Its owner is SYSTEM, or this administrator, or a group of theirs. */
 function isOurs(path: string): boolean {
@@ -82,6 +84,10 @@ function makeFolder(path: string, sddl: string): void {
 
 export function makePrivateFolder(path: string): void {
   makeFolder(path, PRIVATE);
+}
+
+export function makeOperatorFolder(path: string): void {
+  makeFolder(path, OPERATOR);
 }
 
 export function makeInbox(path: string): void {
