@@ -20,9 +20,6 @@ function addCommand(
     parent =
       parent.commands.find((known) => known.name() === word) ??
       parent.command(word).description(GROUPS[word]!);
-  // A parent that is a command itself would take the options that both have.
-  if (COMMANDS.some((other) => other.name === words.slice(0, -1).join(' ')))
-    parent.enablePositionalOptions();
   const command = parent.command([words.at(-1), operands].join(' ').trim()).description(summary);
   const keys = [...options, ...COMMON];
   for (const key of keys) {
@@ -38,7 +35,10 @@ function addCommand(
     else command.option(flags, help);
   }
   command.action(async () => {
+    // A parent that is a command itself takes all of its own options first.
     const flags = command.optsWithGlobals();
+    const foreign = (Object.keys(flags) as OptionKey[]).find((key) => !keys.includes(key));
+    if (foreign) throw new InputError(`unknown option '${flagOf(foreign)}'`);
     const isGiven = (key: OptionKey): boolean =>
       Boolean(flags[key] ?? process.env[variableOf(key)]);
     const settings =
