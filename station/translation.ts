@@ -9,6 +9,8 @@ MESSAGES.en.causes satisfies Record<Cause, string>;
 
 /** The test in the name of a device test's step, such as "Reader: touch (1-4)". */
 const TEST_IN_NAME = /(?<=: )[a-z]+(?=( \(.*\))?$)/;
+/** The part in a row's name, such as "Camera (Front)". */
+const PART_IN_NAME = /^[A-Za-z ]+?(?=$|:| \(| \d)/;
 
 export type Translate = (line: Line) => Line;
 
@@ -17,6 +19,7 @@ export function translationInto(language: Language, manifest?: Manifest): Transl
   const wordings = manifest ? translationsIn(manifest) : [];
   const glossary = new Map(wordings.map((one) => [inLanguage(one), inLanguage(one, language)]));
   const names = new Map(Object.entries(messages.names));
+  const parts = new Map(Object.entries(messages.parts));
   const causes = new Map(Object.entries(messages.causes));
   const adviceOn = ({ state, cause = '' }: Line): string | undefined => {
     if (state !== 'fail' && state !== 'unknown') return undefined;
@@ -27,7 +30,9 @@ export function translationInto(language: Language, manifest?: Manifest): Transl
     name:
       glossary.get(line.name) ??
       names.get(line.name) ??
-      line.name.replace(TEST_IN_NAME, (test) => names.get(test) ?? test),
+      line.name
+        .replace(TEST_IN_NAME, (test) => names.get(test) ?? test)
+        .replace(PART_IN_NAME, (part) => parts.get(part) ?? part),
     hint: line.hint && (glossary.get(line.hint) ?? line.hint),
     advice: adviceOn(line),
   });

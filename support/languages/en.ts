@@ -84,6 +84,26 @@ export const en = {
     loopback: 'loopback',
     Parts: 'Parts',
   },
+  /** What a row's name begins with, unless the manifest's author chose another. */
+  parts: {
+    'Fingerprint reader': 'Fingerprint reader',
+    'Serial port': 'Serial port',
+    'Audio device': 'Audio device',
+    Camera: 'Camera',
+    'Smartcard reader': 'Smartcard reader',
+    'Bluetooth adapter': 'Bluetooth adapter',
+    'Network adapter': 'Network adapter',
+    'Storage device': 'Storage device',
+    Display: 'Display',
+    Battery: 'Battery',
+    Sensor: 'Sensor',
+    Microphone: 'Microphone',
+    Speaker: 'Speaker',
+    'Touch screen': 'Touch screen',
+    Touchpad: 'Touchpad',
+    Pen: 'Pen',
+    Keyboard: 'Keyboard',
+  },
   /** What to do, by the cause of a row or step that did not pass. */
   causes: {
     shorted:

@@ -51,6 +51,18 @@ it("speaks the system's language, and keeps the record in English", async () => 
   expect(JSON.parse(record).requirements[0].hint).toBe('Reseat J12.');
 });
 
+it('names a missing part in the language, unless the manifest has a name of its own', async () => {
+  const { args } = checkOf({
+    require: [
+      'camera',
+      { kind: 'battery', name: 'Battery (L20)' },
+      { kind: 'tpm', name: 'Camera chip' },
+    ],
+  });
+  const { stdout } = await rollcall([...args, '--lang', 'zh-CN']);
+  expect(stdout).toMatch(/未通过 {2}摄像头 [^]*未通过 {2}电池 \(L20\)[^]*未通过 {2}Camera chip/);
+});
+
 it("asks in the operator's language, or else in English", async () => {
   const { args } = checkOf({
     steps: [{ ask: { en: 'Lit?', vi: 'Có sáng không?' } }, { ask: { es: '¿Ok?', en: 'Whole?' } }],
