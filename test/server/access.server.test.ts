@@ -86,7 +86,8 @@ it('refuses every route and socket without a token, and with the wrong role', as
 });
 
 it('answers as its OpenAPI document says', async () => {
-  await server.send('POST', 'manifests', NEEDS_READER);
+  const manifest = await server.send('POST', 'manifests', NEEDS_READER);
+  const [{ hash }] = (await server.get(`manifests/${manifest.id}/revisions`)).items;
   const host = { id: 'a', name: 'a' };
   const record = {
     schema: 1,
@@ -112,10 +113,12 @@ it('answers as its OpenAPI document says', async () => {
       await server.send(
         'GET',
         path
+          .replace('manifests/{id}', `manifests/${manifest.id}`)
+          .replace('/manifest-text', `$&?hash=${hash}`)
           .replace('{id}', 'a')
           .replace('{serial}', 'SN-1')
           .replace('/search', '$&?q=SN')
-          .replace(/\/(unit|runs)$/, '$&?serial=SN-1'),
+          .replace(/\/(unit|runs|standing)$/, '$&?serial=SN-1'),
         undefined,
         tokens[rolesOf(method, path)[0]],
       ),
