@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { ofType, type ResourceRecord } from '../dns/message/record.js';
 import type { Name } from '../dns/name.js';
 import { claimName, NameTakenError } from './claim.js';
+import { labelOf } from './discover/names.js';
 import { fleetPageNumber, hostLabel, hostListName, HostNames, summaryName } from './layout.js';
 import { Publisher } from './publisher.js';
 import { txtRecordsOfShape } from './records.js';
@@ -14,10 +15,6 @@ export interface ExpiredHost {
   readonly expires: number;
   /** A central server's fleet list names it, and would be wrong without it. */
   readonly listed: boolean;
-}
-
-function labelOf(host: Name): string {
-  return String(host.labels[0]).toLowerCase();
 }
 
 function listedHosts(zone: Name, records: readonly ResourceRecord[]): Set<string> {

@@ -1,4 +1,5 @@
 // Puts the instances that were heard on each link together into hosts.
+import { groupBy } from '../../support/group-by.js';
 import type { ServiceInstance } from '../../dns/multicast/service-cache.js';
 import type { Name } from '../../dns/name.js';
 import { type DiscoveredDevice, toDevice } from '../discover/results.js';
@@ -22,16 +23,6 @@ interface View {
   readonly target: Name;
   readonly host?: Resolved;
   readonly devices: readonly Resolved[];
-}
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
-  const groups = new Map<unknown, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)!.push(item);
-  }
-  return [...groups.values()];
 }
 
 function isHost({ name }: Resolved): boolean {

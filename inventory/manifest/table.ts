@@ -1,4 +1,5 @@
 // A manifest as a table, turned into the tree that the same manifest in YAML would give.
+import { groupBy } from '../../support/group-by.js';
 import { quote, squash } from '../../support/document/spelling.js';
 import { type Entry, fail, type Fragment, valueOf } from '../../support/document/tree.js';
 import { yesOrNo } from '../../support/document/values.js';
@@ -21,16 +22,6 @@ function entriesOf({ where, values }: Cells, keys: readonly string[]): Entry[] {
   return [...values]
     .filter(([key]) => keys.includes(key))
     .map(([key, text]) => ({ key, where, value: { where, type: 'text', text } }));
-}
-
-function groupBy(rows: readonly Cells[], keyOf: (row: Cells) => unknown): Cells[][] {
-  const groups = new Map<unknown, Cells[]>();
-  for (const row of rows) {
-    const group = groups.get(keyOf(row)) ?? [];
-    group.push(row);
-    groups.set(keyOf(row), group);
-  }
-  return [...groups.values()];
 }
 
 function listEntry(key: string, where: string, items: Fragment[]): Entry {
